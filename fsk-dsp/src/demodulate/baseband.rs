@@ -1,0 +1,207 @@
+//! Two-level direct FSK, from an FM receiver's discriminator.
+
+use super::clock::{DelayLine, LOOKAHEAD, Strobes};
+use super::sequence::{self, MarginScale, SequenceDetector};
+use super::slicer::Slicer;
+use super::symbols::MOST_SYMBOLS;
+use super::{SPAN, Symbols};
+use crate::ConfigError;
+use crate::filter::{Blocks, History, IqBlock, low_pass};
+use crate::math::{phasor, wrap};
+use crate::resample::{AntiAlias, Resampler};
+
+/// Samples a symbol: enough for the clock's line, and for a cubic to interpolate.
+const OVERSAMPLING: usize = 4;
+const LEN: usize = SPAN * OVERSAMPLING;
+/// The receive filter of shaped pulses: its length, and its cutoff as a share of the baud. The
+/// transmitter did all the shaping, so this only trades noise against closing the eye.
+const SHAPED_TAPS: usize = 4 * OVERSAMPLING + 1;
+const SHAPED_CUTOFF: f32 = 0.62;
+/// One symbol's mean, which is the matched filter of a rectangle.
+const BOXCAR: [f32; OVERSAMPLING] = [1.0 / OVERSAMPLING as f32; OVERSAMPLING];
+
+/// What a [`BasebandDemodulator`] listens for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BasebandSignal {
+    baud: f32,
+    baud_tolerance: f32,
+    shaped: bool,
+    deviation_hz: Option<f32>,
+}
+
+impl BasebandSignal {
+    /// Rectangular pulses from a transmitter that keeps time to 1.5 %, as in POCSAG.
+    pub const fn rectangular(baud: f32) -> Self {
+        Self { baud, baud_tolerance: 0.015, shaped: false, deviation_hz: None }
+    }
+
+    /// Raised-cosine or Gaussian pulses from a transmitter that keeps time to 3.5 %, as in G3RUH.
+    pub const fn shaped(baud: f32) -> Self {
+        Self { baud, baud_tolerance: 0.04, shaped: true, deviation_hz: None }
+    }
+
+    /// Adds a sequence detector for a transmitter of about this deviation, up to half the baud.
+    #[must_use]
+    pub const fn with_sequence_detection(mut self, deviation_hz: f32) -> Self {
+        self.deviation_hz = Some(deviation_hz);
+        self
+    }
+}
+
+/// Integrates the discriminator's output back into phase, and detects sequences in that.
+///
+/// Near its threshold a discriminator clicks: noise takes the phase once around the circle. In the
+/// audio that is a spike as large as a symbol and a half, but in the phase it is nothing at all.
+#[derive(Clone, Debug)]
+struct PhasePath {
+    /// The turn of the carrier during one mark.
+    mark_turns: f32,
+    /// The mean of the audio over half a symbol.
+    halves: DelayLine<LEN>,
+    phase: f32,
+    detector: SequenceDetector<1>,
+    scale: MarginScale,
+}
+
+impl PhasePath {
+    /// `lag` is the symbols by which the slicer's signal lags `halves`.
+    fn detect(
+        &mut self,
+        strobes: &Strobes,
+        lag: f32,
+        centre: f32,
+        level: f32,
+    ) -> [f32; MOST_SYMBOLS] {
+        let turns_per_unit = self.mark_turns / (2.0 * level);
+        // The phase a quarter of a symbol before each strobe, and a quarter after.
+        let mut phases = [[0.0; MOST_SYMBOLS + 2]; 2];
+        for index in 0..strobes.count {
+            for (half, phases) in phases.iter_mut().enumerate() {
+                let audio = self.halves.at(strobes.time(index) - lag + 0.5 * half as f32 - 0.5);
+                self.phase += ((audio - centre) * turns_per_unit).clamp(-4.0, 4.0);
+                phases[index] = self.phase;
+            }
+        }
+        self.phase = wrap(self.phase);
+        let [early, late] =
+            phases.map(|phases| IqBlock::<{ MOST_SYMBOLS + 2 }>::from_fn(|n| phasor(phases[n])));
+        let [from_early, from_late, mark_turn] =
+            [0.75, 0.25, 1.0].map(|t| phasor(t * self.mark_turns));
+        let mut soft = [0.0; MOST_SYMBOLS];
+        for (index, symbol) in soft[..strobes.count].iter_mut().enumerate() {
+            let (early, late) = (early.at(index), late.at(index));
+            let space = early * from_early.conj() + late * from_late.conj();
+            let mark = early * from_early + late * from_late;
+            let tones = [space, mark].map(|tone| IqBlock::from_fn(|_| tone));
+            *symbol = self.detector.step(&tones, mark_turn).soft[0];
+        }
+        self.scale.normalise(&mut soft[..strobes.count]);
+        soft
+    }
+}
+
+/// Everything after the resampler.
+#[derive(Clone, Debug)]
+struct Detectors {
+    samples_per_symbol: f64,
+    /// `None` for rectangular pulses.
+    shaped_taps: Option<[f32; SHAPED_TAPS]>,
+    audio: History<LEN>,
+    slicer: Slicer<LEN>,
+    phase_path: Option<PhasePath>,
+}
+
+impl Detectors {
+    fn detect(&mut self, span: &[f32; LEN], sink: &mut dyn FnMut(&Symbols)) {
+        self.audio.push(span);
+        let (filtered, taps) = match &self.shaped_taps {
+            Some(taps) => (self.audio.filtered(taps), SHAPED_TAPS),
+            None => (self.audio.filtered(&BOXCAR), OVERSAMPLING),
+        };
+        let delay_of = |taps: usize| (taps - 1) as f32 / (2 * OVERSAMPLING) as f32;
+        let (strobes, soft) = self.slicer.slice(&filtered);
+        let levels = &self.slicer.levels;
+        let mut symbols = Symbols {
+            soft,
+            strobes,
+            detector: 0,
+            samples_per_symbol: self.samples_per_symbol,
+            delay: delay_of(taps) - 0.5,
+            snr: levels.snr(),
+            offset_hz: None,
+        };
+        sink(&symbols);
+        if let Some(path) = &mut self.phase_path {
+            path.halves.push(&self.audio.filtered(&[0.5; 2]));
+            let lag = delay_of(taps) - delay_of(2);
+            symbols.soft = path.detect(&strobes, lag, levels.centre(), levels.level());
+            symbols.detector = 1;
+            symbols.delay += sequence::DELAY as f32;
+            sink(&symbols);
+        }
+    }
+}
+
+/// Demodulates two-level FSK from discriminator audio of any level and DC offset.
+///
+/// Detector 0 decides symbol by symbol. Detector 1, if asked for, detects sequences.
+#[derive(Clone, Debug)]
+pub struct BasebandDemodulator {
+    resampler: Resampler,
+    spans: Blocks<f32, LEN>,
+    detectors: Detectors,
+}
+
+impl BasebandDemodulator {
+    /// Makes a demodulator.
+    ///
+    /// # Errors
+    /// If the baud or the deviation is out of range, or there are fewer than 2 samples a symbol.
+    pub fn new(sample_rate: u32, signal: BasebandSignal) -> Result<Self, ConfigError> {
+        let baud = ConfigError::check("the baud", signal.baud, 50.0..=100_000.0)?;
+        ConfigError::check_sample_rate(sample_rate, 2.0 * baud)?;
+        let phase_path = signal.deviation_hz.map(|deviation_hz| {
+            ConfigError::check("the deviation in Hz", deviation_hz, 0.1 * baud..=0.5 * baud)?;
+            Ok(PhasePath {
+                mark_turns: deviation_hz / baud,
+                halves: DelayLine::default(),
+                phase: 0.0,
+                detector: SequenceDetector::default(),
+                scale: MarginScale::default(),
+            })
+        });
+        let rate = f64::from(baud) * OVERSAMPLING as f64;
+        let filter = if signal.shaped { AntiAlias::MEDIUM } else { AntiAlias::SHORT };
+        Ok(Self {
+            resampler: Resampler::new(sample_rate.into(), rate, filter)?,
+            spans: Blocks::default(),
+            detectors: Detectors {
+                samples_per_symbol: f64::from(sample_rate) / f64::from(baud),
+                shaped_taps: signal.shaped.then(|| low_pass(SHAPED_CUTOFF / OVERSAMPLING as f32)),
+                audio: History::default(),
+                slicer: Slicer::new(signal.baud_tolerance),
+                phase_path: phase_path.transpose()?,
+            },
+        })
+    }
+
+    /// Takes any number of samples, and gives the symbols of each detector in turn to `sink`.
+    pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(&Symbols)) {
+        self.resampler.process(samples, |sample| {
+            if let Some(span) = self.spans.push(sample) {
+                self.detectors.detect(span, &mut sink);
+            }
+        });
+    }
+
+    /// How many samples after its end a symbol comes out, at most.
+    pub fn latency(&self) -> usize {
+        let symbols = LOOKAHEAD + SPAN + sequence::DELAY + SHAPED_TAPS / OVERSAMPLING;
+        self.resampler.latency() + (symbols as f64 * self.detectors.samples_per_symbol) as usize
+    }
+
+    /// Whether the input keeps time with a symbol clock. Noise does not, however loud.
+    pub fn carrier_detected(&self) -> bool {
+        self.detectors.slicer.clock.is_locked()
+    }
+}

@@ -1,0 +1,31 @@
+//! Samples to soft symbols.
+//!
+//! ```text
+//! AfskDemodulator       downconverter, tuning, tone correlators ─┬─ sequence detector ── clock
+//!                                                                └─ mark minus space ─── slicer
+//! BasebandDemodulator   resampler, matched filter ── slicer ── phase ── sequence detector
+//! slicer                clock, then level and DC tracking
+//! ```
+//!
+//! Each demodulator resamples to a whole number of samples a symbol and then works on *spans* of
+//! eight symbols. That lets its loops vectorise, and makes its output independent of how the
+//! input was cut. It may run several detectors side by side: a sensitive one that needs a
+//! well-behaved transmitter, and a plain one that takes anything.
+
+mod afsk;
+mod baseband;
+mod clock;
+mod discriminator;
+mod level;
+mod sequence;
+mod slicer;
+mod symbols;
+mod tone;
+
+pub use afsk::AfskDemodulator;
+pub use baseband::{BasebandDemodulator, BasebandSignal};
+pub use discriminator::Discriminator;
+pub use symbols::Symbols;
+
+/// Symbols in a span. At a baud error of 3 % the clock turns a quarter of a cycle in this time.
+const SPAN: usize = 8;

@@ -1,0 +1,112 @@
+//! Correlators for a pair of tones that lie evenly about 0 Hz, and the tuning that keeps them so.
+
+use core::array::from_fn;
+
+use num_complex::Complex32;
+
+use super::SPAN;
+use crate::filter::{IqBlock, IqHistory};
+use crate::kernel::correlate_onto;
+use crate::math::{Phase, TINY, from_db, phasor, sin, sqrt};
+
+/// Samples a symbol. The sequence detector tries each as the timing, so it errs by 1/16 at most.
+pub(super) const OVERSAMPLING: usize = 8;
+pub(super) const LEN: usize = SPAN * OVERSAMPLING;
+/// One symbol, and a sample on each side for the tilt.
+const TAPS: usize = OVERSAMPLING + 2;
+
+/// Filters matched to one symbol of space and of mark, behind a tilt that undoes twist.
+#[derive(Clone, Debug)]
+pub(super) struct ToneCorrelator([IqBlock<TAPS>; 2]);
+
+impl ToneCorrelator {
+    /// `mark` is in turns a sample; the signal's mark is `twist_db` stronger than its space.
+    pub(super) fn new(mark: f32, twist_db: f32) -> Self {
+        let ratio = sqrt(from_db(-twist_db));
+        // A differentiator of this weight beside a straight path has the gain 1 + slope · sin ω.
+        let slope = (ratio - 1.0) / (ratio + 1.0) / sin(mark);
+        Self([-mark, mark].map(|tone| {
+            let matched = |n: usize| match n {
+                2..TAPS => phasor(tone * ((TAPS - n) as f32 - 0.5)),
+                _ => Complex32::ZERO,
+            };
+            let tilt = Complex32::new(0.0, slope / 2.0);
+            IqBlock::from_fn(|n| matched(n + 1) + tilt * (matched(n + 2) - matched(n)))
+        }))
+    }
+
+    /// For each sample, the correlations of the symbol that ends there: space, then mark.
+    #[inline]
+    pub(super) fn correlate(&self, signal: &IqHistory<LEN>) -> [IqBlock<LEN>; 2] {
+        let (re, im) = (signal.re.reach(TAPS - 1), signal.im.reach(TAPS - 1));
+        let mut tones = [IqBlock::ZERO; 2];
+        for (output, taps) in tones.iter_mut().zip(&self.0) {
+            correlate_onto(&mut output.re, &taps.re, re);
+            correlate_onto(&mut output.re, &taps.im.map(|tap| -tap), im);
+            correlate_onto(&mut output.im, &taps.im, re);
+            correlate_onto(&mut output.im, &taps.re, im);
+        }
+        tones
+    }
+}
+
+/// Follows mistuning by the phase that the stronger tone gains from one symbol to the next.
+#[derive(Clone, Debug)]
+pub(super) struct Tuner {
+    /// Turns a symbol.
+    offset: f32,
+    range: f32,
+    phase: Phase,
+    /// The stronger tone's correlation over the last symbol of the previous span.
+    last: IqBlock<OVERSAMPLING>,
+}
+
+impl Tuner {
+    /// Loop gain a span for each turn a symbol of range: a narrow range needs no haste.
+    const GAIN: f32 = 0.8;
+    /// What the offset loses a span, so that noise does not walk it to an end of its range.
+    const LEAK: f32 = 1.0 / 100.0;
+
+    /// `range` is the greatest offset, in turns a symbol.
+    pub(super) fn new(range: f32) -> Self {
+        Self { offset: 0.0, range, phase: Phase::default(), last: IqBlock::ZERO }
+    }
+
+    /// In turns a symbol.
+    pub(super) fn offset(&self) -> f32 {
+        self.offset
+    }
+
+    pub(super) fn retune(&mut self, span: &[Complex32; LEN]) -> IqBlock<LEN> {
+        let (start, step) = (self.phase.turns(), -self.offset / OVERSAMPLING as f32);
+        self.phase.advance(step * LEN as f32);
+        let oscillator = IqBlock::<LEN>::from_fn(|n| phasor(start + step * n as i32 as f32));
+        IqBlock::from_fn(|n| span[n] * oscillator.at(n))
+    }
+
+    pub(super) fn learn(&mut self, [space, mark]: &[IqBlock<LEN>; 2], mark_turn: Complex32) {
+        let (mut gained, mut power) = ([0.0; OVERSAMPLING], [TINY; OVERSAMPLING]);
+        for symbol in 0..SPAN {
+            for lane in 0..OVERSAMPLING {
+                let n = symbol * OVERSAMPLING + lane;
+                let (mark, space) = (mark.at(n), space.at(n));
+                let is_mark = mark.norm_sqr() > space.norm_sqr();
+                let [re, im, turn]: [f32; 3] = from_fn(|part| {
+                    let (mark, space) =
+                        [(mark.re, space.re), (mark.im, space.im), (mark_turn.im, -mark_turn.im)]
+                            [part];
+                    if is_mark { mark } else { space }
+                });
+                let tone = Complex32::new(re, im);
+                let expected = self.last.at(lane) * Complex32::new(mark_turn.re, turn);
+                gained[lane] += (tone * expected.conj()).im;
+                power[lane] += tone.norm_sqr() + expected.norm_sqr();
+                self.last.set(lane, tone);
+            }
+        }
+        let radians = 2.0 * gained.iter().sum::<f32>() / power.iter().sum::<f32>();
+        let step = Self::GAIN * self.range * radians / core::f32::consts::TAU;
+        self.offset =
+            (self.offset * (1.0 - Self::LEAK) + step + TINY).clamp(-self.range, self.range);
+    }
+}

@@ -1,0 +1,62 @@
+//! Settings outside their range.
+
+use core::ops::RangeInclusive;
+
+/// Sample rates in Hz that the audio modems take.
+pub const SAMPLE_RATES: RangeInclusive<u32> = 4_000..=384_000;
+
+/// A setting that is outside its valid range.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[error("{setting} is {value}, but must be from {min} to {max}")]
+pub struct ConfigError {
+    setting: &'static str,
+    value: f32,
+    min: f32,
+    max: f32,
+}
+
+impl ConfigError {
+    /// Passes `value` through if it lies in `range`.
+    ///
+    /// # Errors
+    /// Names `setting` if it does not, or is NaN.
+    pub fn check(
+        setting: &'static str,
+        value: f32,
+        range: RangeInclusive<f32>,
+    ) -> Result<f32, Self> {
+        if range.contains(&value) {
+            Ok(value)
+        } else {
+            Err(Self { setting, value, min: *range.start(), max: *range.end() })
+        }
+    }
+
+    /// Passes an audio sample rate through if it lies in [`SAMPLE_RATES`] and reaches `needed_hz`.
+    ///
+    /// # Errors
+    /// Gives the rates that would do.
+    pub fn check_sample_rate(sample_rate: u32, needed_hz: f32) -> Result<f32, Self> {
+        let lowest = libm::ceilf(needed_hz).max(*SAMPLE_RATES.start() as f32);
+        Self::check(
+            "the sample rate in Hz",
+            sample_rate as f32,
+            lowest..=*SAMPLE_RATES.end() as f32,
+        )
+    }
+
+    /// What was set, in words.
+    pub fn setting(&self) -> &'static str {
+        self.setting
+    }
+
+    /// The value that was refused.
+    pub fn value(&self) -> f32 {
+        self.value
+    }
+
+    /// The values that are valid, given the other settings.
+    pub fn range(&self) -> RangeInclusive<f32> {
+        self.min..=self.max
+    }
+}

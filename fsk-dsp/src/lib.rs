@@ -1,0 +1,49 @@
+//! Samples to soft symbols and back, for frequency-shift keying. This crate knows no protocol.
+//!
+//! Nothing here needs `std` or a heap, and any ratio of sample rate to baud will do.
+//!
+//! ```
+//! use markspace_fsk_dsp::demodulate::AfskDemodulator;
+//! use markspace_fsk_dsp::modulate::FskModulator;
+//! use markspace_fsk_dsp::{Effort, Tones};
+//!
+//! let tones = Tones::new(1200.0, 2200.0);
+//! let sent = (0..400).map(|n| n % 3 == 0);
+//! let mut audio = [0.0; 8000];
+//! FskModulator::new(22_050, 1200.0, tones, 0.5)?.fill(&mut audio, sent);
+//!
+//! let mut heard = String::new();
+//! AfskDemodulator::new(22_050, 1200.0, tones, Effort::Light)?.process(&audio, |symbols| {
+//!     heard.extend(symbols.soft().iter().map(|&soft| if soft > 0.0 { '1' } else { '0' }));
+//! });
+//! assert!(heard.contains(&"100".repeat(100)));
+//! # Ok::<(), markspace_fsk_dsp::ConfigError>(())
+//! ```
+//!
+//! # Samples
+//! Audio is `f32` at any scale whose peak lies between 10⁻⁵ and 10⁵, so ±1 and ±32768 both work.
+//! Larger values, infinities and NaN count as 0.
+#![no_std]
+
+#[cfg(test)]
+extern crate std;
+
+pub mod channel;
+pub mod demodulate;
+pub mod filter;
+pub mod kernel;
+pub mod math;
+pub mod modulate;
+pub mod resample;
+
+mod error;
+mod reception;
+mod tones;
+
+pub use error::{ConfigError, SAMPLE_RATES};
+pub use num_complex::Complex32;
+pub use reception::{Effort, Reception};
+pub use tones::Tones;
+
+/// The level at which transmitters send unless told otherwise. It leaves room for overshoot.
+pub const DEFAULT_LEVEL: f32 = 0.5;

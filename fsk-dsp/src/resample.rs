@@ -1,0 +1,248 @@
+//! Changes of sample rate by any ratio, with or without a shift of frequency.
+//!
+//! Output sample `k` stands for the instant `k / output_rate`: the filter's delay is taken out,
+//! so it shows as latency and not as a shift in time.
+
+use num_complex::Complex32;
+
+use crate::ConfigError;
+use crate::filter::{Blocks, IqBlock, hann, normalise};
+use crate::kernel::{LANES, dot};
+use crate::math::{Phase, phasor, sanitise, sinc};
+
+/// Taps of all phases together. This many put the timing error below 1 % of an output sample.
+const TABLE: usize = 768;
+/// The longest filter. For greater ratios, groups of samples are averaged first.
+const MAX_TAPS: usize = 192;
+const BUFFER: usize = MAX_TAPS + 128;
+/// Positions are counted in 2⁻³² input samples.
+const FRACTION_BITS: u32 = 32;
+/// Samples that the mixer shifts at once.
+const MIX_BLOCK: usize = 32;
+
+/// The low-pass filter of a [`Resampler`] or [`Downconverter`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AntiAlias {
+    /// Length in samples of the lower of the two rates.
+    span: f32,
+    /// The -6 dB point as a share of that rate.
+    cutoff: f32,
+}
+
+impl AntiAlias {
+    /// For signals within 1/8 of the lower rate, when a matched filter follows.
+    pub const SHORT: Self = Self { span: 3.0, cutoff: 0.5 };
+    /// Flat to 1/5 of the lower rate, and 40 dB down on all that would fold into that band.
+    pub const MEDIUM: Self = Self { span: 6.0, cutoff: 0.5 };
+    /// Flat to 2/5 of the lower rate, and 40 dB down on all that would fold into that band.
+    pub const LONG: Self = Self { span: 16.0, cutoff: 0.5 };
+}
+
+/// A polyphase filter on `CHANNELS` signals in step.
+#[derive(Clone, Debug)]
+struct Polyphase<const CHANNELS: usize> {
+    table: [f32; TABLE],
+    taps: usize,
+    phases: u64,
+    buffers: [[f32; BUFFER]; CHANNELS],
+    filled: usize,
+    /// Where in the buffers the next output's window starts.
+    position: u64,
+    step: u64,
+    /// Input samples averaged into one, how many of them are in, and their sum.
+    group: usize,
+    grouped: usize,
+    sums: [f32; CHANNELS],
+}
+
+impl<const CHANNELS: usize> Polyphase<CHANNELS> {
+    fn new(input_rate: f64, output_rate: f64, filter: AntiAlias) -> Result<Self, ConfigError> {
+        let ratio = input_rate / output_rate;
+        ConfigError::check("the ratio of the sample rates", ratio as f32, 0.01..=10_000.0)?;
+        let group = libm::ceil(ratio * f64::from(filter.span) / MAX_TAPS as f64) as usize;
+        let ratio = ratio / group as f64;
+        let stretch = ratio.max(1.0) as f32;
+        let taps = ((filter.span * stretch) as usize).next_multiple_of(LANES).min(MAX_TAPS);
+        let phases = TABLE / taps;
+        let mut table = [0.0; TABLE];
+        for (phase, row) in table.chunks_exact_mut(taps).enumerate() {
+            let middle = (taps / 2 - 1) as f32 + (phase as f32 + 0.5) / phases as f32;
+            for (n, tap) in row.iter_mut().enumerate() {
+                let t = n as f32 - middle;
+                *tap = sinc(2.0 * filter.cutoff * t / stretch) * hann(2.0 * t / taps as f32);
+            }
+            normalise(row);
+        }
+        Ok(Self {
+            table,
+            taps,
+            phases: phases as u64,
+            buffers: [[0.0; BUFFER]; CHANNELS],
+            filled: taps / 2 - 1,
+            position: 0,
+            step: libm::round(ratio * (1u64 << FRACTION_BITS) as f64) as u64,
+            group,
+            grouped: 0,
+            sums: [0.0; CHANNELS],
+        })
+    }
+
+    fn latency(&self) -> usize {
+        (self.taps / 2 + 1) * self.group
+    }
+
+    #[inline(always)]
+    fn process(&mut self, mut input: [&[f32]; CHANNELS], mut sink: impl FnMut([f32; CHANNELS])) {
+        while !input[0].is_empty() {
+            let taken = if self.group == 1 { self.take(input) } else { self.take_groups(input) };
+            input = input.map(|samples| &samples[taken..]);
+            let (taps, mut position) = (self.taps, self.position);
+            let start = |position: u64| (position >> FRACTION_BITS) as usize;
+            while start(position) + taps <= self.filled {
+                let phase = ((u64::from(position as u32) * self.phases) >> FRACTION_BITS) as usize;
+                let row = &self.table[phase * taps..][..taps];
+                // Stated so that the dot product is compiled without its tail.
+                let row = &row[..taps / LANES * LANES];
+                sink(core::array::from_fn(|c| dot(row, &self.buffers[c][start(position)..])));
+                position += self.step;
+            }
+            if self.filled == BUFFER {
+                let spent = start(position);
+                self.buffers.iter_mut().for_each(|buffer| buffer.copy_within(spent.., 0));
+                self.filled -= spent;
+                position -= (spent as u64) << FRACTION_BITS;
+            }
+            self.position = position;
+        }
+    }
+
+    #[inline(always)]
+    fn take(&mut self, input: [&[f32]; CHANNELS]) -> usize {
+        let count = input[0].len().min(BUFFER - self.filled);
+        for (buffer, input) in self.buffers.iter_mut().zip(input) {
+            for (slot, &sample) in buffer[self.filled..].iter_mut().zip(&input[..count]) {
+                *slot = sanitise(sample);
+            }
+        }
+        self.filled += count;
+        count
+    }
+
+    fn take_groups(&mut self, input: [&[f32]; CHANNELS]) -> usize {
+        let mut taken = 0;
+        while taken < input[0].len() && self.filled < BUFFER {
+            for (sum, input) in self.sums.iter_mut().zip(input) {
+                *sum += sanitise(input[taken]);
+            }
+            taken += 1;
+            self.grouped += 1;
+            if self.grouped == self.group {
+                for (buffer, sum) in self.buffers.iter_mut().zip(&mut self.sums) {
+                    buffer[self.filled] = core::mem::take(sum) / self.group as f32;
+                }
+                self.filled += 1;
+                self.grouped = 0;
+            }
+        }
+        taken
+    }
+}
+
+/// Decimates or interpolates a real signal by any ratio from 1/100 to 10 000.
+///
+/// Samples that are NaN, infinite or beyond ±100 000 count as 0.
+#[derive(Clone, Debug)]
+pub struct Resampler(Polyphase<1>);
+
+impl Resampler {
+    /// Makes a resampler between two rates in Hz.
+    ///
+    /// # Errors
+    /// If their ratio is out of range.
+    pub fn new(input_rate: f64, output_rate: f64, filter: AntiAlias) -> Result<Self, ConfigError> {
+        Polyphase::new(input_rate, output_rate, filter).map(Self)
+    }
+
+    /// How many input samples an output sample waits for, at most.
+    pub fn latency(&self) -> usize {
+        self.0.latency()
+    }
+
+    /// Takes any number of samples, and gives each output sample to `sink`.
+    #[inline]
+    pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(f32)) {
+        self.0.process([samples], |[sample]| sink(sample));
+    }
+}
+
+/// Moves a frequency of an audio or IQ signal to 0 Hz, and resamples the result.
+///
+/// Samples that are NaN, infinite or beyond ±100 000 count as 0.
+#[derive(Clone, Debug)]
+pub struct Downconverter {
+    /// The oscillator over one block, from phase 0.
+    oscillator: IqBlock<MIX_BLOCK>,
+    phase: Phase,
+    turns_per_block: f32,
+    waiting: Blocks<Complex32, MIX_BLOCK>,
+    waiting_count: usize,
+    polyphase: Polyphase<2>,
+}
+
+impl Downconverter {
+    /// Makes a downconverter from `centre_hz` to 0 Hz, between two rates in Hz.
+    ///
+    /// # Errors
+    /// If the ratio of the rates is out of range, or the centre is beyond half the input rate.
+    pub fn new(
+        input_rate: f64,
+        centre_hz: f32,
+        output_rate: f64,
+        filter: AntiAlias,
+    ) -> Result<Self, ConfigError> {
+        let polyphase = Polyphase::new(input_rate, output_rate, filter)?;
+        let nyquist = input_rate as f32 / 2.0;
+        ConfigError::check("the centre frequency in Hz", centre_hz, -nyquist..=nyquist)?;
+        let turns = -centre_hz / input_rate as f32;
+        Ok(Self {
+            oscillator: IqBlock::from_fn(|n| phasor(turns * n as f32)),
+            phase: Phase::default(),
+            turns_per_block: turns * MIX_BLOCK as f32,
+            waiting: Blocks::default(),
+            waiting_count: 0,
+            polyphase,
+        })
+    }
+
+    /// How many input samples an output sample waits for, at most.
+    pub fn latency(&self) -> usize {
+        self.polyphase.latency() + MIX_BLOCK
+    }
+
+    /// Takes any number of audio or IQ samples, and gives each output sample to `sink`.
+    /// A real tone comes out with half its amplitude.
+    #[inline]
+    pub fn process<S>(&mut self, mut samples: &[S], mut sink: impl FnMut(Complex32))
+    where
+        S: Copy + Into<Complex32>,
+    {
+        while !samples.is_empty() {
+            let block;
+            if let (0, Some((whole, rest))) = (self.waiting_count, samples.split_first_chunk()) {
+                let whole: &[S; MIX_BLOCK] = whole;
+                (block, samples) = (IqBlock::<MIX_BLOCK>::from_fn(|n| whole[n].into()), rest);
+            } else {
+                let full = self.waiting.push(samples[0].into());
+                self.waiting_count = (self.waiting_count + 1) % MIX_BLOCK;
+                samples = &samples[1..];
+                let Some(full) = full else { continue };
+                block = IqBlock::from_fn(|n| full[n]);
+            }
+            let start = phasor(self.phase.turns());
+            self.phase.advance(self.turns_per_block);
+            let mixed =
+                IqBlock::<MIX_BLOCK>::from_fn(|n| block.at(n) * (self.oscillator.at(n) * start));
+            self.polyphase.process([&mixed.re, &mixed.im], |[re, im]| sink(Complex32::new(re, im)));
+        }
+    }
+}
