@@ -1,4 +1,19 @@
 //! Amateur radio digital modes without `std` or a heap.
+//!
+//! This package only gathers the crates. Each mode is a feature, and all are on by default.
+//!
+//! | Module and feature | Modes |
+//! |---|---|
+//! | `ax25` | Packet radio: AFSK 1200 and 300, G3RUH |
+//! | `pocsag` | Paging at 512, 1200 and 2400 baud |
+//! | `dsp` (always there) | Modulators, demodulators, resampling and a channel simulator |
+//!
+//! Every mode has a `Config` that needs only the sample rate, a `Receiver` with `process` and
+//! `flush`, and a `Transmitter` with `send` and `fill`.
 #![no_std]
 
+#[cfg(feature = "ax25")]
+pub use ax25;
 pub use fsk_dsp as dsp;
+#[cfg(feature = "pocsag")]
+pub use pocsag;

@@ -38,11 +38,13 @@ pub mod resample;
 
 mod error;
 mod reception;
+mod text;
 mod tones;
 
 pub use error::{ConfigError, SAMPLE_RATES};
 pub use num_complex::Complex32;
 pub use reception::{Effort, Reception};
+pub use text::{control_name, is_printable};
 pub use tones::Tones;
 
 /// The level at which transmitters send unless told otherwise. It leaves room for overshoot.

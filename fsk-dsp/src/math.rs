@@ -90,6 +90,25 @@ pub fn angle(z: Complex32) -> f32 {
     (if z.re < 0.0 { 0.5 - quadrant } else { quadrant }).copysign(z.im)
 }
 
+/// eˣ within 1 part in 10⁴, for likelihoods. `x` is clipped to ±80, so the result stays normal.
+#[inline(always)]
+pub fn exp(x: f32) -> f32 {
+    let octaves = min(max(x, -80.0), 80.0) * core::f32::consts::LOG2_E;
+    let fraction = wrap(octaves);
+    let whole = f32::from_bits((((octaves - fraction) as i32 + 127) as u32) << 23);
+    let y = fraction * core::f32::consts::LN_2;
+    whole * (1.0 + y * (1.0 + y * (0.5 + y * (1.0 / 6.0 + y / 24.0))))
+}
+
+/// The natural logarithm of a positive number within 2 · 10⁻⁴, for likelihoods.
+#[inline(always)]
+pub fn ln(x: f32) -> f32 {
+    let octaves = (x.to_bits() >> 23) as i32 - 127;
+    let mantissa = f32::from_bits(x.to_bits() & 0x007F_FFFF | 0x3F80_0000);
+    let y = (mantissa - 1.0) / (mantissa + 1.0);
+    octaves as f32 * core::f32::consts::LN_2 + y * (2.0 + y * y * (2.0 / 3.0 + y * y * 0.4))
+}
+
 /// A power ratio in decibels.
 pub fn to_db(ratio: f32) -> f32 {
     10.0 * libm::log10f(ratio.max(TINY))
@@ -143,6 +162,8 @@ mod tests {
                 f64::from(root(x)) / f64::from(x).sqrt() - 1.0
             })
         };
+        assert!(worst(|t| f64::from(exp((60.0 * t) as f32)) / (60.0 * t).exp() - 1.0) < 1e-4);
+        assert!(worst(|t| f64::from(ln((60.0 * t).exp() as f32)) - 60.0 * t) < 2e-4);
         assert!(relative(sqrt) < 1e-6);
         assert!(relative(rough_sqrt) < 7e-4);
         assert_eq!((sqrt(0.0), angle(Complex32::ZERO)), (0.0, 0.0));

@@ -126,19 +126,27 @@ impl AfskDemodulator {
     /// How many detectors run at [`Effort::Full`].
     pub const DETECTORS: usize = 1 + TWISTS.len();
 
-    /// Makes a demodulator.
+    /// Checks that a signal can be received, which a transmitter also wants to know.
     ///
     /// # Errors
     /// Unless the baud is 50 to 4800, the shift 0.4 to 2.5 times that, and the sample rate high
     /// enough for the tones.
+    pub fn check(sample_rate: u32, baud: f32, tones: Tones) -> Result<(), ConfigError> {
+        ConfigError::check("the baud", baud, 50.0..=4800.0)?;
+        tones.check_audio(sample_rate, baud, 0.4..=2.5)
+    }
+
+    /// Makes a demodulator.
+    ///
+    /// # Errors
+    /// Those of [`check`](Self::check).
     pub fn new(
         sample_rate: u32,
         baud: f32,
         tones: Tones,
         effort: Effort,
     ) -> Result<Self, ConfigError> {
-        ConfigError::check("the baud", baud, 50.0..=4800.0)?;
-        tones.check_audio(sample_rate, baud, 0.4..=2.5)?;
+        Self::check(sample_rate, baud, tones)?;
         let rate = baud * OVERSAMPLING as f32;
         let mark = tones.deviation_hz() / rate;
         let sequences = TWISTS.map(|twist_db| SequencePath {

@@ -1,0 +1,48 @@
+//! AX.25 packet radio: frames, HDLC, and the AFSK and G3RUH modems, without `std` or a heap.
+//!
+//! ```
+//! use markspace_ax25::{Config, Frame, Receiver, Transmitter};
+//!
+//! let config = Config::new(48_000); // AFSK 1200; `with_modem` chooses another
+//! let mut transmitter = Transmitter::new(config)?;
+//! transmitter.send(&Frame::ui("N0CALL-7".parse()?, "APRS".parse()?, b">Hello"))?;
+//!
+//! let mut receiver = Receiver::new(config)?;
+//! let mut heard = Vec::new();
+//! let mut audio = [0.0; 512];
+//! while let n @ 1.. = transmitter.fill(&mut audio) {
+//!     receiver.process(&audio[..n], |frame| heard.push(frame.to_string()));
+//! }
+//! receiver.flush(|frame| heard.push(frame.to_string()));
+//! assert_eq!(heard, ["N0CALL-7>APRS:>Hello"]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Each layer can be used alone:
+//!
+//! | You have | Use |
+//! |---|---|
+//! | audio | [`Receiver`], [`Transmitter`] |
+//! | bits from a radio chip | [`line`](mod@line), then [`hdlc`] |
+//! | bytes from a TNC | [`Frame::parse`], [`Frame::emit`] |
+//! | monitor text | [`Frame::from_tnc2`], and [`Frame`]'s `Display` |
+#![no_std]
+
+pub mod hdlc;
+pub mod line;
+
+mod address;
+mod control;
+mod frame;
+mod modem;
+mod tnc2;
+
+pub use address::{Address, AddressError, Digipeater};
+pub use control::{Control, Modulus, Pid, Supervisory, Unnumbered};
+pub use frame::{
+    EmitError, Frame, MAX_DIGIPEATERS, MAX_FRAME_LEN, MAX_INFO_LEN, MIN_FRAME_LEN, ParseError,
+    PathFull, Role,
+};
+pub use fsk_dsp::{ConfigError, Effort, Reception, Tones};
+pub use modem::{Config, Modem, Received, Receiver, SendError, Transmitter};
+pub use tnc2::{Escaped, Tnc2Error};

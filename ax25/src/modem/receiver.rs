@@ -1,0 +1,153 @@
+//! Samples in, frames out.
+
+use core::fmt;
+
+use fsk_dsp::demodulate::{AfskDemodulator, BasebandDemodulator, BasebandSignal, Symbols};
+use fsk_dsp::{ConfigError, Effort, Reception};
+
+use super::deframer::Deframer;
+use super::merger::Merger;
+use super::{Config, LINE_BYTES, Modem};
+use crate::{Escaped, Frame, Modulus, ParseError};
+
+/// The deviation of a G3RUH transmitter as a share of its baud: 3 kHz at 9600.
+const G3RUH_DEVIATION: f32 = 3000.0 / 9600.0;
+
+/// A frame with a good FCS. Its addresses may still break the rules, as many satellites' do.
+///
+/// It displays as TNC2 text or, if it does not parse, as escaped bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Received<'a> {
+    pub(super) bytes: &'a [u8],
+    pub(super) reception: Reception,
+}
+
+impl<'a> Received<'a> {
+    /// The frame without its FCS.
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// The frame's meaning, modulo 8. For a modulo-128 link, use [`Frame::parse`] on the bytes.
+    ///
+    /// # Errors
+    /// Says which rule the frame breaks.
+    pub fn frame(&self) -> Result<Frame<'a>, ParseError> {
+        Frame::parse(self.bytes, Modulus::Eight)
+    }
+
+    /// Where the closing flag ended, and how well the frame was heard.
+    pub fn reception(&self) -> Reception {
+        self.reception
+    }
+}
+
+impl fmt::Display for Received<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.frame() {
+            Ok(frame) => frame.fmt(f),
+            Err(_) => write!(f, "(not AX.25) {}", Escaped(self.bytes)),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is no heap to put either on")]
+enum Demodulator {
+    Afsk(AfskDemodulator),
+    G3ruh(BasebandDemodulator),
+}
+
+/// Receives frames from audio.
+///
+/// `N` is the room for one frame in bytes, of which stuffing can take a sixth. The receiver has
+/// five such buffers; 400 is enough for information fields of 256 bytes.
+#[derive(Clone, Debug)]
+pub struct Receiver<const N: usize = LINE_BYTES> {
+    config: Config,
+    demodulator: Demodulator,
+    deframers: [Deframer<N>; AfskDemodulator::DETECTORS],
+    merger: Merger<N>,
+}
+
+impl Receiver {
+    /// Makes a receiver for frames of any legal length.
+    ///
+    /// # Errors
+    /// Names the first setting that is out of range.
+    pub fn new(config: Config) -> Result<Self, ConfigError> {
+        Self::with_capacity(config)
+    }
+}
+
+impl<const N: usize> Receiver<N> {
+    /// Like [`new`](Receiver::new), for any `N`.
+    ///
+    /// # Errors
+    /// Names the first setting that is out of range.
+    pub fn with_capacity(config: Config) -> Result<Self, ConfigError> {
+        config.check()?;
+        let Config { sample_rate, modem, effort, .. } = config;
+        let demodulator = match modem {
+            Modem::Afsk { baud, tones } => {
+                Demodulator::Afsk(AfskDemodulator::new(sample_rate, baud, tones, effort)?)
+            }
+            Modem::G3ruh { baud, .. } => {
+                let mut signal = BasebandSignal::shaped(baud);
+                if effort != Effort::Light {
+                    signal = signal.with_sequence_detection(G3RUH_DEVIATION * baud);
+                }
+                Demodulator::G3ruh(BasebandDemodulator::new(sample_rate, signal)?)
+            }
+        };
+        Ok(Self {
+            config,
+            demodulator,
+            deframers: core::array::from_fn(|_| Deframer::new(modem.is_scrambled())),
+            merger: Merger::new(config.repair, sample_rate as f32 / modem.baud()),
+        })
+    }
+
+    /// Takes any number of samples, and gives each frame to `sink` about 45 bits after its end.
+    pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received<'_>)) {
+        self.demodulate(samples, &mut sink);
+    }
+
+    fn demodulate(&mut self, samples: &[f32], sink: &mut dyn FnMut(Received<'_>)) {
+        let deframe = |symbols: &Symbols| {
+            let deframer = &mut self.deframers[symbols.detector()];
+            for (index, &soft) in symbols.soft().iter().enumerate() {
+                deframer.push(soft, |bits| self.merger.offer(bits, symbols.reception(index), sink));
+            }
+            if self.merger.is_holding() {
+                self.merger.advance(symbols.reception(0).position, sink);
+            }
+        };
+        match &mut self.demodulator {
+            Demodulator::Afsk(demodulator) => demodulator.process(samples, deframe),
+            Demodulator::G3ruh(demodulator) => demodulator.process(samples, deframe),
+        }
+    }
+
+    /// At the end of the input, gives any frame that ended with it. The receiver is then as new.
+    pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
+        let latency = match &self.demodulator {
+            Demodulator::Afsk(demodulator) => demodulator.latency(),
+            Demodulator::G3ruh(demodulator) => demodulator.latency(),
+        };
+        fsk_dsp::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
+        self.merger.release(&mut sink);
+        if let Ok(fresh) = Self::with_capacity(self.config) {
+            *self = fresh;
+        }
+    }
+
+    /// Whether a packet signal is on the channel. This comes from the data clock, so an open
+    /// squelch does not set it.
+    pub fn carrier_detected(&self) -> bool {
+        match &self.demodulator {
+            Demodulator::Afsk(demodulator) => demodulator.carrier_detected(),
+            Demodulator::G3ruh(demodulator) => demodulator.carrier_detected(),
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! `markspace decode`: signals in, messages out.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::{ArgMatches, Args, Command, FromArgMatches};
+use markspace::dsp::SAMPLE_RATES;
+
+use crate::failure::{remark, usage};
+use crate::modes::{DecodeOptions, MODES, Mode};
+use crate::pcap::Capture;
+use crate::report::{Event, Origin, Printer};
+use crate::signal::{Input, InputOptions, ensure_not_an_input, is_standard};
+
+#[derive(Debug, Args)]
+struct Shared {
+    /// Audio files, or - for standard input
+    #[arg(value_name = "INPUT", default_value = "-")]
+    inputs: Vec<PathBuf>,
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    input: InputOptions,
+}
+
+pub(crate) fn command() -> Command {
+    Command::new("decode")
+        .about("Prints the messages in a signal")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommand_value_name("MODE")
+        .subcommand_help_heading("Modes")
+        .disable_help_subcommand(true)
+        .after_help("Each mode has its own options and examples: markspace decode MODE --help")
+        .subcommands(MODES.iter().map(|mode| mode.command::<Shared, _>(&mode.decode)))
+}
+
+struct Session<'a> {
+    mode: &'a str,
+    options: Box<dyn DecodeOptions>,
+    shared: &'a Shared,
+    printer: Printer,
+    capture: Option<Capture>,
+}
+
+pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
+    let (mode, matches) = matches.subcommand().context("no mode was given")?;
+    let shared = Shared::from_arg_matches(matches)?;
+    let options = (Mode::named(mode).decode.parse)(matches)?;
+    // What fails at the highest sample rate is the fault of the options, not of an input.
+    options.decoder(*SAMPLE_RATES.end()).map_err(usage)?;
+    if shared.inputs.iter().any(|path| is_standard(path)) && std::io::stdin().is_terminal() {
+        return Err(usage("name an audio file, or pipe a signal to standard input"));
+    }
+    let capture = options.capture().map(|path| {
+        ensure_not_an_input(path, &shared.inputs)?;
+        Capture::create(path)
+    });
+    let (printer, capture) = (Printer::new(shared.json), capture.transpose()?);
+    let mut session = Session { mode, options, shared: &shared, printer, capture };
+    let mut code = ExitCode::SUCCESS;
+    for path in &shared.inputs {
+        if let Err(unreadable) = session.decode(path)? {
+            remark(unreadable);
+            code = ExitCode::FAILURE;
+        }
+    }
+    Ok(code)
+}
+
+impl Session<'_> {
+    /// The outer error is one of output, and ends the command. The inner one is this input's.
+    fn decode(&mut self, path: &Path) -> Result<Result<()>> {
+        let opened = Input::open(path, &self.shared.input).and_then(|input| {
+            let decoder = self
+                .options
+                .decoder(input.sample_rate())
+                .with_context(|| input.name().to_owned())?;
+            Ok((input, decoder))
+        });
+        let (mut input, mut decoder) = match opened {
+            Ok(opened) => opened,
+            Err(error) => return Ok(Err(error)),
+        };
+        let (mut events, mut samples, mut count) = (Vec::new(), 0, 0);
+        let outcome = loop {
+            match input.read() {
+                Ok(Some(block)) => {
+                    samples += block.len() as u64;
+                    decoder.process(block, &mut events);
+                    count += self.report(&mut events, &input)?;
+                }
+                end => break end.map(drop),
+            }
+        };
+        decoder.flush(&mut events);
+        count += self.report(&mut events, &input)?;
+        let seconds = samples as f64 / f64::from(input.sample_rate());
+        remark(format_args!("{}: {count} decoded in {seconds:.1} s of signal", input.name()));
+        Ok(outcome)
+    }
+
+    fn report(&mut self, events: &mut Vec<Event>, input: &Input) -> Result<usize> {
+        let count = events.len();
+        for event in events.drain(..) {
+            let seconds = event.reception.position as f64 / f64::from(input.sample_rate());
+            if let (Some(capture), Some(packet)) = (&mut self.capture, &event.packet) {
+                capture.write(seconds, packet)?;
+            }
+            let input = (self.shared.inputs.len() > 1).then(|| input.name());
+            self.printer.print(event, Origin { mode: self.mode, seconds, input })?;
+        }
+        Ok(count)
+    }
+}

@@ -1,0 +1,60 @@
+//! `markspace encode`: messages in, a signal out.
+
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::{ArgMatches, Args, Command, FromArgMatches};
+use markspace::dsp::DEFAULT_LEVEL;
+
+use crate::failure::usage;
+use crate::messages::Messages;
+use crate::modes::{MODES, Mode, Signal};
+use crate::signal::{Output, OutputOptions, ensure_not_an_input};
+
+#[derive(Debug, Args)]
+struct Shared {
+    /// What to send [default: the lines of standard input]
+    #[arg(value_name = "MESSAGE")]
+    messages: Vec<String>,
+    #[command(flatten)]
+    output: OutputOptions,
+    /// The sample rate
+    #[arg(long, value_name = "HZ", default_value_t = 48_000)]
+    rate: u32,
+    /// The level, up to 1. A negative one inverts the signal
+    #[arg(long, default_value_t = DEFAULT_LEVEL, allow_negative_numbers = true)]
+    level: f32,
+}
+
+pub(crate) fn command() -> Command {
+    let modes =
+        MODES.iter().filter_map(|mode| Some(mode.command::<Shared, _>(mode.encode.as_ref()?)));
+    Command::new("encode")
+        .about("Turns messages into a signal")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommand_value_name("MODE")
+        .subcommand_help_heading("Modes")
+        .disable_help_subcommand(true)
+        .after_help("Each mode has its own options and examples: markspace encode MODE --help")
+        .subcommands(modes)
+}
+
+pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
+    let (mode, matches) = matches.subcommand().context("no mode was given")?;
+    let shared = Shared::from_arg_matches(matches)?;
+    let options =
+        (Mode::named(mode).encode.as_ref().context("this mode cannot send")?.parse)(matches)?;
+    let signal = Signal { sample_rate: shared.rate, level: shared.level };
+    options.check(signal).map_err(usage)?;
+    let messages = if shared.messages.is_empty() {
+        ensure_not_an_input(&shared.output.output, &["-".into()])?;
+        Messages::from_stdin()?
+    } else {
+        Messages::from_arguments(shared.messages)
+    };
+    let transmission = options.prepare(signal, &messages)?;
+    let mut output = Output::create(&shared.output, shared.rate)?;
+    transmission(&mut output)?;
+    output.finish().map(|()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,5 @@
+//! One module for each command.
+
+pub(crate) mod decode;
+pub(crate) mod encode;
+pub(crate) mod simulate;

@@ -1,0 +1,183 @@
+//! `markspace simulate`: a signal through the channel simulator.
+
+use std::fs::File;
+use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
+use markspace::dsp::channel::{Channel, Config, Fading, FmLink};
+
+use crate::failure::usage;
+use crate::signal::{Input, InputOptions, Output, OutputOptions, ensure_not_an_input};
+
+const EXAMPLES: &str = "\
+Examples:
+  markspace simulate clean.wav -o hf.wav --snr 3 --fading poor --offset 20
+  markspace simulate page.wav -o fm.wav --fm 4500 --snr 12 --bandwidth 1200 --pad 0.5";
+/// The peak of the output, which leaves a little room below full scale.
+const OUTPUT_PEAK: f32 = 0.9;
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum FadingChoice {
+    /// Paths 0.5 ms apart, 0.1 Hz of Doppler spread
+    Good,
+    /// 1 ms, 0.5 Hz
+    Moderate,
+    /// 2 ms, 1 Hz
+    Poor,
+    /// 0.5 ms, 10 Hz
+    Flutter,
+}
+
+#[derive(Debug, Args)]
+#[command(allow_negative_numbers = true)]
+struct Options {
+    /// An audio file, or - for standard input
+    #[arg(default_value = "-")]
+    input: PathBuf,
+    /// Add white noise, this far below the signal while that is on
+    #[arg(long, value_name = "DB")]
+    snr: Option<f32>,
+    /// The bandwidth in which --snr holds. Give the bit rate to set Eb/N0
+    #[arg(long, value_name = "HZ", default_value_t = 3000.0, requires = "snr")]
+    bandwidth: f32,
+    /// Move the signal up in frequency
+    #[arg(long, value_name = "HZ", default_value_t = 0.0)]
+    offset: f32,
+    /// Make the transmitter's clock fast
+    #[arg(long, value_name = "PPM", default_value_t = 0.0)]
+    clock_error: f32,
+    /// Send over a two-path HF channel of CCIR 520
+    #[arg(long, conflicts_with = "fm")]
+    fading: Option<FadingChoice>,
+    /// Send over FM, with this peak deviation and the noise at the antenna
+    #[arg(long, value_name = "HZ")]
+    fm: Option<f32>,
+    /// The width of the FM receiver's filter
+    #[arg(long, value_name = "HZ", default_value_t = 15_000.0, requires = "fm")]
+    fm_bandwidth: f32,
+    /// Take the FM receiver's de-emphasised speaker audio
+    #[arg(long, requires = "fm")]
+    speaker: bool,
+    /// Add this much empty channel before and after the signal
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0)]
+    pad: f32,
+    /// Pick other noise and other fades
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    #[command(flatten)]
+    format: InputOptions,
+    #[command(flatten)]
+    output: OutputOptions,
+}
+
+impl Options {
+    fn channel(&self, sample_rate: u32, peak: f32, rms: f32) -> Result<Channel> {
+        let mut config = Config::new(sample_rate)
+            .with_signal_level(peak, rms)
+            .with_seed(self.seed)
+            .with_offset(self.offset)
+            .with_clock_error(self.clock_error);
+        if let Some(snr) = self.snr {
+            config = config.with_snr(snr, self.bandwidth);
+        }
+        if let Some(choice) = self.fading {
+            config = config.with_fading(match choice {
+                FadingChoice::Good => Fading::GOOD,
+                FadingChoice::Moderate => Fading::MODERATE,
+                FadingChoice::Poor => Fading::POOR,
+                FadingChoice::Flutter => Fading::FLUTTER,
+            });
+        }
+        if let Some(deviation) = self.fm {
+            let link = FmLink::new(deviation).with_bandwidth(self.fm_bandwidth);
+            config = config.with_fm_link(if self.speaker { link.with_speaker() } else { link });
+        }
+        Channel::new(config).map_err(usage)
+    }
+}
+
+/// Samples kept on disk, because their level must be known before they are used.
+struct Spool {
+    file: BufWriter<File>,
+    peak: f32,
+    energy: f64,
+    /// Samples that are not digital silence.
+    keyed: u64,
+}
+
+impl Spool {
+    fn new() -> Result<Self> {
+        let file = BufWriter::new(tempfile::tempfile().context("a temporary file")?);
+        Ok(Self { file, peak: 0.0, energy: 0.0, keyed: 0 })
+    }
+
+    fn write(&mut self, samples: &[f32]) -> Result<()> {
+        for sample in samples.iter().map(|&sample| if sample.is_finite() { sample } else { 0.0 }) {
+            self.peak = self.peak.max(sample.abs());
+            self.energy += f64::from(sample).powi(2);
+            self.keyed += u64::from(sample != 0.0);
+            self.file.write_all(&sample.to_le_bytes()).context("a temporary file")?;
+        }
+        Ok(())
+    }
+
+    fn replay(self, gain: f32, mut sink: impl FnMut(&[f32]) -> Result<()>) -> Result<()> {
+        let mut file = self.file.into_inner().map_err(io::IntoInnerError::into_error)?;
+        file.rewind()?;
+        let (mut file, mut bytes) = (BufReader::new(file), Vec::new());
+        while file.by_ref().take(1 << 14).read_to_end(&mut bytes)? > 0 {
+            let samples =
+                bytes.as_chunks().0.iter().map(|&sample| gain * f32::from_le_bytes(sample));
+            sink(&samples.collect::<Vec<_>>())?;
+            bytes.clear();
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn command() -> Command {
+    Options::augment_args(Command::new("simulate"))
+        .about("Puts a signal through a noisy, fading or FM channel")
+        .long_about(None)
+        .after_help(EXAMPLES)
+}
+
+pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
+    let options = Options::from_arg_matches(matches)?;
+    markspace::dsp::ConfigError::check("the padding in seconds", options.pad, 0.0..=3600.0)
+        .map_err(usage)?;
+    ensure_not_an_input(&options.output.output, std::slice::from_ref(&options.input))?;
+    let mut input = Input::open(&options.input, &options.format)?;
+    let sample_rate = input.sample_rate();
+    options.channel(sample_rate, 1.0, 1.0)?;
+    let mut output = Output::create(&options.output, sample_rate)?;
+
+    let padding = (options.pad * sample_rate as f32) as usize;
+    let mut clean = Spool::new()?;
+    (0..padding).try_for_each(|_| clean.write(&[0.0]))?;
+    while let Some(samples) = input.read()? {
+        clean.write(samples)?;
+    }
+    (0..padding).try_for_each(|_| clean.write(&[0.0]))?;
+    ensure!(clean.peak.is_normal(), "{}: it holds only silence", input.name());
+
+    let rms = (clean.energy / clean.keyed as f64).sqrt() / f64::from(clean.peak);
+    let mut channel = options.channel(sample_rate, 1.0, (rms as f32).min(1.0))?;
+    let (mut heard, mut block, peak) = (Spool::new()?, Vec::new(), clean.peak);
+    clean.replay(1.0 / peak, |samples| {
+        block.clear();
+        channel.process(samples, |sample| block.push(sample));
+        heard.write(&block)
+    })?;
+    block.clear();
+    channel.flush(|sample| block.push(sample));
+    heard.write(&block)?;
+
+    // The signal keeps its level, unless the noise would then clip.
+    let gain = peak.min(OUTPUT_PEAK / heard.peak);
+    heard.replay(gain, |samples| output.write(samples))?;
+    output.finish().map(|()| ExitCode::SUCCESS)
+}

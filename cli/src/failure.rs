@@ -1,0 +1,42 @@
+//! Errors on their way to the user, and the exit codes that go with them.
+
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use markspace::dsp::is_printable;
+
+/// The command line is wrong, as opposed to an input or output.
+#[derive(Debug)]
+pub(crate) struct Usage(pub(crate) String);
+
+impl Display for Usage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for Usage {}
+
+pub(crate) fn usage(message: impl Display) -> anyhow::Error {
+    Usage(message.to_string()).into()
+}
+
+/// Writes a line to standard error. File names and bad input may hold control codes.
+pub(crate) fn remark(message: impl Display) {
+    let escape =
+        |c: char| if is_printable(c) { c.to_string() } else { c.escape_default().to_string() };
+    let line: String = format!("{message:#}").chars().map(escape).collect();
+    // There is nowhere left to report a failure of standard error.
+    let _ = writeln!(io::stderr(), "markspace: {line}");
+}
+
+/// Reports the error that ended a command.
+pub(crate) fn exit_code(error: &anyhow::Error) -> ExitCode {
+    // The reader of our output, such as `head`, has all that it wants.
+    if error.downcast_ref::<io::Error>().is_some_and(|e| e.kind() == io::ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    remark(error);
+    ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+}

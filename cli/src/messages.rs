@@ -1,0 +1,87 @@
+//! Text to send, as people type and save it.
+
+use std::io::{self, Read};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::failure::remark;
+
+/// Everything is checked before anything is sent, so it is all held. This is hours of any mode.
+const MOST_BYTES: u64 = 4 << 20;
+
+/// The lines to send, from the command line or else from standard input.
+#[derive(Debug)]
+pub(crate) struct Messages {
+    lines: Vec<String>,
+    /// What a line is called in an error.
+    noun: &'static str,
+}
+
+impl Messages {
+    pub(crate) fn from_arguments(lines: Vec<String>) -> Self {
+        Self { lines, noun: "message" }
+    }
+
+    pub(crate) fn from_stdin() -> Result<Self> {
+        let mut bytes = Vec::new();
+        io::stdin().take(MOST_BYTES + 1).read_to_end(&mut bytes).context("standard input")?;
+        ensure!(
+            bytes.len() as u64 <= MOST_BYTES,
+            "the text is longer than {} MiB",
+            MOST_BYTES >> 20
+        );
+        let text = decode(&bytes)?.replace("\r\n", "\n").replace('\r', "\n");
+        Ok(Self { lines: text.lines().map(str::to_owned).collect(), noun: "line" })
+    }
+
+    /// Parses every line that is not blank. An error gives the line's number.
+    pub(crate) fn parse<'a, T>(
+        &'a self,
+        mut parse: impl FnMut(&'a str) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let lines = self.lines.iter().zip(1..).filter(|(line, _)| !line.trim().is_empty());
+        let parsed: Vec<T> = lines
+            .map(|(line, number)| parse(line).with_context(|| format!("{} {number}", self.noun)))
+            .collect::<Result<_>>()?;
+        ensure!(!parsed.is_empty(), "there is nothing to send");
+        Ok(parsed)
+    }
+}
+
+/// UTF-16 with or without a byte-order mark, UTF-8 likewise, or else Latin-1.
+fn decode(bytes: &[u8]) -> Result<String> {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let (pairs, odd) = bytes.as_chunks();
+        let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
+        String::from_utf16(&units)
+            .ok()
+            .filter(|_| odd.is_empty())
+            .context("the text is not valid UTF-16")
+    };
+    let text = match bytes {
+        [0xFF, 0xFE, ..] | [(1..), 0, (1..), 0, ..] => utf16(u16::from_le_bytes)?,
+        [0xFE, 0xFF, ..] | [0, (1..), 0, (1..), ..] => utf16(u16::from_be_bytes)?,
+        _ => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| {
+            remark("the text is not UTF-8, so it is read as Latin-1");
+            bytes.iter().copied().map(char::from).collect()
+        }),
+    };
+    // Files that were joined have a mark at each join, and DOS ends a file with Ctrl-Z.
+    Ok(text.trim_end_matches('\x1A').replace('\u{FEFF}', ""))
+}
+
+#[test]
+fn every_encoding_gives_the_same_text() {
+    let units = |text: &'static str| text.encode_utf16();
+    let forms: [Vec<u8>; 6] = [
+        "Grüße".into(),
+        "\u{FEFF}Grüße".into(),
+        b"Gr\xFC\xDFe".into(),
+        units("\u{FEFF}Grüße").flat_map(u16::to_le_bytes).collect(),
+        units("\u{FEFF}Grüße").flat_map(u16::to_be_bytes).collect(),
+        units("Grüße").flat_map(u16::to_le_bytes).collect(),
+    ];
+    for form in forms {
+        assert_eq!(decode(&form).unwrap(), "Grüße");
+    }
+}

@@ -1,0 +1,96 @@
+//! The modes, each behind the same small interface.
+
+mod packet;
+mod pocsag;
+
+use std::path::Path;
+
+use anyhow::Result;
+use clap::{ArgMatches, Args, Command};
+use markspace::dsp::ConfigError;
+
+use crate::messages::Messages;
+use crate::report::Event;
+use crate::signal::Output;
+
+pub(crate) const MODES: &[Mode] =
+    &[packet::AFSK_1200, packet::AFSK_300, packet::G3RUH, pocsag::POCSAG];
+
+pub(crate) struct Mode {
+    pub(crate) name: &'static str,
+    pub(crate) about: &'static str,
+    pub(crate) decode: Direction<dyn DecodeOptions>,
+    pub(crate) encode: Option<Direction<dyn EncodeOptions>>,
+}
+
+/// A mode's own options for one command.
+pub(crate) struct Direction<Options: ?Sized> {
+    add_options: fn(Command) -> Command,
+    pub(crate) parse: fn(&ArgMatches) -> Result<Box<Options>, clap::Error>,
+    examples: &'static [&'static str],
+}
+
+const fn decoding<T: Args + DecodeOptions + 'static>(
+    examples: &'static [&'static str],
+) -> Direction<dyn DecodeOptions> {
+    Direction {
+        add_options: T::augment_args,
+        parse: |matches| Ok(Box::new(T::from_arg_matches(matches)?)),
+        examples,
+    }
+}
+
+const fn encoding<T: Args + EncodeOptions + 'static>(
+    examples: &'static [&'static str],
+) -> Option<Direction<dyn EncodeOptions>> {
+    Some(Direction {
+        add_options: T::augment_args,
+        parse: |matches| Ok(Box::new(T::from_arg_matches(matches)?)),
+        examples,
+    })
+}
+
+impl Mode {
+    pub(crate) fn named(name: &str) -> &'static Self {
+        MODES.iter().find(|mode| mode.name == name).expect("clap offers only these modes")
+    }
+
+    /// The subcommand for one direction: the mode's options, then those that all modes share.
+    pub(crate) fn command<Shared: Args, T: ?Sized>(&self, direction: &Direction<T>) -> Command {
+        Shared::augment_args((direction.add_options)(Command::new(self.name)))
+            .about(self.about)
+            .long_about(None)
+            .after_help(format!("Examples:\n  {}", direction.examples.join("\n  ")))
+    }
+}
+
+pub(crate) trait DecodeOptions {
+    fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError>;
+
+    /// Where to write a packet capture.
+    fn capture(&self) -> Option<&Path> {
+        None
+    }
+}
+
+pub(crate) trait Decoder {
+    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>);
+    fn flush(&mut self, events: &mut Vec<Event>);
+}
+
+/// The settings that every transmitter takes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Signal {
+    pub(crate) sample_rate: u32,
+    pub(crate) level: f32,
+}
+
+/// Checked messages, ready to go out.
+pub(crate) type Transmission<'a> = Box<dyn FnOnce(&mut Output) -> Result<()> + 'a>;
+
+pub(crate) trait EncodeOptions {
+    /// Checks the settings alone, before the user is left to type messages.
+    fn check(&self, signal: Signal) -> Result<(), ConfigError>;
+
+    fn prepare<'a>(&'a self, signal: Signal, messages: &'a Messages) -> Result<Transmission<'a>>;
+}

@@ -1,0 +1,197 @@
+//! AX.25 over AFSK and G3RUH.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use markspace::ax25::{self, Config, Escaped, Frame, Modem, Received, SendError, Tones};
+use markspace::dsp::ConfigError;
+use serde_json::json;
+
+use super::{
+    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, decoding, encoding,
+};
+use crate::messages::Messages;
+use crate::report::Event;
+
+pub(super) const AFSK_1200: Mode = Mode {
+    name: "afsk1200",
+    about: "AX.25 packet and APRS at 1200 baud, on 1200 and 2200 Hz",
+    decode: decoding::<Decode<Afsk<1200>>>(&[
+        "markspace decode afsk1200 aprs.wav --pcap aprs.pcap",
+        "rtl_fm -f 144.8M -s 24000 | markspace decode afsk1200 --format s16 --rate 24000",
+    ]),
+    encode: encoding::<Encode<Afsk<1200>>>(&[
+        "markspace encode afsk1200 -o hello.wav 'N0CALL-7>APRS,WIDE1-1:>Hello'",
+    ]),
+};
+
+pub(super) const AFSK_300: Mode = Mode {
+    name: "afsk300",
+    about: "AX.25 packet on HF at 300 baud, on 1600 and 1800 Hz",
+    decode: decoding::<Decode<Afsk<300>>>(&[
+        "markspace decode afsk300 hf.flac --mark 2110 --space 2310",
+    ]),
+    encode: encoding::<Encode<Afsk<300>>>(&[
+        "markspace encode afsk300 -o cq.wav 'N0CALL>CQ:Hello'",
+    ]),
+};
+
+pub(super) const G3RUH: Mode = Mode {
+    name: "g3ruh",
+    about: "AX.25 packet as direct FSK, at 9600 baud or another speed",
+    decode: decoding::<Decode<G3ruh>>(&["markspace decode g3ruh satellite.wav --baud 4800 --json"]),
+    encode: encoding::<Encode<G3ruh>>(&["markspace encode g3ruh -o frames.wav --hex < frames.txt"]),
+};
+
+trait ModemOptions: Args {
+    fn modem(&self) -> Modem;
+}
+
+#[derive(Debug, Args)]
+struct Afsk<const BAUD: u16> {
+    /// Bits a second
+    #[arg(long, default_value = BAUD.to_string())]
+    baud: f32,
+    /// The mark tone
+    #[arg(long, value_name = "HZ", default_value = if BAUD == 300 { "1600" } else { "1200" })]
+    mark: f32,
+    /// The space tone
+    #[arg(long, value_name = "HZ", default_value = if BAUD == 300 { "1800" } else { "2200" })]
+    space: f32,
+}
+
+impl<const BAUD: u16> ModemOptions for Afsk<BAUD> {
+    fn modem(&self) -> Modem {
+        Modem::Afsk { baud: self.baud, tones: Tones::new(self.mark, self.space) }
+    }
+}
+
+#[derive(Debug, Args)]
+struct G3ruh {
+    /// Bits a second; the sample rate must be at least twice this
+    #[arg(long, default_value_t = 9600.0)]
+    baud: f32,
+    /// The signal is not scrambled
+    #[arg(long)]
+    no_scrambler: bool,
+}
+
+impl ModemOptions for G3ruh {
+    fn modem(&self) -> Modem {
+        Modem::G3ruh { baud: self.baud, scrambled: !self.no_scrambler }
+    }
+}
+
+#[derive(Debug, Args)]
+struct Decode<M: ModemOptions> {
+    #[command(flatten)]
+    modem: M,
+    /// Do not try to mend a frame by flipping its most doubtful bits
+    #[arg(long)]
+    no_repair: bool,
+    /// Also write the frames to a packet capture, for Wireshark
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+}
+
+impl<M: ModemOptions> DecodeOptions for Decode<M> {
+    fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
+        let config = Config::new(sample_rate).with_modem(self.modem.modem());
+        Ok(Box::new(ax25::Receiver::new(config.with_repair(!self.no_repair))?))
+    }
+
+    fn capture(&self) -> Option<&Path> {
+        self.pcap.as_deref()
+    }
+}
+
+impl Decoder for ax25::Receiver {
+    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>) {
+        self.process(samples, |frame| events.push(event(frame)));
+    }
+
+    fn flush(&mut self, events: &mut Vec<Event>) {
+        self.flush(|frame| events.push(event(frame)));
+    }
+}
+
+fn event(received: Received<'_>) -> Event {
+    let hex = hex::encode(received.bytes());
+    let fields = match received.frame() {
+        Ok(frame) => {
+            let hop = |hop: &ax25::Digipeater| {
+                format!("{}{}", hop.address, if hop.repeated { "*" } else { "" })
+            };
+            json!({
+                "hex": hex,
+                "source": frame.source.to_string(),
+                "destination": frame.destination.to_string(),
+                "path": frame.path().iter().map(hop).collect::<Vec<_>>(),
+                "type": frame.control.name(),
+                "pid": frame.control.pid().map(|pid| pid.0),
+                "info": Escaped(frame.info).to_string(),
+                "tnc2": frame.to_string(),
+            })
+        }
+        Err(error) => json!({ "hex": hex, "error": error.to_string() }),
+    };
+    let mark = if received.reception().corrected_bits > 0 { "(repaired) " } else { "" };
+    Event::new("frame", received.reception(), fields)
+        .with_line(format_args!("{mark}{received}"))
+        .with_packet(received.bytes())
+}
+
+#[derive(Debug, Args)]
+struct Encode<M: ModemOptions> {
+    #[command(flatten)]
+    modem: M,
+    /// Each message is a whole frame in hex, without its FCS, instead of SOURCE>DESTINATION:TEXT
+    #[arg(long)]
+    hex: bool,
+    /// How long flags are sent before the first frame
+    #[arg(long, value_name = "MS", default_value_t = 300)]
+    tx_delay: u64,
+}
+
+impl<M: ModemOptions> Encode<M> {
+    fn transmitter(&self, signal: Signal) -> Result<ax25::Transmitter, ConfigError> {
+        let config = Config::new(signal.sample_rate).with_modem(self.modem.modem());
+        ax25::Transmitter::new(
+            config.with_level(signal.level).with_tx_delay(Duration::from_millis(self.tx_delay)),
+        )
+    }
+
+    fn parse(&self, line: &str) -> Result<Vec<u8>> {
+        if self.hex {
+            return hex::decode(line.split_whitespace().collect::<String>())
+                .context("it is not hex");
+        }
+        let mut info = [0; ax25::MAX_INFO_LEN];
+        Ok(Frame::from_tnc2(line, &mut info)?.emit(&mut [0; ax25::MAX_FRAME_LEN])?.to_vec())
+    }
+}
+
+impl<M: ModemOptions> EncodeOptions for Encode<M> {
+    fn check(&self, signal: Signal) -> Result<(), ConfigError> {
+        self.transmitter(signal).map(drop)
+    }
+
+    fn prepare<'a>(&'a self, signal: Signal, messages: &'a Messages) -> Result<Transmission<'a>> {
+        let mut transmitter = self.transmitter(signal)?;
+        let frames = messages.parse(|line| {
+            let frame = self.parse(line)?;
+            transmitter.clone().send_bytes(&frame)?;
+            Ok(frame)
+        })?;
+        Ok(Box::new(move |output| {
+            for frame in frames {
+                while transmitter.send_bytes(&frame) == Err(SendError::Full) {
+                    output.pull(|buffer| transmitter.fill(buffer))?;
+                }
+            }
+            output.drain(|buffer| transmitter.fill(buffer))
+        }))
+    }
+}

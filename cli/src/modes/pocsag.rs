@@ -1,0 +1,191 @@
+//! POCSAG.
+
+use anyhow::{Context, Result};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use markspace::dsp::ConfigError;
+use markspace::pocsag::{
+    self, Baud, Charset, Coding, Config, Function, Page, Received, SendError, skyper,
+};
+use serde_json::json;
+
+use super::{
+    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, decoding, encoding,
+};
+use crate::messages::Messages;
+use crate::report::Event;
+
+pub(super) const POCSAG: Mode = Mode {
+    name: "pocsag",
+    about: "POCSAG paging at 512, 1200 and 2400 baud",
+    decode: decoding::<Decode>(&[
+        "markspace decode pocsag pages.wav --charset de",
+        "rtl_fm -f 439.9875M -s 22050 | markspace decode pocsag --format s16 --rate 22050",
+    ]),
+    encode: encoding::<Encode>(&[
+        "markspace encode pocsag -o page.wav '1234567:Hello'",
+        "markspace encode pocsag -o page.wav --baud 512 --numeric '15:112'",
+    ]),
+};
+
+/// A parser for one of a few named values.
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(|name| {
+        choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("no such value")
+    })
+}
+
+const BAUDS: &[(&str, Baud)] = &[("512", Baud::B512), ("1200", Baud::B1200), ("2400", Baud::B2400)];
+const FUNCTIONS: &[(&str, Function)] =
+    &[("0", Function::A), ("1", Function::B), ("2", Function::C), ("3", Function::D)];
+const CHARSETS: &[(&str, Charset)] = &[
+    ("us", Charset::Ascii),
+    ("de", Charset::German),
+    ("se", Charset::Swedish),
+    ("dk", Charset::Danish),
+    ("fr", Charset::French),
+    ("si", Charset::Slovenian),
+];
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum CodingChoice {
+    /// Numeric for function 0 and text for the others, unless only the other makes sense
+    Auto,
+    /// Always text
+    Alpha,
+    /// Always numeric
+    Numeric,
+}
+
+#[derive(Clone, Copy, Debug, Args)]
+struct Decode {
+    /// Receive only this speed [default: all three]
+    #[arg(long, value_parser = one_of(BAUDS))]
+    baud: Option<Baud>,
+    /// The national character set
+    #[arg(long, default_value = "us", value_parser = one_of(CHARSETS))]
+    charset: Charset,
+    /// How to read messages
+    #[arg(long, default_value = "auto")]
+    coding: CodingChoice,
+}
+
+impl DecodeOptions for Decode {
+    fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
+        let config = Config::new(sample_rate);
+        let receiver =
+            pocsag::Receiver::new(self.baud.map_or(config, |baud| config.with_baud(baud)))?;
+        Ok(Box::new(Pager { receiver, options: *self }))
+    }
+}
+
+struct Pager {
+    receiver: pocsag::Receiver,
+    options: Decode,
+}
+
+impl Decoder for Pager {
+    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>) {
+        self.receiver.process(samples, |page| events.push(self.options.event(page)));
+    }
+
+    fn flush(&mut self, events: &mut Vec<Event>) {
+        self.receiver.flush(|page| events.push(self.options.event(page)));
+    }
+}
+
+impl Decode {
+    fn event(&self, page: Received<'_>) -> Event {
+        let coding = page.coding().map(|likely| match self.coding {
+            CodingChoice::Auto => likely,
+            CodingChoice::Alpha => Coding::Alphanumeric,
+            CodingChoice::Numeric => Coding::Numeric,
+        });
+        let text = page.text_as(coding.unwrap_or(Coding::Alphanumeric), self.charset);
+        let skyper = skyper::Message::read(&page).map(|message| message.to_string());
+        let baud = page.baud().map_or(0, Baud::get);
+        let fields = json!({
+            "address": page.address().get(),
+            "function": page.function().get(),
+            "baud": baud,
+            "text": text.clone().collect::<String>(),
+            "complete": page.is_complete(),
+            "coding": match coding {
+                None => "tone",
+                Some(Coding::Numeric) => "numeric",
+                Some(Coding::Alphanumeric) => "alpha",
+            },
+            "inverted": page.is_inverted(),
+            "skyper": skyper,
+        });
+        let damaged = if page.is_complete() { "" } else { "(damaged) " };
+        let shown =
+            skyper.unwrap_or_else(|| coding.map_or("(tone only)".into(), |_| text.to_string()));
+        Event::new("page", page.reception(), fields).with_line(format_args!(
+            "{baud:4} baud  {:7}/{}  {damaged}{shown}",
+            page.address(),
+            page.function()
+        ))
+    }
+}
+
+#[derive(Debug, Args)]
+struct Encode {
+    /// Bits a second
+    #[arg(long, default_value = "1200", value_parser = one_of(BAUDS))]
+    baud: Baud,
+    /// The function bits [default: 3, or 0 with --numeric]
+    #[arg(long, value_parser = one_of(FUNCTIONS))]
+    function: Option<Function>,
+    /// Send numeric pages. Each message is ADDRESS:TEXT; without text it is tone only
+    #[arg(long)]
+    numeric: bool,
+    /// The national character set
+    #[arg(long, default_value = "us", value_parser = one_of(CHARSETS), conflicts_with = "numeric")]
+    charset: Charset,
+}
+
+impl Encode {
+    fn transmitter(&self, signal: Signal) -> Result<pocsag::Transmitter, ConfigError> {
+        pocsag::Transmitter::new(
+            Config::new(signal.sample_rate).with_baud(self.baud).with_level(signal.level),
+        )
+    }
+
+    fn parse<'a>(&self, line: &'a str) -> Result<Page<'a>> {
+        let (address, text) =
+            line.split_once(':').context("there is no ':'; a page is written ADDRESS:TEXT")?;
+        let address = address.trim().parse()?;
+        let page = match self.numeric {
+            true => Page::numeric(address, text)?,
+            false => Page::alphanumeric_in(address, text, self.charset)?,
+        };
+        let function = self.function.unwrap_or(page.function());
+        Ok(page.with_function(function))
+    }
+}
+
+impl EncodeOptions for Encode {
+    fn check(&self, signal: Signal) -> Result<(), ConfigError> {
+        self.transmitter(signal).map(drop)
+    }
+
+    fn prepare<'a>(&'a self, signal: Signal, messages: &'a Messages) -> Result<Transmission<'a>> {
+        let mut transmitter = self.transmitter(signal)?;
+        let pages = messages.parse(|line| {
+            let page = self.parse(line)?;
+            transmitter.clone().send(&page)?;
+            Ok(page)
+        })?;
+        Ok(Box::new(move |output| {
+            for page in pages {
+                while transmitter.send(&page) == Err(SendError::Full) {
+                    output.pull(|buffer| transmitter.fill(buffer))?;
+                }
+            }
+            output.drain(|buffer| transmitter.fill(buffer))
+        }))
+    }
+}

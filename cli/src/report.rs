@@ -1,0 +1,86 @@
+//! What was decoded, as readable lines or as JSON.
+
+use std::io::{self, Write};
+
+use markspace::dsp::{Reception, is_printable};
+use serde_json::{Map, Value};
+
+/// Something that a mode decoded.
+#[derive(Debug)]
+pub(crate) struct Event {
+    kind: &'static str,
+    pub(crate) reception: Reception,
+    fields: Map<String, Value>,
+    /// What a person sees, with its own line end.
+    readable: String,
+    /// The bytes for a packet capture.
+    pub(crate) packet: Option<Vec<u8>>,
+}
+
+impl Event {
+    /// `fields` is a JSON object. Those of them that are null are left out.
+    pub(crate) fn new(kind: &'static str, reception: Reception, fields: Value) -> Self {
+        let Value::Object(fields) = fields else { unreachable!("the modes give objects") };
+        Self { kind, reception, fields, readable: String::new(), packet: None }
+    }
+
+    pub(crate) fn with_line(self, line: impl std::fmt::Display) -> Self {
+        Self { readable: format!("{line}\n"), ..self }
+    }
+
+    pub(crate) fn with_packet(self, bytes: &[u8]) -> Self {
+        Self { packet: Some(bytes.to_vec()), ..self }
+    }
+}
+
+/// Where an event came from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Origin<'a> {
+    pub(crate) mode: &'a str,
+    pub(crate) seconds: f64,
+    /// Given when there are several inputs.
+    pub(crate) input: Option<&'a str>,
+}
+
+/// Rounds, so that JSON shows no digits that mean nothing.
+pub(crate) fn rounded(value: impl Into<f64>, decimals: i32) -> f64 {
+    let scale = 10f64.powi(decimals);
+    (value.into() * scale).round() / scale + 0.0
+}
+
+fn json_line(event: Event, origin: Origin<'_>) -> String {
+    let Reception { snr_db, offset_hz, corrected_bits, .. } = event.reception;
+    let mut object = Map::new();
+    object.insert("mode".into(), origin.mode.into());
+    object.insert("kind".into(), event.kind.into());
+    object.insert("time".into(), rounded(origin.seconds, 4).into());
+    object.insert("input".into(), origin.input.into());
+    object.extend(event.fields);
+    object.insert("snr_db".into(), snr_db.map(|snr| rounded(snr, 1)).into());
+    object.insert("offset_hz".into(), offset_hz.map(|offset| rounded(offset, 0)).into());
+    object.insert("corrected_bits".into(), corrected_bits.into());
+    object.retain(|_, value| !value.is_null());
+    // JSON needs only the C0 codes escaped, but a terminal obeys more than those.
+    let escape =
+        |c: char| if is_printable(c) { c.to_string() } else { format!("\\u{:04x}", u32::from(c)) };
+    Value::Object(object).to_string().chars().map(escape).chain(["\n".into()]).collect()
+}
+
+/// Prints events on standard output as they arrive.
+#[derive(Debug)]
+pub(crate) struct Printer {
+    json: bool,
+}
+
+impl Printer {
+    pub(crate) fn new(json: bool) -> Self {
+        Self { json }
+    }
+
+    pub(crate) fn print(&mut self, event: Event, origin: Origin<'_>) -> io::Result<()> {
+        let text = if self.json { json_line(event, origin) } else { event.readable };
+        let mut stdout = io::stdout().lock();
+        stdout.write_all(text.as_bytes())?;
+        stdout.flush()
+    }
+}

@@ -1,0 +1,132 @@
+//! Opens an input, whatever it is, and gives one channel of it.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::compressed::{Compressed, is_compressed};
+use super::pcm::{Encoding, Pcm};
+use super::{Layout, RawFormat, Source, is_standard, wav};
+use crate::failure::remark;
+
+const MOST_CHANNELS: usize = 64;
+/// Enough to tell every format by.
+const MAGIC_LEN: u64 = 12;
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct InputOptions {
+    /// The form of headerless samples. Audio files are recognised by their content
+    #[arg(long, requires = "rate")]
+    format: Option<RawFormat>,
+    /// The sample rate of headerless samples
+    #[arg(long, value_name = "HZ", requires = "format")]
+    rate: Option<u32>,
+    /// The channel to read, where 1 is the left [default: the loudest]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
+    channel: Option<u8>,
+}
+
+pub(crate) struct Input {
+    name: String,
+    source: Box<dyn Source>,
+    channel: Option<usize>,
+    energies: Vec<f64>,
+    interleaved: Vec<f32>,
+    mono: Vec<f32>,
+}
+
+fn open_source(path: &Path, options: &InputOptions) -> Result<Box<dyn Source>> {
+    let mut reader: Box<dyn Read + Send + Sync> =
+        if is_standard(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let mut start = Vec::new();
+    reader.by_ref().take(MAGIC_LEN).read_to_end(&mut start)?;
+    ensure!(!start.is_empty(), "it is empty");
+    if wav::is_wav(&start) {
+        let header = wav::read_header(&mut reader, &mut start)?;
+        if options.format.is_some() {
+            remark(format_args!(
+                "{}: it has a WAV header, so --format and --rate are ignored",
+                Input::name_of(path)
+            ));
+        }
+        if let Some(encoding) = header.encoding {
+            return Ok(Box::new(Pcm::new(reader, encoding, header.layout, header.data_len)));
+        }
+    } else if let (Some(format), Some(sample_rate)) = (options.format, options.rate) {
+        let encoding = match format {
+            RawFormat::S16 => Encoding::S16,
+            RawFormat::F32 => Encoding::F32,
+        };
+        let layout = Layout { sample_rate, channels: 1 };
+        return Ok(Box::new(Pcm::new(Cursor::new(start).chain(reader), encoding, layout, None)));
+    } else if !is_compressed(&start) {
+        bail!(
+            "it is not WAV, FLAC, Ogg Vorbis, MP3 or AIFF; for headerless samples give --format and --rate"
+        );
+    }
+    Ok(Box::new(Compressed::open(Cursor::new(start).chain(reader))?))
+}
+
+impl Input {
+    pub(crate) fn name_of(path: &Path) -> String {
+        if is_standard(path) { "standard input".into() } else { path.display().to_string() }
+    }
+
+    pub(crate) fn open(path: &Path, options: &InputOptions) -> Result<Self> {
+        let name = Self::name_of(path);
+        let source = open_source(path, options).with_context(|| name.clone())?;
+        let channels = source.layout().channels;
+        ensure!(
+            (1..=MOST_CHANNELS).contains(&channels),
+            "{name}: it has {channels} channels, but must have from 1 to {MOST_CHANNELS}"
+        );
+        let channel = options.channel.map(|number| usize::from(number) - 1);
+        if let Some(channel) = channel.filter(|&channel| channel >= channels) {
+            bail!("{name}: there is no channel {}; it has {channels}", channel + 1);
+        }
+        let energies = vec![0.0; channels];
+        Ok(Self { name, source, channel, energies, interleaved: Vec::new(), mono: Vec::new() })
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn sample_rate(&self) -> u32 {
+        self.source.layout().sample_rate
+    }
+
+    /// The samples that have arrived, or `None` at the end.
+    pub(crate) fn read(&mut self) -> Result<Option<&[f32]>> {
+        self.source.read(&mut self.interleaved).with_context(|| self.name.clone())?;
+        if self.interleaved.is_empty() {
+            if let Some(warning) = self.source.warning() {
+                remark(format_args!("{}: {warning}", self.name));
+            }
+            return Ok(None);
+        }
+        let channels = self.energies.len();
+        if channels == 1 {
+            return Ok(Some(&self.interleaved));
+        }
+        let channel = self.channel.unwrap_or_else(|| self.loudest());
+        self.mono.clear();
+        self.mono.extend(self.interleaved.iter().skip(channel).step_by(channels));
+        Ok(Some(&self.mono))
+    }
+
+    /// The channel with the most energy so far. An earlier one keeps it against one up to 3 dB
+    /// louder, so that two copies of a signal are not swapped back and forth.
+    fn loudest(&mut self) -> usize {
+        for frame in self.interleaved.chunks_exact(self.energies.len()) {
+            for (energy, &sample) in self.energies.iter_mut().zip(frame) {
+                *energy += if sample.is_finite() { f64::from(sample).powi(2) } else { 0.0 };
+            }
+        }
+        let most = self.energies.iter().copied().fold(0.0, f64::max);
+        self.energies.iter().position(|&energy| 2.0 * energy >= most).unwrap_or(0)
+    }
+}

@@ -1,0 +1,47 @@
+//! Samples in from files and pipes, and out to them.
+
+mod compressed;
+mod input;
+mod output;
+mod pcm;
+mod wav;
+
+pub(crate) use input::{Input, InputOptions};
+pub(crate) use output::{Output, OutputOptions, ensure_not_an_input};
+
+use std::path::Path;
+
+use anyhow::Result;
+
+/// Whether a path on the command line means standard input or output.
+pub(crate) fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// The shape of a stream of samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Layout {
+    sample_rate: u32,
+    channels: usize,
+}
+
+/// A stream of interleaved samples.
+trait Source {
+    fn layout(&self) -> Layout;
+
+    /// Replaces `samples` with the next whole frames, without waiting for more than one.
+    /// Leaves it empty at the end.
+    fn read(&mut self, samples: &mut Vec<f32>) -> Result<()>;
+
+    /// At the end: what was wrong with the stream, if it could be read all the same.
+    fn warning(&self) -> Option<String>;
+}
+
+/// The forms of headerless samples, all little-endian.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum RawFormat {
+    /// 16-bit signed audio, as from rtl_fm
+    S16,
+    /// 32-bit floating-point audio
+    F32,
+}

@@ -1,0 +1,54 @@
+//! POCSAG paging at 512, 1200 and 2400 baud, without `std` or a heap.
+//!
+//! ```
+//! use markspace_pocsag::{Address, Config, Page, Receiver, Transmitter};
+//!
+//! let config = Config::new(22_050);
+//! let mut transmitter = Transmitter::new(config)?;
+//! transmitter.send(&Page::alphanumeric(Address::new(1_234_567)?, "Hello")?)?;
+//!
+//! let mut receiver = Receiver::new(config)?; // all three speeds, both polarities
+//! let mut heard = Vec::new();
+//! let mut audio = [0.0; 512];
+//! while let n @ 1.. = transmitter.fill(&mut audio) {
+//!     receiver.process(&audio[..n], |page| heard.push(page.to_string()));
+//! }
+//! receiver.flush(|page| heard.push(page.to_string()));
+//! assert_eq!(heard, ["1234567/3: Hello"]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Each layer can be used alone:
+//!
+//! | You have | Use |
+//! |---|---|
+//! | audio | [`Receiver`], [`Transmitter`] |
+//! | bits from or for a radio chip | [`Decoder`], [`Encoder`] |
+//! | single words | [`Codeword`], [`Page::codewords`] |
+#![no_std]
+
+pub mod skyper;
+
+mod address;
+mod codeword;
+mod decoder;
+mod encoder;
+mod modem;
+mod page;
+mod received;
+mod text;
+
+pub use address::{Address, AddressError, Function};
+pub use codeword::{Codeword, SoftDecision};
+pub use decoder::Decoder;
+pub use encoder::{Encoder, SendError};
+pub use fsk_dsp::{ConfigError, Reception};
+pub use modem::{Baud, Config, Receiver, Transmitter};
+pub use page::{Page, PageError};
+pub use received::Received;
+pub use text::{Charset, Coding, Text};
+
+/// Words in a batch after its sync word: eight frames of two.
+const BATCH_WORDS: usize = 16;
+/// The message words that a page may have by default, which hold 1462 characters.
+const DEFAULT_WORDS: usize = 512;

@@ -1,0 +1,102 @@
+//! A page that was received.
+
+use core::fmt;
+
+use fsk_dsp::Reception;
+
+use crate::{Address, Baud, Charset, Coding, Function, Text};
+
+/// A received page. It displays as one line that is safe on a terminal.
+#[derive(Clone, Copy, Debug)]
+pub struct Received<'a> {
+    pub(crate) address: Address,
+    pub(crate) function: Function,
+    pub(crate) payloads: &'a [u32],
+    pub(crate) complete: bool,
+    pub(crate) baud: Option<Baud>,
+    pub(crate) inverted: bool,
+    pub(crate) charset: Charset,
+    pub(crate) reception: Reception,
+}
+
+impl<'a> Received<'a> {
+    /// Who it is for.
+    pub fn address(&self) -> Address {
+        self.address
+    }
+
+    /// Its function.
+    pub fn function(&self) -> Function {
+        self.function
+    }
+
+    /// Whether the decoder vouches for every codeword, and for where the page ends. If not, parts
+    /// of the text, or the address, may be wrong or missing.
+    pub fn is_complete(&self) -> bool {
+        self.complete
+    }
+
+    /// The speed, unless the page came from a [`Decoder`](crate::Decoder) that was fed bits.
+    pub fn baud(&self) -> Option<Baud> {
+        self.baud
+    }
+
+    /// Whether the signal was upside down: a 1 as the higher frequency.
+    pub fn is_inverted(&self) -> bool {
+        self.inverted
+    }
+
+    /// Where the page's last word ended, and how well the page was heard.
+    pub fn reception(&self) -> Reception {
+        self.reception
+    }
+
+    /// The 20 bits of each message word; bit 19 came first.
+    pub fn payloads(&self) -> &'a [u32] {
+        self.payloads
+    }
+
+    /// The likely coding, or `None` for a tone-only page.
+    ///
+    /// It is numeric for function 0 and alphanumeric for the others, unless the text makes sense
+    /// only the other way.
+    pub fn coding(&self) -> Option<Coding> {
+        let read = |coding| self.text_as(coding, Charset::Ascii);
+        let is_number = read(Coding::Numeric).all(|c| c.is_ascii_digit() || matches!(c, ' ' | '-'));
+        let is_prose = read(Coding::Alphanumeric).all(|c| !c.is_control() || c.is_whitespace());
+        // Any one word of digits may read as two letters by chance.
+        let numeric = match self.function {
+            Function::A => is_number || !is_prose || self.payloads.len() < 2,
+            _ => is_number && !is_prose,
+        };
+        (!self.payloads.is_empty()).then_some(if numeric {
+            Coding::Numeric
+        } else {
+            Coding::Alphanumeric
+        })
+    }
+
+    /// The text in its likely [`coding`](Self::coding) and the receiver's character set.
+    pub fn text(&self) -> Text<'a> {
+        self.text_as(self.coding().unwrap_or(Coding::Alphanumeric), self.charset)
+    }
+
+    /// The text in a coding and a character set that the caller knows to be right.
+    pub fn text_as(&self, coding: Coding, charset: Charset) -> Text<'a> {
+        Text::new(self.payloads, coding, charset)
+    }
+}
+
+impl fmt::Display for Received<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.address, self.function)?;
+        if !self.complete {
+            f.write_str(" (damaged)")?;
+        }
+        if self.payloads.is_empty() {
+            f.write_str(" (tone only)")
+        } else {
+            write!(f, ": {}", self.text())
+        }
+    }
+}
