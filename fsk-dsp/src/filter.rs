@@ -3,7 +3,7 @@
 use num_complex::Complex32;
 
 use crate::kernel::{correlate_onto, dot};
-use crate::math::{sin, sinc};
+use crate::math::{rough_sqrt, sin, sinc};
 
 /// A Hann window at `x`, which runs from -1 to 1.
 pub(crate) fn hann(x: f32) -> f32 {
@@ -81,6 +81,16 @@ impl<const LEN: usize> IqBlock<LEN> {
     #[inline(always)]
     pub(crate) fn at(&self, n: usize) -> Complex32 {
         Complex32::new(self.re[n], self.im[n])
+    }
+
+    /// The magnitudes, to the precision of a detector.
+    #[inline(always)]
+    pub(crate) fn sizes(&self) -> [f32; LEN] {
+        let mut sizes = [0.0; LEN];
+        for (n, size) in sizes.iter_mut().enumerate() {
+            *size = rough_sqrt(self.at(n).norm_sqr());
+        }
+        sizes
     }
 
     #[inline(always)]

@@ -20,6 +20,19 @@ pub fn dot(a: &[f32], b: &[f32]) -> f32 {
     total(sums) + rest
 }
 
+/// The sum of a slice.
+#[inline(always)]
+pub fn sum(values: &[f32]) -> f32 {
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let mut sums = [0.0; LANES];
+    for chunk in chunks {
+        for lane in 0..LANES {
+            sums[lane] += chunk[lane];
+        }
+    }
+    total(sums) + rest.iter().sum::<f32>()
+}
+
 #[inline(always)]
 fn total(sums: [f32; LANES]) -> f32 {
     let half: [f32; 4] = core::array::from_fn(|i| sums[i] + sums[i + 4]);
@@ -68,10 +81,11 @@ mod tests {
     }
 
     #[test]
-    fn dot_matches_the_plain_loop_at_every_length() {
+    fn dot_and_sum_match_the_plain_loop_at_every_length() {
         for len in 0..=512 {
             let (a, b) = (numbers(len, 1), numbers(len, 2));
             assert_eq!(dot(&a, &b), plain_dot(&a, &b), "length {len}");
+            assert_eq!(sum(&a), a.iter().sum(), "length {len}");
         }
     }
 

@@ -37,11 +37,14 @@ pub mod modulate;
 pub mod resample;
 
 mod error;
+mod lanes;
+mod limiter;
 mod reception;
 mod text;
 mod tones;
 
 pub use error::{ConfigError, SAMPLE_RATES};
+pub use limiter::NoiseLimiter;
 pub use num_complex::Complex32;
 pub use reception::{Effort, Reception};
 pub use text::{control_name, is_printable};

@@ -9,10 +9,18 @@ use num_complex::Complex32;
 /// Added to divisors and decaying states: far below any signal's power, far above the denormals.
 pub const TINY: f32 = 1e-30;
 
-/// Samples are clipped here, so that sums of their fourth powers stay finite.
+/// Larger samples are not believed; up to here, sums of their fourth powers stay finite.
 const LARGEST_SAMPLE: f32 = 1e5;
 /// Samples below this are silence; their squares would soon be denormal, and slow.
 const SMALLEST_SAMPLE: f32 = 1e-12;
+
+/// Adding 1.5 · 2²³ pushes the fraction out of the mantissa.
+pub(crate) const ROUNDER: f32 = 12_582_912.0;
+/// Taylor's, after the first term.
+pub(crate) const SINE_SERIES: [f32; 4] = [-1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0];
+/// A guess at 1/√x by halving the exponent, and a Newton step whose constants centre its error.
+pub(crate) const INVERSE_SQRT_GUESS: u32 = 0x5F1F_FFF9;
+pub(crate) const INVERSE_SQRT_STEP: [f32; 2] = [0.703_952_25, 2.389_244_6];
 
 /// Makes any bit pattern a harmless sample: NaN, infinities and absurd values become 0.
 #[inline(always)]
@@ -47,18 +55,16 @@ pub(crate) fn rough_sqrt(x: f32) -> f32 {
     x * rough_inverse_sqrt(x)
 }
 
-/// Halves the exponent, then takes one Newton step with constants that centre its error.
 #[inline(always)]
 fn rough_inverse_sqrt(x: f32) -> f32 {
-    let guess = f32::from_bits(0x5F1F_FFF9_u32.wrapping_sub(x.to_bits() >> 1));
-    0.703_952_25 * guess * (2.389_244_6 - x * guess * guess)
+    let guess = f32::from_bits(INVERSE_SQRT_GUESS.wrapping_sub(x.to_bits() >> 1));
+    let [a, b] = INVERSE_SQRT_STEP;
+    a * guess * (b - x * guess * guess)
 }
 
 /// Folds an angle of less than 2²² turns into ±½.
 #[inline(always)]
 pub fn wrap(turns: f32) -> f32 {
-    // Adding 1.5 · 2²³ pushes the fraction out of the mantissa.
-    const ROUNDER: f32 = 12_582_912.0;
     turns - ((turns + ROUNDER) - ROUNDER)
 }
 
@@ -67,8 +73,8 @@ pub fn wrap(turns: f32) -> f32 {
 pub fn sin(turns: f32) -> f32 {
     let angle = wrap(turns);
     let x = TAU * min(angle.abs(), 0.5 - angle.abs()).copysign(angle);
-    let xx = x * x;
-    x * (1.0 + xx * (-1.0 / 6.0 + xx * (1.0 / 120.0 + xx * (-1.0 / 5040.0 + xx / 362_880.0))))
+    let (xx, [a, b, c, d]) = (x * x, SINE_SERIES);
+    x * (1.0 + xx * (a + xx * (b + xx * (c + xx * d))))
 }
 
 /// The point on the unit circle at an angle.

@@ -30,6 +30,7 @@
 pub mod skyper;
 
 mod address;
+mod chase;
 mod codeword;
 mod decoder;
 mod encoder;
@@ -39,7 +40,8 @@ mod received;
 mod text;
 
 pub use address::{Address, AddressError, Function};
-pub use codeword::{Codeword, SoftDecision};
+pub use chase::SoftDecision;
+pub use codeword::Codeword;
 pub use decoder::Decoder;
 pub use encoder::{Encoder, SendError};
 pub use fsk_dsp::{ConfigError, Reception};

@@ -4,7 +4,7 @@ use core::fmt;
 
 use fsk_dsp::demodulate::{BasebandDemodulator, BasebandSignal};
 use fsk_dsp::modulate::{BasebandModulator, Pulse};
-use fsk_dsp::{ConfigError, DEFAULT_LEVEL};
+use fsk_dsp::{ConfigError, DEFAULT_LEVEL, NoiseLimiter};
 
 use crate::{BATCH_WORDS, Charset, DEFAULT_WORDS, Decoder, Encoder, Page, Received, SendError};
 
@@ -95,6 +95,7 @@ pub struct Receiver<const N: usize = DEFAULT_WORDS> {
     branches: [Option<Branch<N>>; Baud::ALL.len()],
     /// Samples that wait for a whole turn.
     waiting: heapless::Vec<f32, TURN>,
+    limiter: NoiseLimiter<TURN>,
 }
 
 impl Receiver {
@@ -121,7 +122,12 @@ impl<const N: usize> Receiver<N> {
                 *branch = Some(Branch { baud, demodulator, decoder: Decoder::default() });
             }
         }
-        Ok(Self { config, branches, waiting: heapless::Vec::new() })
+        Ok(Self {
+            config,
+            branches,
+            waiting: heapless::Vec::new(),
+            limiter: NoiseLimiter::new(config.sample_rate),
+        })
     }
 
     /// Takes any number of samples, and gives each page to `sink`: about 80 bits after its end if
@@ -137,13 +143,12 @@ impl<const N: usize> Receiver<N> {
             (next, samples) = samples.split_at(samples.len().min(TURN - self.waiting.len()));
             // `next` was cut to fit.
             let _ = self.waiting.extend_from_slice(next);
-            if !self.waiting.is_full() {
-                return;
-            }
+            let Some(turn) = self.waiting.first_chunk() else { return };
+            let turn = self.limiter.limit(turn);
             for Branch { baud, demodulator, decoder } in self.branches.iter_mut().flatten() {
                 let mut sink =
                     |page: Received<'_>| sink(Received { baud: Some(*baud), charset, ..page });
-                demodulator.process(&self.waiting, |symbols| {
+                demodulator.process(&turn, |symbols| {
                     for (index, soft) in symbols.soft().iter().enumerate() {
                         // A 1 is the lower frequency.
                         decoder.take(-soft, || symbols.reception(index).position, &mut sink);

@@ -18,6 +18,8 @@ pub(super) struct Deframer<const N: usize> {
     /// The data bits since the last flag, earliest in bit 0 of byte 0.
     bits: [u8; N],
     len: usize,
+    /// Where the frame starts in them: not at 0 if a repair has mended its opening flag.
+    start: usize,
     doubts: Doubts,
 }
 
@@ -28,6 +30,7 @@ impl<const N: usize> Deframer<N> {
             recent: 0,
             bits: [0; N],
             len: 0,
+            start: 0,
             doubts: Doubts::default(),
         }
     }
@@ -47,7 +50,7 @@ impl<const N: usize> Deframer<N> {
             if (SHORTEST_BITS..=8 * N).contains(&self.len) {
                 examine(self);
             }
-            self.len = 0;
+            (self.start, self.len) = (0, 0);
             self.doubts.clear();
         }
     }
@@ -58,7 +61,11 @@ impl<const N: usize> Deframer<N> {
 
     /// Gives the bytes between the flags to `sink`, and returns the FCS if it is good.
     pub(super) fn unstuff(&self, sink: impl FnMut(u8)) -> Option<u16> {
-        hdlc::check((0..self.len).map(|n| self.bits[n / 8] >> (n % 8) & 1 != 0), sink)
+        hdlc::check((self.start..self.len).map(|n| self.bit(n)), sink)
+    }
+
+    fn bit(&self, n: usize) -> bool {
+        self.bits[n / 8] >> (n % 8) & 1 != 0
     }
 
     /// Flips symbols, or flips them back, and returns how many.
@@ -71,6 +78,11 @@ impl<const N: usize> Deframer<N> {
             }
             flipped += 1;
         }
+        let mut recent = 0;
+        self.start = (0..self.len - 1).fold(0, |start, n| {
+            recent = recent >> 1 | u8::from(self.bit(n)) << 7;
+            if recent == FLAG && n >= 7 { n + 1 } else { start }
+        });
         flipped
     }
 }

@@ -11,7 +11,9 @@ use super::symbols::MOST_SYMBOLS;
 use super::tone::{LEN, OVERSAMPLING, ToneCorrelator, Tuner};
 use super::{SPAN, Symbols};
 use crate::filter::{Blocks, IqBlock, IqHistory, low_pass};
-use crate::math::{phasor, rough_sqrt};
+use crate::kernel::sum;
+use crate::lanes::{Iq4, LANES};
+use crate::math::{TINY, min, phasor};
 use crate::resample::{AntiAlias, Downconverter};
 use crate::{ConfigError, Effort, Tones};
 
@@ -19,12 +21,17 @@ use crate::{ConfigError, Effort, Tones};
 const BAUD_TOLERANCE: f32 = 0.04;
 /// The greatest mistuning that is followed, in Hz, unless that is more than 0.3 of the baud.
 const TUNING_RANGE: f32 = 80.0;
+/// From this baud on, such mistuning does less harm than a tuner that twist and FM noise mislead.
+const FASTEST_TUNED: f32 = 800.0;
 /// The channel filter is four symbols long, and ends this many bauds beyond the tones.
 const CHANNEL_TAPS: usize = 4 * OVERSAMPLING + 1;
-const CHANNEL_MARGIN: f32 = 0.65;
-/// What the sequence detectors expect: dB by which the lower tone is the stronger. Pre-emphasis
-/// and de-emphasis each make about 5 dB, and a receiver may meet either, both or neither.
-const TWISTS: [f32; 3] = [0.0, -4.0, 5.0];
+const CHANNEL_MARGIN: f32 = 0.55;
+/// What the sequence detectors expect: dB by which the lower tone is the stronger. The first suits
+/// flat and pre-emphasised audio, and the second de-emphasised audio.
+const TWISTS: [f32; 2] = [-1.0, 6.0];
+/// The signal's amplitude is steady, so what exceeds this multiple of the mean is a click.
+/// Limiting gains 1 dB on FM, and costs 0.05 dB in white noise.
+const CLICK_LIMIT: f32 = 1.3;
 /// Symbols by which the channel filter and the correlators lag.
 const FILTER_DELAY: f32 = (CHANNEL_TAPS / 2) as f32 / OVERSAMPLING as f32;
 
@@ -32,7 +39,7 @@ const FILTER_DELAY: f32 = (CHANNEL_TAPS / 2) as f32 / OVERSAMPLING as f32;
 #[derive(Clone, Debug)]
 struct SequencePath {
     correlator: ToneCorrelator,
-    detector: SequenceDetector<OVERSAMPLING>,
+    detectors: [SequenceDetector; OVERSAMPLING / LANES],
     clock: SymbolClock,
     decisions: DelayLine<LEN>,
     scale: MarginScale,
@@ -45,11 +52,11 @@ impl SequencePath {
         mark_turn: Complex32,
     ) -> (Strobes, [f32; MOST_SYMBOLS]) {
         let (mut decisions, mut growth) = ([0.0; LEN], [0.0; LEN]);
-        for start in (0..LEN).step_by(OVERSAMPLING) {
-            let symbol = from_fn(|tone| IqBlock::from_fn(|lane| tones[tone].at(start + lane)));
-            let step = self.detector.step(&symbol, mark_turn);
-            decisions[start..][..OVERSAMPLING].copy_from_slice(&step.soft);
-            growth[start..][..OVERSAMPLING].copy_from_slice(&step.growth);
+        for start in (0..LEN).step_by(LANES) {
+            let symbol = [Iq4::load(&tones[0], start), Iq4::load(&tones[1], start)];
+            let step = self.detectors[start % OVERSAMPLING / LANES].step(symbol, mark_turn);
+            decisions[start..][..LANES].copy_from_slice(step.soft.as_array());
+            growth[start..][..LANES].copy_from_slice(step.growth.as_array());
         }
         self.decisions.push(&decisions);
         let strobes = self.clock.advance(&growth);
@@ -69,23 +76,44 @@ struct Detectors {
     samples_per_symbol: f64,
     effort: Effort,
     mark_turn: Complex32,
-    tuner: Tuner,
+    tuner: Option<Tuner>,
     channel_taps: [f32; CHANNEL_TAPS],
-    unfiltered: IqHistory<LEN>,
+    raw: IqHistory<LEN>,
+    limited: IqHistory<LEN>,
     signal: IqHistory<LEN>,
     slicer: Slicer<LEN>,
+    /// Which tone is the lower, 0 for space or 1 for mark, and the slicer that hears only that.
+    lower_tone: usize,
+    lower_slicer: Slicer<LEN>,
     sequences: [SequencePath; TWISTS.len()],
 }
 
 impl Detectors {
-    fn detect(&mut self, span: &[Complex32; LEN], sink: &mut dyn FnMut(&Symbols)) {
-        self.unfiltered.push(&self.tuner.retune(span));
-        self.signal.push(&self.unfiltered.filtered(&self.channel_taps));
-        let mut tones = self.sequences[0].correlator.correlate(&self.signal);
-        self.tuner.learn(&tones, self.mark_turn);
+    /// Tunes the span, takes the clicks out, and filters it.
+    fn condition(&mut self, span: &[Complex32; LEN]) {
+        let mut tuned = match &mut self.tuner {
+            Some(tuner) => tuner.retune(span),
+            None => IqBlock::from_fn(|n| span[n]),
+        };
+        self.raw.push(&tuned);
+        let sizes = tuned.sizes();
+        let limit = CLICK_LIMIT / LEN as f32 * sum(&sizes);
+        for (n, size) in sizes.into_iter().enumerate() {
+            tuned.set(n, tuned.at(n) * min(limit / (size + TINY), 1.0));
+        }
+        self.limited.push(&tuned);
+        self.signal.push(&self.limited.filtered(&self.channel_taps));
+    }
 
-        let size = |tone: usize, n| rough_sqrt(tones[tone].at(n).norm_sqr());
-        let (strobes, soft) = self.slicer.slice(&from_fn(|n| size(1, n) - size(0, n)));
+    fn detect(&mut self, span: &[Complex32; LEN], sink: &mut dyn FnMut(&Symbols)) {
+        self.condition(span);
+        let mut tones = self.sequences[0].correlator.correlate(&self.signal);
+        if let Some(tuner) = &mut self.tuner {
+            tuner.learn(&tones, self.mark_turn);
+        }
+
+        let [space, mark]: [[f32; LEN]; 2] = [tones[0].sizes(), tones[1].sizes()];
+        let (strobes, soft) = self.slicer.slice(&from_fn(|n| mark[n] - space[n]));
         let mut symbols = Symbols {
             soft,
             strobes,
@@ -93,19 +121,30 @@ impl Detectors {
             samples_per_symbol: self.samples_per_symbol,
             delay: FILTER_DELAY,
             snr: self.slicer.levels.snr(),
-            offset_hz: Some(self.tuner.offset() * self.baud),
+            offset_hz: self.tuner.as_ref().map(|tuner| tuner.offset() * self.baud),
         };
         sink(&symbols);
         if self.effort == Effort::Light {
             return;
         }
-        symbols.delay += sequence::DELAY as f32;
+        // A distorted lower tone has a harmonic on the upper one, which limiter and filter
+        // would mix into it.
+        let lower = self.sequences[0].correlator.correlate_one(&self.raw, self.lower_tone);
+        (symbols.strobes, symbols.soft) = self.lower_slicer.slice(&lower.sizes());
+        if self.lower_tone == 0 {
+            symbols.soft = symbols.soft.map(|soft| -soft);
+        }
+        symbols.detector = 1;
+        symbols.delay = 0.0;
+        sink(&symbols);
+
+        symbols.delay = FILTER_DELAY + sequence::DELAY as f32;
         for (index, path) in self.sequences.iter_mut().enumerate() {
             if index > 0 {
                 tones = path.correlator.correlate(&self.signal);
             }
             (symbols.strobes, symbols.soft) = path.detect(&tones, self.mark_turn);
-            symbols.detector = index + 1;
+            symbols.detector = index + 2;
             sink(&symbols);
         }
     }
@@ -113,8 +152,8 @@ impl Detectors {
 
 /// Demodulates synchronous audio FSK whose shift is near its baud, such as Bell 202.
 ///
-/// Detector 0 decides symbol by symbol, and takes any twist and tones that jump in phase. The
-/// others detect sequences, each for another twist, and hear about 4 dB more.
+/// Detectors 0 and 1 decide symbol by symbol, so they take tones that jump in phase; the second
+/// hears only the lower tone, for distorted signals. The others detect sequences, each for another twist, and hear about 4 dB more.
 #[derive(Clone, Debug)]
 pub struct AfskDemodulator {
     downconverter: Downconverter,
@@ -124,7 +163,7 @@ pub struct AfskDemodulator {
 
 impl AfskDemodulator {
     /// How many detectors run at [`Effort::Full`].
-    pub const DETECTORS: usize = 1 + TWISTS.len();
+    pub const DETECTORS: usize = 2 + TWISTS.len();
 
     /// Checks that a signal can be received, which a transmitter also wants to know.
     ///
@@ -151,7 +190,7 @@ impl AfskDemodulator {
         let mark = tones.deviation_hz() / rate;
         let sequences = TWISTS.map(|twist_db| SequencePath {
             correlator: ToneCorrelator::new(mark, -twist_db * mark.signum()),
-            detector: SequenceDetector::default(),
+            detectors: Default::default(),
             clock: SymbolClock::new(BAUD_TOLERANCE),
             decisions: DelayLine::default(),
             scale: MarginScale::default(),
@@ -169,11 +208,14 @@ impl AfskDemodulator {
                 samples_per_symbol: f64::from(sample_rate) / f64::from(baud),
                 effort,
                 mark_turn: phasor(mark * OVERSAMPLING as f32),
-                tuner: Tuner::new((TUNING_RANGE / baud).min(0.3)),
+                tuner: (baud < FASTEST_TUNED).then(|| Tuner::new((TUNING_RANGE / baud).min(0.3))),
                 channel_taps: low_pass(mark.abs() + CHANNEL_MARGIN / OVERSAMPLING as f32),
-                unfiltered: IqHistory::default(),
+                raw: IqHistory::default(),
+                limited: IqHistory::default(),
                 signal: IqHistory::default(),
                 slicer: Slicer::new(BAUD_TOLERANCE),
+                lower_tone: usize::from(mark < 0.0),
+                lower_slicer: Slicer::new(BAUD_TOLERANCE),
                 sequences,
             },
         })

@@ -1,13 +1,12 @@
 //! Two-level direct FSK, from an FM receiver's discriminator.
 
-use super::clock::{DelayLine, LOOKAHEAD, Strobes};
-use super::sequence::{self, MarginScale, SequenceDetector};
+use super::clock::LOOKAHEAD;
+use super::phase::PhaseDetector;
+use super::sequence;
 use super::slicer::Slicer;
-use super::symbols::MOST_SYMBOLS;
 use super::{SPAN, Symbols};
 use crate::ConfigError;
-use crate::filter::{Blocks, History, IqBlock, low_pass};
-use crate::math::{phasor, wrap};
+use crate::filter::{Blocks, History, low_pass};
 use crate::resample::{AntiAlias, Resampler};
 
 /// Samples a symbol: enough for the clock's line, and for a cubic to interpolate.
@@ -16,7 +15,7 @@ const LEN: usize = SPAN * OVERSAMPLING;
 /// The receive filter of shaped pulses: its length, and its cutoff as a share of the baud. The
 /// transmitter did all the shaping, so this only trades noise against closing the eye.
 const SHAPED_TAPS: usize = 4 * OVERSAMPLING + 1;
-const SHAPED_CUTOFF: f32 = 0.62;
+const SHAPED_CUTOFF: f32 = 0.7;
 /// One symbol's mean, which is the matched filter of a rectangle.
 const BOXCAR: [f32; OVERSAMPLING] = [1.0 / OVERSAMPLING as f32; OVERSAMPLING];
 
@@ -48,58 +47,6 @@ impl BasebandSignal {
     }
 }
 
-/// Integrates the discriminator's output back into phase, and detects sequences in that.
-///
-/// Near its threshold a discriminator clicks: noise takes the phase once around the circle. In the
-/// audio that is a spike as large as a symbol and a half, but in the phase it is nothing at all.
-#[derive(Clone, Debug)]
-struct PhasePath {
-    /// The turn of the carrier during one mark.
-    mark_turns: f32,
-    /// The mean of the audio over half a symbol.
-    halves: DelayLine<LEN>,
-    phase: f32,
-    detector: SequenceDetector<1>,
-    scale: MarginScale,
-}
-
-impl PhasePath {
-    /// `lag` is the symbols by which the slicer's signal lags `halves`.
-    fn detect(
-        &mut self,
-        strobes: &Strobes,
-        lag: f32,
-        centre: f32,
-        level: f32,
-    ) -> [f32; MOST_SYMBOLS] {
-        let turns_per_unit = self.mark_turns / (2.0 * level);
-        // The phase a quarter of a symbol before each strobe, and a quarter after.
-        let mut phases = [[0.0; MOST_SYMBOLS + 2]; 2];
-        for index in 0..strobes.count {
-            for (half, phases) in phases.iter_mut().enumerate() {
-                let audio = self.halves.at(strobes.time(index) - lag + 0.5 * half as f32 - 0.5);
-                self.phase += ((audio - centre) * turns_per_unit).clamp(-4.0, 4.0);
-                phases[index] = self.phase;
-            }
-        }
-        self.phase = wrap(self.phase);
-        let [early, late] =
-            phases.map(|phases| IqBlock::<{ MOST_SYMBOLS + 2 }>::from_fn(|n| phasor(phases[n])));
-        let [from_early, from_late, mark_turn] =
-            [0.75, 0.25, 1.0].map(|t| phasor(t * self.mark_turns));
-        let mut soft = [0.0; MOST_SYMBOLS];
-        for (index, symbol) in soft[..strobes.count].iter_mut().enumerate() {
-            let (early, late) = (early.at(index), late.at(index));
-            let space = early * from_early.conj() + late * from_late.conj();
-            let mark = early * from_early + late * from_late;
-            let tones = [space, mark].map(|tone| IqBlock::from_fn(|_| tone));
-            *symbol = self.detector.step(&tones, mark_turn).soft[0];
-        }
-        self.scale.normalise(&mut soft[..strobes.count]);
-        soft
-    }
-}
-
 /// Everything after the resampler.
 #[derive(Clone, Debug)]
 struct Detectors {
@@ -108,7 +55,7 @@ struct Detectors {
     shaped_taps: Option<[f32; SHAPED_TAPS]>,
     audio: History<LEN>,
     slicer: Slicer<LEN>,
-    phase_path: Option<PhasePath>,
+    phase_path: Option<PhaseDetector<LEN>>,
 }
 
 impl Detectors {
@@ -132,7 +79,7 @@ impl Detectors {
         };
         sink(&symbols);
         if let Some(path) = &mut self.phase_path {
-            path.halves.push(&self.audio.filtered(&[0.5; 2]));
+            path.push(&self.audio.filtered(&[0.5; 2]));
             let lag = delay_of(taps) - delay_of(2);
             symbols.soft = path.detect(&strobes, lag, levels.centre(), levels.level());
             symbols.detector = 1;
@@ -162,13 +109,7 @@ impl BasebandDemodulator {
         ConfigError::check_sample_rate(sample_rate, 2.0 * baud)?;
         let phase_path = signal.deviation_hz.map(|deviation_hz| {
             ConfigError::check("the deviation in Hz", deviation_hz, 0.1 * baud..=0.5 * baud)?;
-            Ok(PhasePath {
-                mark_turns: deviation_hz / baud,
-                halves: DelayLine::default(),
-                phase: 0.0,
-                detector: SequenceDetector::default(),
-                scale: MarginScale::default(),
-            })
+            Ok(PhaseDetector::new(deviation_hz / baud))
         });
         let rate = f64::from(baud) * OVERSAMPLING as f64;
         let filter = if signal.shaped { AntiAlias::MEDIUM } else { AntiAlias::SHORT };

@@ -2,20 +2,27 @@
 //!
 //! Three things move the slicing level, and each has its estimate:
 //!
-//! - A new signal or a jump in tuning. The midpoint of a transition is the slicing level whatever
-//!   the data, so a quick mean of those finds it even when the offset exceeds the signal.
-//! - Slow drift. The decisions' own errors follow that with less noise.
+//! - Slow drift. The decisions' own errors follow that with little noise.
 //! - AC coupling, which lets every run sag. The sag is predicted from the decisions, at a rate that
 //!   is learnt from the signal.
+//! - A new signal or a jump in tuning. The midpoint of a transition is the slicing level whatever
+//!   the data, so a quick mean of those finds it even when the offset exceeds the signal. The slow
+//!   estimates start again from there when it explains the symbols much better than they do.
 
+use super::SPAN;
 use crate::math::{TINY, max, min, sqrt};
 
-/// Gain a span of the quick estimates, which settle within about 24 symbols.
-const QUICK_GAIN: f32 = 0.35;
-/// The slow estimates start again from the quick ones if they differ by this share of the level.
-const RESTART_BEYOND: f32 = 0.5;
+/// Gain a span of the quick estimates, which settle within about 16 symbols.
+const QUICK_GAIN: f32 = 0.5;
+/// The slow estimates start again once the quick ones have this advantage, where 0 is a draw and
+/// 1 is a perfect fit against a bad one.
+const RESTART_ADVANTAGE: f32 = 0.3;
+/// While the scatter of a span is below this, the slow estimates are right, unless they have seen
+/// no transition for this many symbols although the clock has.
+const CONTENT_SCATTER: f32 = 0.15;
+const LONGEST_RUN: usize = 64;
 /// Gain a symbol of the slow estimates.
-const SLOW_GAIN: f32 = 1.0 / 64.0;
+const SLOW_GAIN: f32 = 1.0 / 100.0;
 /// Gain a span of the scatter.
 const SCATTER_GAIN: f32 = 1.0 / 8.0;
 /// The fastest sag a symbol: a corner of 1/25 of the baud.
@@ -24,13 +31,30 @@ const FASTEST_SAG: f32 = 0.25;
 const SAG_GAIN: f32 = 0.02;
 const LEARN_BELOW_SCATTER: f32 = 0.3;
 
+#[derive(Clone, Copy, Debug)]
+struct Levels {
+    centre: f32,
+    /// The distance of a symbol from the centre.
+    level: f32,
+}
+
+impl Levels {
+    /// The sum of the squared errors of `symbols`, less `sag`, from the nearer level.
+    #[inline(always)]
+    fn misfit(self, symbols: &[f32], sag: f32) -> f32 {
+        let error = |symbol: &f32| (symbol - self.centre - sag * self.level).abs() - self.level;
+        symbols.iter().map(|symbol| error(symbol) * error(symbol)).sum()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct LevelTracker {
+    slow: Levels,
+    quick: Levels,
+    advantage: f32,
     previous: f32,
-    quick_centre: f32,
-    quick_level: f32,
-    centre: f32,
-    level: f32,
+    /// Symbols since the last span whose decisions differed.
+    run: usize,
     /// The mean square error, as a share of the level's square.
     scatter: f32,
     sag_rate: f32,
@@ -41,12 +65,13 @@ pub(super) struct LevelTracker {
 
 impl Default for LevelTracker {
     fn default() -> Self {
+        let levels = Levels { centre: 0.0, level: TINY };
         Self {
+            slow: levels,
+            quick: levels,
+            advantage: 0.0,
             previous: 0.0,
-            quick_centre: 0.0,
-            quick_level: 0.0,
-            centre: 0.0,
-            level: TINY,
+            run: 0,
             scatter: 1.0,
             sag_rate: 0.0,
             sag: 0.0,
@@ -58,12 +83,12 @@ impl Default for LevelTracker {
 impl LevelTracker {
     /// The slicing level, in the input's units.
     pub(super) fn centre(&self) -> f32 {
-        self.centre + self.sag * self.level
+        self.slow.centre + self.sag * self.slow.level
     }
 
     /// The distance of a symbol from the slicing level, in the input's units.
     pub(super) fn level(&self) -> f32 {
-        self.level
+        self.slow.level
     }
 
     pub(super) fn snr(&self) -> f32 {
@@ -73,17 +98,18 @@ impl LevelTracker {
     /// Rescales the symbols of a span so that clean ones are ±1.
     #[inline]
     pub(super) fn normalise(&mut self, symbols: &mut [f32], locked: bool) {
-        self.watch_transitions(symbols);
-        let scale = 1.0 / self.level;
-        let (mut drift, mut growth, mut scatter) = (0.0, 0.0, 0.0);
-        let (mut gradient, mut curvature) = (0.0, 1.0);
+        self.consider_restart(symbols, locked);
+        let scale = 1.0 / self.slow.level;
+        let (mut drift, mut growth, mut scatter, mut balance) = (0.0, 0.0, 0.0, 0.0);
+        let (mut gradient, mut curvature) = (0.0, 0.0);
         for symbol in symbols.iter_mut() {
-            let soft = min(max((*symbol - self.centre) * scale - self.sag, -4.0), 4.0);
+            let soft = min(max((*symbol - self.slow.centre) * scale - self.sag, -4.0), 4.0);
             let decision = 1f32.copysign(soft);
             let error = min(max(soft - decision, -1.0), 1.0);
             drift += error;
             growth += error * decision;
             scatter += error * error;
+            balance += decision;
             gradient += error * self.sag_slope;
             curvature += self.sag_slope * self.sag_slope;
             let output = decision + self.sag;
@@ -92,10 +118,13 @@ impl LevelTracker {
             self.sag -= self.sag_rate * output;
             *symbol = soft;
         }
-        self.centre += SLOW_GAIN * drift * self.level;
-        self.level = self.level * (1.0 + SLOW_GAIN * growth) + TINY;
-        self.scatter += SCATTER_GAIN * (scatter / super::SPAN as f32 - self.scatter) + TINY;
+        self.run =
+            if balance.abs() < symbols.len() as f32 { 0 } else { self.run.saturating_add(SPAN) };
+        self.slow.centre += SLOW_GAIN * drift * self.slow.level;
+        self.slow.level = self.slow.level * (1.0 + SLOW_GAIN * growth) + TINY;
+        self.scatter += SCATTER_GAIN * (scatter / SPAN as f32 - self.scatter) + TINY;
         if locked && self.scatter < LEARN_BELOW_SCATTER {
+            // The constant keeps a span that says little from taking a long step.
             let step = SAG_GAIN * gradient / (curvature + 50.0);
             self.sag_rate = (self.sag_rate + step).clamp(0.0, FASTEST_SAG);
         }
@@ -104,30 +133,32 @@ impl LevelTracker {
     }
 
     #[inline(always)]
-    fn watch_transitions(&mut self, symbols: &[f32]) {
+    fn consider_restart(&mut self, symbols: &[f32], locked: bool) {
+        let (slow, quick) = (self.slow.misfit(symbols, self.sag), self.quick.misfit(symbols, 0.0));
+        let stuck = locked && self.run > LONGEST_RUN;
+        let content =
+            slow < CONTENT_SCATTER * SPAN as f32 * self.slow.level * self.slow.level && !stuck;
+        let advantage = if content { 0.0 } else { (slow - quick) / (slow + quick + TINY) };
+        self.advantage += QUICK_GAIN * (advantage - self.advantage) + TINY;
+
         let (mut weights, mut middles, mut sizes) = (TINY, 0.0, 0.0);
         for &symbol in symbols {
-            let step = symbol - self.previous;
-            let weight = step * step;
+            let weight = (symbol - self.previous) * (symbol - self.previous);
             weights += weight;
             middles += weight * (symbol + self.previous);
             sizes += weight * weight;
             self.previous = symbol;
         }
-        let (centre, level) = (0.5 * middles / weights, 0.5 * sqrt(sizes / weights));
-        // A span with only small steps is probably a run, and says nothing of the centre.
-        let trust = min(level / (self.quick_level + TINY), 1.0);
-        let trust = trust * trust;
-        self.quick_centre += QUICK_GAIN * trust * trust * (centre - self.quick_centre) + TINY;
-        self.quick_level += QUICK_GAIN * (level - self.quick_level) + TINY;
-        if trust > 0.5 {
-            let allowed = RESTART_BEYOND * self.quick_level;
-            if (self.quick_centre - self.centre).abs() > allowed * (1.0 + 8.0 * self.sag_rate) {
-                self.centre = self.quick_centre;
-            }
-            if self.level < 0.5 * self.quick_level || self.level > 2.0 * self.quick_level {
-                self.level = self.quick_level + TINY;
-            }
+        // A run has no transitions to learn from.
+        if !content || self.run == 0 {
+            let level = 0.5 * sqrt(sizes / weights);
+            // After a much louder signal, what is left of it would swamp this one.
+            let gain = if 4.0 * level < self.quick.level && !content { 1.0 } else { QUICK_GAIN };
+            self.quick.centre += gain * (0.5 * middles / weights - self.quick.centre) + TINY;
+            self.quick.level += gain * (level - self.quick.level) + TINY;
+        }
+        if self.advantage > RESTART_ADVANTAGE {
+            (self.slow, self.sag) = (self.quick, 0.0);
         }
     }
 }

@@ -17,6 +17,7 @@ mod baseband;
 mod clock;
 mod discriminator;
 mod level;
+mod phase;
 mod sequence;
 mod slicer;
 mod symbols;

@@ -8,12 +8,11 @@
 //!
 //! Survivors also carry the margin by which each of their symbols won, which is the soft output.
 
-use core::array::from_fn;
-
 use num_complex::Complex32;
+use wide::f32x4;
 
-use crate::filter::IqBlock;
-use crate::math::{max, min, rough_sqrt};
+use crate::lanes::Iq4;
+use crate::math::{max, min};
 
 const STATES: usize = 4;
 /// Symbols that a survivor remembers besides the two of its state. Survivors have merged by then.
@@ -22,101 +21,80 @@ const DEPTH: usize = 3;
 pub(super) const DELAY: usize = DEPTH + 1;
 /// What is left of the reference after one symbol. More is better on a perfect signal; this still
 /// follows a tuning error of 10° a symbol.
-const MEMORY: f32 = 0.8;
-/// The margin of a symbol that nothing contests.
-const UNCONTESTED: f32 = 1e15;
+const MEMORY: f32 = 0.78;
 
-type Lanes<const LANES: usize> = [f32; LANES];
-
-#[derive(Clone, Copy, Debug)]
-struct Survivor<const LANES: usize> {
-    reference: IqBlock<LANES>,
-    size: Lanes<LANES>,
-    score: Lanes<LANES>,
+#[derive(Clone, Copy, Debug, Default)]
+struct Survivor {
+    reference: Iq4,
+    size: f32x4,
+    score: f32x4,
     /// Signed margins, newest first.
-    margins: [Lanes<LANES>; DEPTH],
+    margins: [f32x4; DEPTH],
 }
 
-/// `LANES` detectors side by side, each on its own signal.
-#[derive(Clone, Debug)]
-pub(super) struct SequenceDetector<const LANES: usize> {
+/// Four detectors side by side, each on its own signal.
+#[derive(Clone, Debug, Default)]
+pub(super) struct SequenceDetector {
     /// By state: the older symbol is bit 1, the newer bit 0.
-    survivors: [Survivor<LANES>; STATES],
+    survivors: [Survivor; STATES],
 }
 
-/// What one symbol time gives, for each lane.
-pub(super) struct Step<const LANES: usize> {
+/// What one symbol time gives.
+pub(super) struct Step {
     /// The decision on the symbol `DELAY` ago, in units of the correlations; positive for mark.
-    pub(super) soft: Lanes<LANES>,
+    pub(super) soft: f32x4,
     /// How much the best score rose: the amplitude of signal that the sequence explains.
-    pub(super) growth: Lanes<LANES>,
-}
-
-impl<const LANES: usize> Default for SequenceDetector<LANES> {
-    fn default() -> Self {
-        let zero = [0.0; LANES];
-        let start =
-            Survivor { reference: IqBlock::ZERO, size: zero, score: zero, margins: [zero; DEPTH] };
-        Self { survivors: [start; STATES] }
-    }
+    pub(super) growth: f32x4,
 }
 
 /// The margin of a symbol when two paths join, of which the first leads by `lead`.
 #[inline(always)]
-fn join(first: f32, second: f32, lead: f32) -> f32 {
-    let (winner, loser) = if lead > 0.0 { (first, second) } else { (second, first) };
-    let rival = lead.abs() + max(loser * 1f32.copysign(winner), 0.0);
-    min(winner.abs(), rival).copysign(winner)
+fn join(first: f32x4, second: f32x4, lead: f32x4) -> f32x4 {
+    let first_wins = lead.simd_gt(f32x4::ZERO);
+    let (winner, loser) = (first_wins.select(first, second), first_wins.select(second, first));
+    let rival = lead.abs() + loser.flipsign(winner).fast_max(f32x4::ZERO);
+    winner.abs().fast_min(rival).flipsign(winner)
 }
 
-impl<const LANES: usize> SequenceDetector<LANES> {
+impl SequenceDetector {
     /// Takes a symbol's correlations with space and with mark, their phases referred to the
     /// symbol's end, and the turn of the mark tone in one symbol. Space turns the other way.
     #[inline(always)]
-    pub(super) fn step(
-        &mut self,
-        tones: &[IqBlock<LANES>; 2],
-        mark_turn: Complex32,
-    ) -> Step<LANES> {
-        let turns = [mark_turn.conj() * MEMORY, mark_turn * MEMORY];
-        let old = self.survivors;
-        for (state, new) in self.survivors.iter_mut().enumerate() {
-            let (tone, turn) = (&tones[state & 1], turns[state & 1]);
-            let (after_space, after_mark) = (&old[state >> 1], &old[2 | state >> 1]);
-            for lane in 0..LANES {
-                let extend = |from: &Survivor<LANES>| {
-                    let reference = from.reference.at(lane) * turn + tone.at(lane);
-                    let size = rough_sqrt(reference.norm_sqr());
-                    (reference, size, from.score[lane] + size - MEMORY * from.size[lane])
-                };
-                let (mark, space) = (extend(after_mark), extend(after_space));
-                let lead = mark.2 - space.2;
-                let pick = |mark: f32, space: f32| if lead > 0.0 { mark } else { space };
-                // The constant keeps the reference out of the denormals during silence.
-                new.reference.re[lane] = pick(mark.0.re, space.0.re) + 1e-15;
-                new.reference.im[lane] = pick(mark.0.im, space.0.im);
-                new.size[lane] = pick(mark.1, space.1);
-                new.score[lane] = max(mark.2, space.2);
-                new.margins[0][lane] = join(UNCONTESTED, -UNCONTESTED, lead);
-                for age in 1..DEPTH {
-                    let (mark, space) = (after_mark.margins[age - 1], after_space.margins[age - 1]);
-                    new.margins[age][lane] = join(mark[lane], space[lane], lead);
-                }
+    pub(super) fn step(&mut self, tones: [Iq4; 2], mark_turn: Complex32) -> Step {
+        let turn = Iq4::splat(mark_turn * MEMORY);
+        let old = &self.survivors;
+        let best_into = |state: usize| {
+            let (tone, turn) =
+                if state & 1 == 0 { (tones[0], turn.conj()) } else { (tones[1], turn) };
+            let extend = |from: &Survivor| {
+                let reference = from.reference * turn + tone;
+                let size = reference.norm();
+                Survivor { reference, size, score: from.score - MEMORY * from.size + size, ..*from }
+            };
+            let (space, mark) = (extend(&old[state >> 1]), extend(&old[2 | state >> 1]));
+            let lead = mark.score - space.score;
+            let mark_wins = lead.simd_gt(f32x4::ZERO);
+            let mut reference = Iq4::select(mark_wins, mark.reference, space.reference);
+            // This keeps the reference out of the denormals during silence.
+            reference.re += 1e-15;
+            let mut margins = [lead; DEPTH];
+            for age in 1..DEPTH {
+                margins[age] = join(mark.margins[age - 1], space.margins[age - 1], lead);
             }
+            let size = mark_wins.select(mark.size, space.size);
+            Survivor { reference, size, score: mark.score.fast_max(space.score), margins }
+        };
+        let mut new = [Survivor::default(); STATES];
+        for (state, survivor) in new.iter_mut().enumerate() {
+            *survivor = best_into(state);
         }
-        let merge = |a: (f32, f32), b: (f32, f32)| (max(a.0, b.0), join(a.1, b.1, a.0 - b.0));
-        let mut step = Step { soft: [0.0; LANES], growth: [0.0; LANES] };
-        for lane in 0..LANES {
-            let [a, b, c, d]: [_; STATES] = from_fn(|state| {
-                let survivor = &self.survivors[state];
-                (survivor.score[lane], survivor.margins[DEPTH - 1][lane])
-            });
-            (step.growth[lane], step.soft[lane]) = merge(merge(a, b), merge(c, d));
-        }
-        for survivor in &mut self.survivors {
-            survivor.score = from_fn(|lane| survivor.score[lane] - step.growth[lane]);
-        }
-        step
+        let oldest = |state: usize| (new[state].score, new[state].margins[DEPTH - 1]);
+        let merge =
+            |a: (f32x4, f32x4), b: (f32x4, f32x4)| (a.0.fast_max(b.0), join(a.1, b.1, a.0 - b.0));
+        let (growth, soft) = merge(merge(oldest(0), oldest(1)), merge(oldest(2), oldest(3)));
+        new.iter_mut().for_each(|survivor| survivor.score -= growth);
+        self.survivors = new;
+        Step { soft, growth }
     }
 }
 
@@ -135,27 +113,5 @@ impl MarginScale {
         self.0 = min(max(self.0, 0.5 * mean), 3.0 * mean) + crate::math::TINY;
         let scale = 1.0 / self.0;
         margins.iter_mut().for_each(|margin| *margin *= scale);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::math::phasor;
-
-    #[test]
-    fn lanes_match_single_detectors() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let mut wide = SequenceDetector::<8>::default();
-        let mut singles: [SequenceDetector<1>; 8] = Default::default();
-        for _ in 0..200 {
-            let tones = from_fn(|_| IqBlock::from_fn(|_| phasor(rng.f32()) * rng.f32()));
-            let step = wide.step(&tones, phasor(0.3));
-            for (lane, single) in singles.iter_mut().enumerate() {
-                let own = tones.map(|tone| IqBlock::from_fn(|_| tone.at(lane)));
-                let alone = single.step(&own, phasor(0.3));
-                assert_eq!((alone.soft[0], alone.growth[0]), (step.soft[lane], step.growth[lane]));
-            }
-        }
     }
 }

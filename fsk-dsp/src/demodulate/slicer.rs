@@ -4,6 +4,16 @@ use super::SPAN;
 use super::clock::{DelayLine, Strobes, SymbolClock};
 use super::level::LevelTracker;
 use super::symbols::MOST_SYMBOLS;
+use crate::kernel::{dot, sum};
+use crate::math::{TINY, min};
+
+/// The eye counts as fully open at this multiple of the mean distance from the centre. Without a
+/// limit, overshoot and clicks bury the clock's line: by 10 dB on raised-cosine pulses.
+const EYE_LIMIT: f32 = 1.3;
+/// What is left after a span of the earlier transitions' weight in the centre, and the most that
+/// they may outweigh the new ones, so that a loud signal is soon forgotten.
+const CENTRE_MEMORY: f32 = 0.85;
+const MOST_MEMORY: f32 = 8.0;
 
 /// Finds the timing, level and centre of a two-level signal in spans of `LEN` samples.
 #[derive(Clone, Debug)]
@@ -11,6 +21,9 @@ pub(super) struct Slicer<const LEN: usize> {
     pub(super) clock: SymbolClock,
     pub(super) levels: LevelTracker,
     delay: DelayLine<LEN>,
+    /// The clock works ahead of the level tracker, so it has a rough centre of its own.
+    centre: f32,
+    centre_weight: f32,
 }
 
 impl<const LEN: usize> Slicer<LEN> {
@@ -19,22 +32,37 @@ impl<const LEN: usize> Slicer<LEN> {
             clock: SymbolClock::new(baud_tolerance),
             levels: LevelTracker::default(),
             delay: DelayLine::default(),
+            centre: 0.0,
+            centre_weight: 0.0,
         }
     }
 
     #[inline]
     pub(super) fn slice(&mut self, span: &[f32; LEN]) -> (Strobes, [f32; MOST_SYMBOLS]) {
         self.delay.push(span);
-        // The step over one symbol is greatest between symbol centres, and is blind to DC.
-        let before = self.delay.newest(LEN + LEN / SPAN);
-        let eye: [f32; LEN] =
-            core::array::from_fn(|n| (span[n] - before[n]) * (span[n] - before[n]));
-        let strobes = self.clock.advance(&eye);
+        self.follow_centre(span);
+        let distances = span.map(|sample| (sample - self.centre).abs());
+        let limit = EYE_LIMIT / LEN as f32 * sum(&distances);
+        let strobes = self.clock.advance(&distances.map(|distance| min(distance, limit)));
         let mut soft = [0.0; MOST_SYMBOLS];
         for (index, symbol) in soft[..strobes.count].iter_mut().enumerate() {
             *symbol = self.delay.at(strobes.time(index));
         }
         self.levels.normalise(&mut soft[..strobes.count], self.clock.is_locked());
         (strobes, soft)
+    }
+
+    /// Samples a symbol apart that differ much lie on either side of the centre.
+    #[inline(always)]
+    fn follow_centre(&mut self, span: &[f32; LEN]) {
+        let before = &self.delay.newest(LEN + LEN / SPAN)[..LEN];
+        let (mut weights, mut offsets) = ([0.0; LEN], [0.0; LEN]);
+        for n in 0..LEN {
+            weights[n] = (span[n] - before[n]) * (span[n] - before[n]);
+            offsets[n] = 0.5 * (span[n] + before[n]) - self.centre;
+        }
+        let weight = sum(&weights) + TINY;
+        self.centre_weight = min(CENTRE_MEMORY * self.centre_weight, MOST_MEMORY * weight) + weight;
+        self.centre += dot(&weights, &offsets) / self.centre_weight;
     }
 }

@@ -1,12 +1,12 @@
 //! Correlators for a pair of tones that lie evenly about 0 Hz, and the tuning that keeps them so.
 
-use core::array::from_fn;
-
 use num_complex::Complex32;
+use wide::f32x4;
 
 use super::SPAN;
 use crate::filter::{IqBlock, IqHistory};
-use crate::kernel::correlate_onto;
+use crate::kernel::{correlate_onto, sum};
+use crate::lanes::{Iq4, LANES};
 use crate::math::{Phase, TINY, from_db, phasor, sin, sqrt};
 
 /// Samples a symbol. The sequence detector tries each as the timing, so it errs by 1/16 at most.
@@ -38,15 +38,18 @@ impl ToneCorrelator {
     /// For each sample, the correlations of the symbol that ends there: space, then mark.
     #[inline]
     pub(super) fn correlate(&self, signal: &IqHistory<LEN>) -> [IqBlock<LEN>; 2] {
+        [self.correlate_one(signal, 0), self.correlate_one(signal, 1)]
+    }
+
+    /// The same for one tone: 0 for space, 1 for mark.
+    pub(super) fn correlate_one(&self, signal: &IqHistory<LEN>, tone: usize) -> IqBlock<LEN> {
         let (re, im) = (signal.re.reach(TAPS - 1), signal.im.reach(TAPS - 1));
-        let mut tones = [IqBlock::ZERO; 2];
-        for (output, taps) in tones.iter_mut().zip(&self.0) {
-            correlate_onto(&mut output.re, &taps.re, re);
-            correlate_onto(&mut output.re, &taps.im.map(|tap| -tap), im);
-            correlate_onto(&mut output.im, &taps.im, re);
-            correlate_onto(&mut output.im, &taps.re, im);
-        }
-        tones
+        let (taps, mut output) = (&self.0[tone], IqBlock::ZERO);
+        correlate_onto(&mut output.re, &taps.re, re);
+        correlate_onto(&mut output.re, &taps.im.map(|tap| -tap), im);
+        correlate_onto(&mut output.im, &taps.im, re);
+        correlate_onto(&mut output.im, &taps.re, im);
+        output
     }
 }
 
@@ -58,18 +61,18 @@ pub(super) struct Tuner {
     range: f32,
     phase: Phase,
     /// The stronger tone's correlation over the last symbol of the previous span.
-    last: IqBlock<OVERSAMPLING>,
+    last: [Iq4; OVERSAMPLING / LANES],
 }
 
 impl Tuner {
     /// Loop gain a span for each turn a symbol of range: a narrow range needs no haste.
-    const GAIN: f32 = 0.8;
+    const GAIN: f32 = 0.4;
     /// What the offset loses a span, so that noise does not walk it to an end of its range.
     const LEAK: f32 = 1.0 / 100.0;
 
     /// `range` is the greatest offset, in turns a symbol.
     pub(super) fn new(range: f32) -> Self {
-        Self { offset: 0.0, range, phase: Phase::default(), last: IqBlock::ZERO }
+        Self { offset: 0.0, range, phase: Phase::default(), last: Default::default() }
     }
 
     /// In turns a symbol.
@@ -85,26 +88,17 @@ impl Tuner {
     }
 
     pub(super) fn learn(&mut self, [space, mark]: &[IqBlock<LEN>; 2], mark_turn: Complex32) {
-        let (mut gained, mut power) = ([0.0; OVERSAMPLING], [TINY; OVERSAMPLING]);
-        for symbol in 0..SPAN {
-            for lane in 0..OVERSAMPLING {
-                let n = symbol * OVERSAMPLING + lane;
-                let (mark, space) = (mark.at(n), space.at(n));
-                let is_mark = mark.norm_sqr() > space.norm_sqr();
-                let [re, im, turn]: [f32; 3] = from_fn(|part| {
-                    let (mark, space) =
-                        [(mark.re, space.re), (mark.im, space.im), (mark_turn.im, -mark_turn.im)]
-                            [part];
-                    if is_mark { mark } else { space }
-                });
-                let tone = Complex32::new(re, im);
-                let expected = self.last.at(lane) * Complex32::new(mark_turn.re, turn);
-                gained[lane] += (tone * expected.conj()).im;
-                power[lane] += tone.norm_sqr() + expected.norm_sqr();
-                self.last.set(lane, tone);
-            }
+        let (mut gained, mut power) = (f32x4::ZERO, f32x4::splat(TINY));
+        let mark_turn = Iq4::splat(mark_turn);
+        for start in (0..LEN).step_by(LANES) {
+            let (mark, space) = (Iq4::load(mark, start), Iq4::load(space, start));
+            let is_mark = mark.norm_sqr().simd_gt(space.norm_sqr());
+            let tone = Iq4::select(is_mark, mark, space);
+            let last = core::mem::replace(&mut self.last[start % OVERSAMPLING / LANES], tone);
+            gained += (tone * (last * Iq4::select(is_mark, mark_turn, mark_turn.conj())).conj()).im;
+            power += tone.norm_sqr() + last.norm_sqr();
         }
-        let radians = 2.0 * gained.iter().sum::<f32>() / power.iter().sum::<f32>();
+        let radians = 2.0 * sum(gained.as_array()) / sum(power.as_array());
         let step = Self::GAIN * self.range * radians / core::f32::consts::TAU;
         self.offset =
             (self.offset * (1.0 - Self::LEAK) + step + TINY).clamp(-self.range, self.range);

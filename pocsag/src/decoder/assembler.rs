@@ -7,7 +7,7 @@ use super::word::Word;
 use crate::{Address, BATCH_WORDS, Charset, Function, Received};
 
 /// A page is complete if all its words together are at least this likely to be right.
-const VOUCHED: f32 = 0.8;
+const VOUCHED: f32 = 0.95;
 /// A word less likely than this to be right is lost; after two in a row a pager ends the message.
 const LEGIBLE: f32 = 0.5;
 
@@ -59,7 +59,7 @@ impl<const N: usize> Assembler<N> {
 
     pub(super) fn take(&mut self, word: &Word, sink: &mut dyn FnMut(Received<'_>)) {
         if usize::from(word.place) == BATCH_WORDS {
-            if let (Some(page), true) = (&mut self.page, word.is_anchor()) {
+            if let (Some(page), true) = (&mut self.page, word.anchor) {
                 // The transmission goes on, so the page would have had a proper end.
                 page.at_batch_end = false;
             }
@@ -74,7 +74,9 @@ impl<const N: usize> Assembler<N> {
                 }
             }
             (None, Some(_)) => {}
-            (_, None) => {
+            (page, None) => {
+                // If this word is really a message word, the page is cut short.
+                page.iter_mut().for_each(|page| page.confidence *= word.confidence);
                 self.close(!is_lost(word), sink);
                 self.open(word);
             }

@@ -163,15 +163,14 @@ impl<const N: usize> Decoder<N> {
             framing.missed_sync,
             position,
         );
-        let second_miss = framing.place == BATCH_WORDS && framing.missed_sync && !word.is_anchor();
-        framing.missed_sync =
-            !word.is_anchor() && (framing.missed_sync || framing.place == BATCH_WORDS);
+        let second_miss = framing.place == BATCH_WORDS && framing.missed_sync && !word.anchor;
+        framing.missed_sync = !word.anchor && (framing.missed_sync || framing.place == BATCH_WORDS);
         (framing.bits, framing.place) = (0, (framing.place + 1) % (BATCH_WORDS + 1));
         self.framing = Some(framing);
 
         // Without an anchor, two missed syncs end the signal before this fills.
         let _ = self.held.push(word);
-        if word.is_anchor() {
+        if word.anchor {
             self.release(self.held.len(), sink);
             self.doubt = 0.0;
         } else if second_miss

@@ -14,11 +14,17 @@ const SUREST_BIT: f32 = 9.0;
 const IDLE_CORRELATION: f32 = 0.72;
 const SYNC_CORRELATION: f32 = 0.66;
 /// How much likelier the idle word is than any one other word, in nats.
-const IDLE_PRIOR: f32 = 9.0;
+const IDLE_PRIOR: f32 = 11.0;
+/// A page usually goes on, and no message word follows an idle word; in nats.
+const MESSAGE_BIAS: f32 = 3.0;
+/// An FM receiver's clicks make large errors commoner than in Gaussian noise of the same power.
+const TAIL_ALLOWANCE: f32 = 0.8;
 /// One bad word counts at most this much against the signal, in nats.
 const WORST_EVIDENCE: f32 = -4.0;
 /// What a word with one or two plainly wrong bits counts: it proves nothing either way.
 const CORRECTABLE_EVIDENCE: f32 = -0.5;
+/// Bits that scatter more than this are no signal: it is an SNR of 1.5 dB, where none decodes.
+const NOISE_SCATTER: f32 = 0.7;
 /// Gain a word of the noise estimate.
 const NOISE_GAIN: f32 = 0.2;
 
@@ -28,6 +34,8 @@ pub(super) struct Word {
     /// In its batch; `BATCH_WORDS` where the sync word is due.
     pub(super) place: u8,
     pub(super) corrected_bits: u8,
+    /// Whether it is plainly the idle or the sync word, which noise does not make.
+    pub(super) anchor: bool,
     /// The chance that the codeword is right, if there was a signal.
     pub(super) confidence: f32,
     /// The log odds of a signal against noise.
@@ -40,13 +48,7 @@ pub(super) struct Word {
 impl Word {
     /// Whether it looks nothing like a signal.
     pub(super) fn is_noise(&self) -> bool {
-        self.evidence <= WORST_EVIDENCE
-    }
-
-    /// Whether it is one of the two fixed words, which noise does not make.
-    pub(super) fn is_anchor(&self) -> bool {
-        let in_sync_place = usize::from(self.place) == BATCH_WORDS;
-        self.codeword == if in_sync_place { Codeword::SYNC } else { Codeword::IDLE }
+        self.scatter > NOISE_SCATTER
     }
 }
 
@@ -56,6 +58,9 @@ struct Fit {
     /// From -1 to 1.
     correlation: f32,
     noise: f32,
+    /// The noise, judged by the errors towards 0 alone. Only those make bits wrong, and an FM
+    /// receiver's clicks all go that way.
+    harmful_noise: f32,
 }
 
 fn signs(codeword: Codeword) -> [f32; 32] {
@@ -65,8 +70,14 @@ fn signs(codeword: Codeword) -> [f32; 32] {
 impl Fit {
     fn new(soft: &[f32; 32], codeword: Codeword) -> Self {
         let (level, power) = (dot(soft, &signs(codeword)) / 32.0, dot(soft, soft) / 32.0 + TINY);
+        let mut inward = signs(codeword);
+        inward
+            .iter_mut()
+            .zip(soft)
+            .for_each(|(sign, soft)| *sign = (*sign * soft - level).min(0.0));
         Self {
             level,
+            harmful_noise: dot(&inward, &inward) / 16.0,
             correlation: level / sqrt(power),
             noise: (power - level * level).max(1e-6 * power),
         }
@@ -78,12 +89,14 @@ impl Fit {
 pub(super) struct WordReader {
     level: f32,
     noise: f32,
+    /// The log odds that the next word is a message word.
+    message_bias: f32,
 }
 
 impl WordReader {
     pub(super) fn after_sync(soft: &[f32; 32]) -> Self {
         let fit = Fit::new(soft, Codeword::SYNC);
-        Self { level: fit.level, noise: fit.noise }
+        Self { level: fit.level, noise: fit.harmful_noise, message_bias: 0.0 }
     }
 
     /// `fading` says that the sync word before this one was missed.
@@ -94,32 +107,37 @@ impl WordReader {
         fading: bool,
         position: u64,
     ) -> Word {
-        let gain = 2.0 * self.level / (self.noise + TINY);
+        // A burst of noise shows in this word before it shows in the running estimate.
+        let errors = soft.map(|soft| soft.abs() - self.level);
+        let noise = self.noise.max(dot(&errors, &errors) / 32.0);
+        let gain = TAIL_ALLOWANCE * 2.0 * self.level / (noise + TINY);
         // A clean signal is scaled down as a whole, so that its weak bits stay the weak ones.
         let gain = gain.min(1.5 * SUREST_BIT / (self.level + TINY));
         let llrs = soft.map(|soft| (gain * soft).clamp(-SUREST_BIT, SUREST_BIT));
         let likelihood = |codeword| dot(&llrs, &signs(codeword)) / 2.0;
         let hard = soft.iter().fold(0, |bits, &soft| bits << 1 | u32::from(soft > 0.0));
 
-        let (mut codeword, mut confidence) = (Codeword::SYNC, 1.0);
-        if place == BATCH_WORDS {
-            if Fit::new(soft, codeword).correlation < SYNC_CORRELATION {
-                (codeword, confidence) = (Codeword::IDLE, 0.0);
-            }
-        } else if hard == Codeword::IDLE.bits() {
-            codeword = Codeword::IDLE;
-        } else {
-            let decision = Codeword::decode_soft(&llrs);
-            (codeword, confidence) = (decision.codeword, decision.confidence);
-            let idle_fits = Fit::new(soft, Codeword::IDLE).correlation > IDLE_CORRELATION;
-            if idle_fits && likelihood(Codeword::IDLE) + IDLE_PRIOR > likelihood(codeword) {
-                (codeword, confidence) = (Codeword::IDLE, 1.0);
+        let in_sync_place = place == BATCH_WORDS;
+        let fixed = if in_sync_place { Codeword::SYNC } else { Codeword::IDLE };
+        let (mut codeword, mut confidence) = (fixed, 1.0);
+        if !in_sync_place && hard != fixed.bits() {
+            let mut biased = llrs;
+            biased[0] += self.message_bias;
+            let decision = Codeword::decode_soft(&biased);
+            let lead = likelihood(decision.codeword) - likelihood(fixed) - IDLE_PRIOR;
+            if lead > 0.0 {
+                (codeword, confidence) =
+                    (decision.codeword, decision.confidence / (1.0 + exp(-lead)));
             }
         }
 
         let fit = Fit::new(soft, codeword);
+        let anchor = codeword == fixed
+            && fit.correlation > if in_sync_place { SYNC_CORRELATION } else { IDLE_CORRELATION };
         let corrected_bits = (hard ^ codeword.bits()).count_ones() as u8;
-        let evidence = if confidence == 0.0 {
+        let evidence = if anchor {
+            0.0
+        } else if in_sync_place || confidence == 0.0 {
             WORST_EVIDENCE
         } else if matches!(codeword.bits(), 0 | u32::MAX) {
             // A steady level makes these two codewords.
@@ -135,13 +153,17 @@ impl WordReader {
         };
         if evidence > WORST_EVIDENCE {
             self.level += NOISE_GAIN * (fit.level - self.level);
-            self.noise += NOISE_GAIN * (fit.noise - self.noise);
+            self.noise += NOISE_GAIN * (fit.harmful_noise - self.noise);
+        }
+        if !in_sync_place {
+            self.message_bias = MESSAGE_BIAS * if codeword == Codeword::IDLE { -1.0 } else { 1.0 };
         }
         let scatter = (fit.noise / (fit.level * fit.level + TINY)).min(10.0);
         Word {
             codeword,
             place: place as u8,
             corrected_bits,
+            anchor,
             confidence,
             evidence,
             scatter,
