@@ -17,3 +17,7 @@ pub use ax25;
 pub use fsk_dsp as dsp;
 #[cfg(feature = "pocsag")]
 pub use pocsag;
+
+#[cfg(all(doctest, feature = "pocsag"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -10,8 +10,8 @@ use crate::filter::{Blocks, IqBlock, hann, normalise};
 use crate::kernel::{LANES, dot};
 use crate::math::{Phase, phasor, sanitise, sinc};
 
-/// Taps of all phases together. This many put the timing error below 1 % of an output sample.
-const TABLE: usize = 768;
+/// Taps of all phases together. This many keep the timing within 1/64 of an output sample.
+const TABLE: usize = 512;
 /// The longest filter. For greater ratios, groups of samples are averaged first.
 const MAX_TAPS: usize = 192;
 const BUFFER: usize = MAX_TAPS + 128;

@@ -151,10 +151,11 @@ impl LevelTracker {
         }
         // A run has no transitions to learn from.
         if !content || self.run == 0 {
-            let level = 0.5 * sqrt(sizes / weights);
+            let (centre, level) = (0.5 * middles / weights, 0.5 * sqrt(sizes / weights));
             // After a much louder signal, what is left of it would swamp this one.
-            let gain = if 4.0 * level < self.quick.level && !content { 1.0 } else { QUICK_GAIN };
-            self.quick.centre += gain * (0.5 * middles / weights - self.quick.centre) + TINY;
+            let stale = max(self.quick.level, (self.quick.centre - centre).abs()) > 4.0 * level;
+            let gain = if stale && !content { 1.0 } else { QUICK_GAIN };
+            self.quick.centre += gain * (centre - self.quick.centre) + TINY;
             self.quick.level += gain * (level - self.quick.level) + TINY;
         }
         if self.advantage > RESTART_ADVANTAGE {

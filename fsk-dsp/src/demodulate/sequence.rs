@@ -78,8 +78,8 @@ impl SequenceDetector {
             // This keeps the reference out of the denormals during silence.
             reference.re += 1e-15;
             let mut margins = [lead; DEPTH];
-            for age in 1..DEPTH {
-                margins[age] = join(mark.margins[age - 1], space.margins[age - 1], lead);
+            for (age, margin) in margins[1..].iter_mut().enumerate() {
+                *margin = join(mark.margins[age], space.margins[age], lead);
             }
             let size = mark_wins.select(mark.size, space.size);
             Survivor { reference, size, score: mark.score.fast_max(space.score), margins }

@@ -63,6 +63,9 @@ impl<const LEN: usize> Slicer<LEN> {
         }
         let weight = sum(&weights) + TINY;
         self.centre_weight = min(CENTRE_MEMORY * self.centre_weight, MOST_MEMORY * weight) + weight;
-        self.centre += dot(&weights, &offsets) / self.centre_weight;
+        let pull = dot(&weights, &offsets);
+        // A centre that lies outside the signal altogether is not worth remembering.
+        let outside = (pull / weight) * (pull / weight) > 4.0 * weight / LEN as f32;
+        self.centre += pull / if outside { weight } else { self.centre_weight };
     }
 }

@@ -8,6 +8,8 @@ use crate::{Address, BATCH_WORDS, Charset, Function, Received};
 
 /// A page is complete if all its words together are at least this likely to be right.
 const VOUCHED: f32 = 0.95;
+/// A page without a message must be at least this likely, or it is dropped.
+const PLAUSIBLE: f32 = 0.8;
 /// A word less likely than this to be right is lost; after two in a row a pager ends the message.
 const LEGIBLE: f32 = 0.5;
 
@@ -111,7 +113,7 @@ impl<const N: usize> Assembler<N> {
     fn close(&mut self, ended: bool, sink: &mut dyn FnMut(Received<'_>)) {
         let Some(mut page) = self.page.take() else { return };
         // A doubtful address and nothing legible after it is a damaged idle word, or noise.
-        if page.confidence < VOUCHED && self.payloads.len() <= usize::from(page.lost_word) {
+        if page.confidence < PLAUSIBLE && self.payloads.len() <= usize::from(page.lost_word) {
             return;
         }
         page.reception.snr_db = Some(to_db(page.words as f32 / page.scatter));

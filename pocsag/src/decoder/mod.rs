@@ -132,14 +132,14 @@ impl<const N: usize> Decoder<N> {
         if let Some(framing) = self.framing {
             // Bits from where the sync word was due.
             let due = (framing.place + 1) % (BATCH_WORDS + 1) * 32 + usize::from(framing.bits);
-            let (slip, credible) =
-                (due.abs_diff(32), self.evidence().last().is_none_or(|sum| sum > 0.0));
+            let (slip, in_step) = (due.abs_diff(32), self.doubt == 0.0 && !framing.missed_sync);
+            let plain_start = after_preamble && errors.min(32 - errors) <= SYNC_ERRORS;
             if slip == 0 && inverted == framing.inverted {
                 return;
             } else if slip <= 2 {
                 // The code is cyclic, so words that slipped by a bit still decode, but wrongly.
                 self.held.clear();
-            } else if credible && !after_preamble && !framing.missed_sync {
+            } else if in_step && !plain_start {
                 // A message may hold any bits, those of the sync word too.
                 return;
             }

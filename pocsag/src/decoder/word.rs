@@ -122,9 +122,12 @@ impl WordReader {
         let (mut codeword, mut confidence) = (fixed, 1.0);
         if !in_sync_place && hard != fixed.bits() {
             let mut biased = llrs;
-            biased[0] += self.message_bias;
+            // No prior may outweigh two plain bits, or two errors would not always be corrected.
+            let plain_bit = (gain * self.level).clamp(0.0, SUREST_BIT);
+            biased[0] += self.message_bias.clamp(-0.9 * plain_bit, 0.9 * plain_bit);
+            let prior = IDLE_PRIOR.min(1.9 * plain_bit);
             let decision = Codeword::decode_soft(&biased);
-            let lead = likelihood(decision.codeword) - likelihood(fixed) - IDLE_PRIOR;
+            let lead = likelihood(decision.codeword) - likelihood(fixed) - prior;
             if lead > 0.0 {
                 (codeword, confidence) =
                     (decision.codeword, decision.confidence / (1.0 + exp(-lead)));

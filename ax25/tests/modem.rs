@@ -1,0 +1,163 @@
+//! Frames through the modems.
+
+use std::time::Duration;
+
+use fsk_dsp::channel;
+use markspace_ax25::*;
+use proptest::prelude::*;
+use testkit::{drain, noise, split, through};
+
+const MODEMS: [Modem; 3] = [Modem::AFSK_1200, Modem::AFSK_300, Modem::G3RUH_9600];
+
+fn frame(info: &[u8]) -> Vec<u8> {
+    let frame = Frame::ui("N0CALL-7".parse().unwrap(), "APRS".parse().unwrap(), info);
+    frame.emit(&mut [0; MAX_FRAME_LEN]).unwrap().to_vec()
+}
+
+fn transmit(config: Config, frames: &[Vec<u8>]) -> Vec<f32> {
+    let mut transmitter = Transmitter::<10_000>::with_capacity(config).unwrap();
+    frames.iter().for_each(|frame| transmitter.send_bytes(frame).unwrap());
+    drain(|buffer| transmitter.fill(buffer))
+}
+
+fn receive(config: Config, audio: &[f32], sizes: &[usize]) -> Vec<(Vec<u8>, Reception)> {
+    let (mut receiver, mut heard) = (Receiver::new(config).unwrap(), Vec::new());
+    let mut keep = |frame: Received<'_>| heard.push((frame.bytes().to_vec(), frame.reception()));
+    split(audio, sizes).for_each(|block| receiver.process(block, &mut keep));
+    receiver.flush(keep);
+    heard
+}
+
+fn frames_in(config: Config, audio: &[f32]) -> Vec<Vec<u8>> {
+    receive(config, audio, &[4096]).into_iter().map(|(bytes, _)| bytes).collect()
+}
+
+#[test]
+fn every_modem_carries_the_shortest_the_longest_and_lawless_frames() {
+    let g3ruh = [1200.0, 4800.0, 19_200.0]
+        .into_iter()
+        .flat_map(|baud| [true, false].map(|scrambled| Modem::G3ruh { baud, scrambled }));
+    let sent =
+        [frame(b"")[..15].to_vec(), vec![0xFF; MAX_FRAME_LEN], b"not shifted, no end bit".to_vec()];
+    for modem in MODEMS.into_iter().chain(g3ruh) {
+        for effort in [Effort::Full, Effort::Light] {
+            let config = Config::new(44_100).with_modem(modem).with_effort(effort);
+            assert!(frames_in(config, &transmit(config, &sent)) == sent, "{modem:?} {effort:?}");
+        }
+    }
+}
+
+#[test]
+fn a_frame_sent_four_times_comes_out_four_times_at_any_sample_rate() {
+    let sent = vec![frame(b"")[..15].to_vec(); 4];
+    for (modem, lowest) in MODEMS.into_iter().zip([8000, 8000, 19_200]) {
+        for rate in [lowest, 22_050, 48_000, 192_000] {
+            let config = Config::new(rate).with_modem(modem);
+            assert_eq!(frames_in(config, &transmit(config, &sent)), sent, "{modem:?} {rate}");
+        }
+    }
+}
+
+#[test]
+fn a_frame_tells_its_position_and_its_mistuning() {
+    for modem in MODEMS {
+        let config = Config::new(48_000).with_modem(modem).with_tx_tail(Duration::from_secs(1));
+        let audio = transmit(config, &[frame(b"position")]);
+        let late =
+            receive(config, &audio, &[100])[0].1.position as f32 - (audio.len() - 48_000) as f32;
+        // The signal's own end comes a ramp or a pulse's tail after its last bit.
+        assert!((-9.0..0.0).contains(&(late * modem.baud() / 48_000.0)), "{modem:?}: {late}");
+    }
+    let config = Config::new(8000).with_modem(Modem::AFSK_300);
+    let audio = through(
+        channel::Config::new(8000).with_offset(-40.0),
+        &transmit(config, &[frame(&[b'x'; 60])]),
+    );
+    let offset = receive(config, &audio, &[100])[0].1.offset_hz.unwrap();
+    assert!((offset + 40.0).abs() < 10.0, "{offset}");
+}
+
+#[test]
+fn repair_adds_frames_and_marks_them() {
+    let config = Config::new(12_000);
+    let sent: Vec<_> = (0..100u8).map(|n| frame(&[n; 40])).collect();
+    let audio =
+        through(channel::Config::new(12_000).with_snr(6.5, 1200.0), &transmit(config, &sent));
+    let (with, without) =
+        (receive(config, &audio, &[999]), receive(config.with_repair(false), &audio, &[999]));
+    let marked =
+        |heard: &[(_, Reception)]| heard.iter().filter(|(_, how)| how.corrected_bits > 0).count();
+    assert!(with.iter().all(|(bytes, _)| sent.contains(bytes)));
+    assert_eq!((marked(&without), marked(&with)), (0, with.len() - without.len()));
+    assert!(marked(&with) > 10);
+}
+
+#[test]
+fn carrier_detect_follows_the_signal_and_not_the_noise() {
+    for modem in MODEMS {
+        let config = Config::new(48_000).with_modem(modem);
+        let mut receiver = Receiver::new(config).unwrap();
+        let mut share_on = |audio: &[f32]| {
+            let on = audio.chunks(64).filter(|block| {
+                receiver.process(block, |_| {});
+                receiver.carrier_detected()
+            });
+            on.count() as f32 * 64.0 / audio.len() as f32
+        };
+        assert!(share_on(&transmit(config, &vec![frame(&[7; 200]); 3])) > 0.95, "{modem:?}");
+        assert!(share_on(&noise(2_000_000, 1.0, 1)) < 0.03, "{modem:?}");
+    }
+}
+
+#[test]
+fn a_frame_may_be_queued_at_any_moment() {
+    let config = Config::new(9600).with_tx_delay(Duration::from_millis(50));
+    let sent = [frame(b"first"), frame(b"second")];
+    for moment in (0..3000).step_by(37) {
+        let mut transmitter = Transmitter::new(config).unwrap();
+        transmitter.send_bytes(&sent[0]).unwrap();
+        let mut audio = vec![0.0; moment];
+        transmitter.fill(&mut audio);
+        transmitter.send_bytes(&sent[1]).unwrap();
+        audio.extend(drain(|buffer| transmitter.fill(buffer)));
+        assert_eq!(frames_in(config, &audio), sent, "at sample {moment}");
+    }
+}
+
+#[test]
+fn what_does_not_fit_is_refused_whole() {
+    let mut transmitter = Transmitter::<40>::with_capacity(Config::new(8000)).unwrap();
+    assert_eq!(transmitter.send_bytes(&[0; 14]), Err(SendError::Length(14)));
+    assert_eq!(transmitter.send_bytes(&[0; 40]), Err(SendError::TooLarge));
+    assert_eq!(transmitter.send_bytes(&[0; 20]), Ok(()));
+    assert_eq!(transmitter.send_bytes(&[1; 20]), Err(SendError::Full));
+    assert_eq!(frames_in(Config::new(8000), &drain(|buffer| transmitter.fill(buffer))), [[0; 20]]);
+    let error = Receiver::new(Config::new(16_000).with_modem(Modem::G3RUH_9600)).unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "the sample rate in Hz is 16000, but must be from 19200 to 384000"
+    );
+}
+
+#[test]
+fn a_receiver_fits_in_32_kib() {
+    assert!(size_of::<Receiver>() <= 32 << 10, "{}", size_of::<Receiver>());
+}
+
+proptest! {
+    #![proptest_config(testkit::seeded(48))]
+
+    #[test]
+    fn neither_blocks_nor_what_came_before_matter(
+        modem in prop::sample::select(MODEMS.to_vec()),
+        info in any::<Vec<u8>>(),
+        before in testkit::hostile_samples(),
+        sizes in testkit::block_sizes(),
+    ) {
+        let config = Config::new(22_050).with_modem(modem).with_tx_delay(Duration::from_secs_f32(240.0 / modem.baud()));
+        let audio = [before, transmit(config, &[frame(&info)])].concat();
+        let whole = receive(config, &audio, &[usize::MAX]);
+        prop_assert_eq!(whole.iter().map(|(bytes, _)| bytes.clone()).collect::<Vec<_>>(), [frame(&info)]);
+        prop_assert_eq!(receive(config, &audio, &sizes), whole);
+    }
+}

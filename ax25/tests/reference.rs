@@ -1,0 +1,95 @@
+//! Answers that other programs confirmed, and bits taken off the air.
+
+use markspace_ax25::line::{Nrzi, Scrambler};
+use markspace_ax25::*;
+use testkit::{bits, hex, items, number, reference, reference_json, text};
+
+fn cases(group: &str) -> Vec<serde_json::Value> {
+    items(&reference_json("vectors/ax25.json")[group]["cases"]).to_vec()
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn fcs_and_line_codes() {
+    for case in cases("fcs") {
+        assert_eq!(
+            hdlc::fcs(&hex(text(&case["data"]))).to_le_bytes()[..],
+            hex(text(&case["bytes_on_air"]))
+        );
+    }
+    for case in cases("line") {
+        let frame = hex(text(&case["frame"]));
+        let sent: Vec<bool> =
+            bits(&"01111110".repeat(3)).into_iter().chain(hdlc::encode(&frame)).collect();
+        assert_eq!(sent, bits(text(&case["hdlc_bits"])));
+        let (mut nrzi, mut scrambler) = (Nrzi::default(), Scrambler::default());
+        let levels: Vec<bool> = sent.into_iter().map(|bit| nrzi.encode(bit)).collect();
+        assert_eq!(levels, bits(text(&case["nrzi"])));
+        let scrambled: Vec<bool> =
+            levels.into_iter().map(|level| scrambler.encode(level)).collect();
+        assert_eq!(scrambled, bits(text(&case["g3ruh"])));
+    }
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn every_frame_type() {
+    for case in cases("frames") {
+        let bytes = hex(text(&case["frame"]));
+        let modulus = if case["modulo"] == 8 { Modulus::Eight } else { Modulus::OneTwentyEight };
+        let frame = Frame::parse(&bytes, modulus).unwrap();
+        assert_eq!(frame.control.name(), case["type"]);
+        assert_eq!(
+            frame.role,
+            if case["cr"] == "command" { Role::Command } else { Role::Response }
+        );
+        assert_eq!(frame.poll_final, case["pf"] == 1);
+        match frame.control {
+            Control::I { ns, nr, pid } => {
+                assert_eq!([ns, nr, pid.0], ["ns", "nr", "pid"].map(|key| number::<u8>(&case[key])))
+            }
+            Control::S { nr, .. } => assert_eq!(nr, case["nr"]),
+            Control::Ui(_) | Control::U(_) => assert!(case["nr"].is_null()),
+        }
+        assert_eq!(frame.emit(&mut [0; MAX_FRAME_LEN]).unwrap(), bytes);
+    }
+    for case in cases("linux_captures") {
+        let bytes = hex(text(&case["frame"]));
+        assert_eq!(
+            Frame::parse(&bytes, Modulus::Eight).unwrap().emit(&mut [0; MAX_FRAME_LEN]).unwrap(),
+            bytes
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn monitor_text() {
+    for case in cases("tnc2") {
+        let (bytes, mut buffer) = (hex(text(&case["frame"])), [0; MAX_INFO_LEN]);
+        assert_eq!(Frame::parse(&bytes, Modulus::Eight).unwrap().to_string(), case["text"]);
+        let mut frame = Frame::from_tnc2(text(&case["text"]), &mut buffer).unwrap();
+        // As Dire Wolf makes frames from text.
+        frame.role = Role::BothSet;
+        assert_eq!(frame.emit(&mut [0; MAX_FRAME_LEN]).unwrap(), bytes);
+    }
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn the_hdlc_decoder_finds_the_603_frames_of_the_wa8lmf_bits() {
+    let manifest = reference_json("recordings/ax25/manifest.json");
+    let entry =
+        items(&manifest).iter().find(|entry| entry["file"] == "wa8lmf_track1_part.bits").unwrap();
+    let (mut nrzi, mut decoder) = (Nrzi::default(), hdlc::Decoder::new());
+    let frames: Vec<Vec<u8>> = reference("recordings/ax25/wa8lmf_track1_part.bits")
+        .into_iter()
+        .flat_map(|byte| (0..8).map(move |bit| byte >> bit & 1 != 0))
+        .filter_map(|level| decoder.push(nrzi.decode(level)).map(<[u8]>::to_vec))
+        .collect();
+    assert_eq!(frames.len(), 603);
+    assert_eq!(
+        frames,
+        items(&entry["expect"]).iter().map(|frame| hex(text(frame))).collect::<Vec<_>>()
+    );
+}

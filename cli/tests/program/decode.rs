@@ -1,0 +1,114 @@
+use std::io::{BufRead, BufReader, Write};
+use std::process::Command;
+
+use serde_json::json;
+
+use crate::Folder;
+
+const FRAME: &str = "N0CALL-7>APRS,N0DIGI*,WIDE2-1:>Hello<0x0d>\n";
+
+fn with_frame() -> Folder {
+    let folder = Folder::new();
+    folder.ok("encode afsk1200 -o a.wav", FRAME);
+    folder
+}
+
+#[test]
+fn the_readme_shows_what_its_sample_holds() {
+    let folder = Folder::new();
+    let heard = folder.ok("decode afsk1200", include_bytes!("../../../samples/aprs.wav"));
+    assert_eq!(heard.lines().count(), 3);
+    assert!(include_str!("../../../README.md").contains(&heard));
+}
+
+#[test]
+fn json_has_the_documented_fields() {
+    let folder = with_frame();
+    let frame = &folder.json("decode afsk1200 a.wav")[0];
+    assert_eq!(
+        [&frame["mode"], &frame["kind"], &frame["source"]],
+        ["afsk1200", "frame", "N0CALL-7"]
+    );
+    assert_eq!(frame["path"], json!(["N0DIGI*", "WIDE2-1"]));
+    assert!(testkit::text(&frame["hex"]).starts_with("82a0a4a64040e09c60868298986e"));
+    assert!((0.5..0.6).contains(&frame["time"].as_f64().unwrap()));
+
+    folder.ok("encode pocsag -o p.wav --baud 512 --charset de --function 2", "9:Grüße\x7f!\n10:");
+    assert_eq!(
+        folder.ok("decode pocsag p.wav --charset de", ""),
+        " 512 baud        9/2  Grüße<DEL>!\n 512 baud       10/2  (tone only)\n"
+    );
+    let page = &folder.json("decode pocsag p.wav")[0];
+    let fields = ["address", "function", "baud", "text", "complete"].map(|key| &page[key]);
+    assert_eq!(json!(fields), json!([9, 2, 512, "Gr}~e\x7f!", true]));
+    assert!(!folder.ok("decode pocsag p.wav --json", "").contains('\x7f'));
+}
+
+#[test]
+fn a_page_is_printed_while_the_pipe_is_still_open() {
+    let folder = Folder::new();
+    folder.ok("encode pocsag -o p.raw --raw s16 --rate 22050 8:Hello", "");
+    let mut child = folder.command("decode pocsag --format s16 --rate 22050").spawn().unwrap();
+    let (mut stdin, mut line) = (child.stdin.take().unwrap(), String::new());
+    // Odd pieces cut samples in two.
+    folder.read("p.raw").chunks(333).for_each(|piece| stdin.write_all(piece).unwrap());
+    BufReader::new(child.stdout.take().unwrap()).read_line(&mut line).unwrap();
+    assert_eq!(line, "1200 baud        8/3  Hello\n");
+    drop(stdin);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_bad_input_is_named_and_the_others_are_still_read() {
+    let folder = with_frame();
+    folder.write("empty", b"");
+    folder.write("text", b"this is not audio at all");
+    folder.write("stub.wav", &folder.read("a.wav")[..30]);
+    let outcome = folder.run("decode afsk1200 missing empty text stub.wav a.wav", "");
+    assert_eq!((outcome.code, outcome.stdout), (Some(1), FRAME.into()));
+    for message in [
+        "missing: No such file",
+        "empty: it is empty",
+        "text: it is not WAV",
+        "stub.wav: it ends inside",
+    ] {
+        assert!(outcome.stderr.contains(message), "{}", outcome.stderr);
+    }
+}
+
+#[test]
+fn a_wav_file_with_a_wrong_length_gives_what_it_holds() {
+    let folder = with_frame();
+    for (len, warned) in [(0, false), (u32::MAX, false), (10_000_000, true)] {
+        let mut wav = folder.read("a.wav");
+        wav[40..44].copy_from_slice(&len.to_le_bytes());
+        let outcome = folder.run("decode afsk1200", wav);
+        assert_eq!((outcome.stdout, outcome.stderr.contains("cut off")), (FRAME.into(), warned));
+    }
+}
+
+#[test]
+fn wrong_usage_exits_with_2_and_a_wrong_input_with_1() {
+    let folder = with_frame();
+    folder.refuses("decode g3ruh a.wav --baud 5", "", 2, "the baud is 5, but must be from 300");
+    folder.refuses(
+        "decode g3ruh a.wav --baud 38400",
+        "",
+        1,
+        "a.wav: the sample rate in Hz is 48000",
+    );
+    folder.refuses("decode pocsag --format s16", "", 2, "--rate");
+    folder.refuses("decode afsk1200 a.wav --pcap ./a.wav", "", 2, "is an input");
+    assert_eq!(folder.ok("decode afsk1200 a.wav", ""), FRAME);
+}
+
+#[test]
+#[ignore = "needs tshark"]
+fn tshark_reads_our_capture() {
+    let folder = with_frame();
+    folder.ok("decode afsk1200 a.wav --pcap a.pcap", "");
+    let fields =
+        "-T fields -e _ws.col.Source -e _ws.col.Destination -e ax25.pid -e frame.len -r".split(' ');
+    let output = Command::new("tshark").args(fields).arg(folder.path("a.pcap")).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stdout), "N0CALL-7\tAPRS\t0xf0\t37\n");
+}

@@ -1,0 +1,54 @@
+use crate::Folder;
+
+#[test]
+fn more_messages_than_the_queue_holds_all_go_out() {
+    let folder = Folder::new();
+    let frames: String = (0..60).map(|n| format!("N0CALL>TEST:{n:200}\n")).collect();
+    folder.ok("encode g3ruh -o a.wav", &frames);
+    assert_eq!(folder.ok("decode g3ruh a.wav", ""), frames);
+    let pages: String = (0..100).map(|n| format!("{n}:page number {n}\n")).collect();
+    folder.ok("encode pocsag -o p.wav --baud 2400 --rate 9600", &pages);
+    let heard = folder.json("decode pocsag p.wav");
+    assert_eq!(
+        heard
+            .iter()
+            .map(|page| format!("{}:{}\n", page["address"], testkit::text(&page["text"])))
+            .collect::<String>(),
+        pages
+    );
+}
+
+#[test]
+fn a_bad_line_is_named_and_nothing_is_written() {
+    let folder = Folder::new();
+    folder.write("a.wav", b"kept");
+    folder.refuses(
+        "encode pocsag -o a.wav",
+        "8:fine\r\n\r\n2007664:x",
+        1,
+        "line 3: the address 2007664 is reserved",
+    );
+    folder.refuses(
+        "encode pocsag -o a.wav 8:5€",
+        "",
+        1,
+        "message 1: the Ascii character set has no '€'",
+    );
+    folder.refuses("encode afsk300 -o a.wav --hex 0102", "", 1, "the frame has 2 bytes");
+    folder.refuses("encode afsk300 -o a.wav", "\n", 1, "nothing to send");
+    folder.refuses("encode g3ruh -o a.wav --rate 8000", "", 2, "must be from 19200");
+    assert_eq!(folder.read("a.wav"), b"kept");
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
+}
+
+#[test]
+fn audio_can_be_piped() {
+    let folder = Folder::new();
+    let wav = folder.run("encode afsk300 -o - n0call>cq:Hi", "").stdout;
+    assert_eq!(folder.ok("decode afsk300", wav), "N0CALL>CQ:Hi\n");
+    let raw = folder.run("encode g3ruh -o - --raw f32 --no-scrambler n0call>cq:Hi", "").stdout;
+    assert_eq!(
+        folder.ok("decode g3ruh --format f32 --rate 48000 --no-scrambler", raw),
+        "N0CALL>CQ:Hi\n"
+    );
+}
