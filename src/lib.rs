@@ -6,14 +6,20 @@
 //! |---|---|
 //! | `ax25` | Packet radio: AFSK 1200 and 300, G3RUH |
 //! | `pocsag` | Paging at 512, 1200 and 2400 baud |
+//! | `baudot` | RTTY in Baudot and ASCII |
+//! | `amtor` | AMTOR and SITOR in modes A, B and L; NAVTEX |
 //! | `dsp` (always there) | Modulators, demodulators, resampling and a channel simulator |
 //!
 //! Every mode has a `Config` that needs only the sample rate, a `Receiver` with `process` and
 //! `flush`, and a `Transmitter` with `send` and `fill`.
 #![no_std]
 
+#[cfg(feature = "amtor")]
+pub use amtor;
 #[cfg(feature = "ax25")]
 pub use ax25;
+#[cfg(feature = "baudot")]
+pub use baudot;
 pub use fsk_dsp as dsp;
 #[cfg(feature = "pocsag")]
 pub use pocsag;

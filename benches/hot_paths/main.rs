@@ -3,6 +3,7 @@
 mod ax25;
 mod dsp;
 mod pocsag;
+mod teleprinter;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
@@ -27,5 +28,5 @@ fn keep<T>(event: T) {
     std::hint::black_box(event);
 }
 
-criterion_group!(benches, dsp::bench, ax25::bench, pocsag::bench);
+criterion_group!(benches, dsp::bench, ax25::bench, pocsag::bench, teleprinter::bench);
 criterion_main!(benches);

@@ -46,6 +46,15 @@ impl Messages {
         ensure!(!parsed.is_empty(), "there is nothing to send");
         Ok(parsed)
     }
+
+    /// All the lines, blank ones too, each ending in CR LF. `check` gets every character.
+    pub(crate) fn teleprinter_text(
+        &self,
+        mut check: impl FnMut(&str) -> Result<()>,
+    ) -> Result<String> {
+        self.parse(|line| line.split_inclusive(|_| true).try_for_each(&mut check))?;
+        Ok(self.lines.iter().flat_map(|line| [line, "\r\n"]).collect())
+    }
 }
 
 /// UTF-16 with or without a byte-order mark, UTF-8 likewise, or else Latin-1.

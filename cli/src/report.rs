@@ -2,8 +2,11 @@
 
 use std::io::{self, Write};
 
-use markspace::dsp::{Reception, is_printable};
+use markspace::dsp::{Reception, control_name, is_printable};
 use serde_json::{Map, Value};
+
+/// The kind of event that is a piece of a running text.
+const TEXT: &str = "text";
 
 /// Something that a mode decoded.
 #[derive(Debug)]
@@ -22,6 +25,18 @@ impl Event {
     pub(crate) fn new(kind: &'static str, reception: Reception, fields: Value) -> Self {
         let Value::Object(fields) = fields else { unreachable!("the modes give objects") };
         Self { kind, reception, fields, readable: String::new(), packet: None }
+    }
+
+    /// One character of a running text. NUL only fills pauses.
+    pub(crate) fn character(character: char, reception: Reception) -> Option<Self> {
+        let mut event = Self::new(TEXT, reception, serde_json::json!({ "text": character }));
+        event.readable = match control_name(character) {
+            _ if character == '\n' || is_printable(character) => character.into(),
+            Some("CR") => String::new(),
+            Some(name) => format!("<{name}>"),
+            None => format!("<{:#04x}>", u32::from(character)),
+        };
+        (character != '\0').then_some(event)
     }
 
     pub(crate) fn with_line(self, line: impl std::fmt::Display) -> Self {
@@ -70,15 +85,28 @@ fn json_line(event: Event, origin: Origin<'_>) -> String {
 #[derive(Debug)]
 pub(crate) struct Printer {
     json: bool,
+    /// Whether running text has left a line unfinished.
+    mid_line: bool,
 }
 
 impl Printer {
     pub(crate) fn new(json: bool) -> Self {
-        Self { json }
+        Self { json, mid_line: false }
     }
 
     pub(crate) fn print(&mut self, event: Event, origin: Origin<'_>) -> io::Result<()> {
-        let text = if self.json { json_line(event, origin) } else { event.readable };
+        if event.kind != TEXT {
+            self.end_line()?;
+        }
+        self.write(&if self.json { json_line(event, origin) } else { event.readable })
+    }
+
+    pub(crate) fn end_line(&mut self) -> io::Result<()> {
+        if self.mid_line { self.write("\n") } else { Ok(()) }
+    }
+
+    fn write(&mut self, text: &str) -> io::Result<()> {
+        self.mid_line = text.chars().next_back().map_or(self.mid_line, |last| last != '\n');
         let mut stdout = io::stdout().lock();
         stdout.write_all(text.as_bytes())?;
         stdout.flush()

@@ -35,6 +35,7 @@ pub mod kernel;
 pub mod math;
 pub mod modulate;
 pub mod resample;
+pub mod teleprinter;
 
 mod error;
 mod lanes;

@@ -115,6 +115,12 @@ pub fn ln(x: f32) -> f32 {
     octaves as f32 * core::f32::consts::LN_2 + y * (2.0 + y * y * (2.0 / 3.0 + y * y * 0.4))
 }
 
+/// ln cosh(`llr` / 2): the log likelihood of a bit that may be either, if `llr` is its log odds.
+#[inline(always)]
+pub fn ln_either(llr: f32) -> f32 {
+    0.5 * llr.abs() + ln(0.5 + 0.5 * exp(-llr.abs()))
+}
+
 /// A power ratio in decibels.
 pub fn to_db(ratio: f32) -> f32 {
     10.0 * libm::log10f(ratio.max(TINY))

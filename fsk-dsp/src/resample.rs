@@ -18,7 +18,7 @@ const BUFFER: usize = MAX_TAPS + 128;
 /// Positions are counted in 2⁻³² input samples.
 const FRACTION_BITS: u32 = 32;
 /// Samples that the mixer shifts at once.
-const MIX_BLOCK: usize = 32;
+pub(crate) const MIX_BLOCK: usize = 32;
 
 /// The low-pass filter of a [`Resampler`] or [`Downconverter`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -184,6 +184,7 @@ pub struct Downconverter {
     oscillator: IqBlock<MIX_BLOCK>,
     phase: Phase,
     turns_per_block: f32,
+    input_rate: f32,
     waiting: Blocks<Complex32, MIX_BLOCK>,
     waiting_count: usize,
     polyphase: Polyphase<2>,
@@ -203,15 +204,24 @@ impl Downconverter {
         let polyphase = Polyphase::new(input_rate, output_rate, filter)?;
         let nyquist = input_rate as f32 / 2.0;
         ConfigError::check("the centre frequency in Hz", centre_hz, -nyquist..=nyquist)?;
-        let turns = -centre_hz / input_rate as f32;
-        Ok(Self {
-            oscillator: IqBlock::from_fn(|n| phasor(turns * n as f32)),
+        let mut downconverter = Self {
+            oscillator: IqBlock::ZERO,
             phase: Phase::default(),
-            turns_per_block: turns * MIX_BLOCK as f32,
+            turns_per_block: 0.0,
+            input_rate: input_rate as f32,
             waiting: Blocks::default(),
             waiting_count: 0,
             polyphase,
-        })
+        };
+        downconverter.retune(centre_hz);
+        Ok(downconverter)
+    }
+
+    /// Moves the centre without a jump in phase.
+    pub(crate) fn retune(&mut self, centre_hz: f32) {
+        let turns = -centre_hz / self.input_rate;
+        self.oscillator = IqBlock::from_fn(|n| phasor(turns * n as i32 as f32));
+        self.turns_per_block = turns * MIX_BLOCK as f32;
     }
 
     /// How many input samples an output sample waits for, at most.

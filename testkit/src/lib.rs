@@ -101,3 +101,8 @@ pub fn hostile_samples() -> impl Strategy<Value = Vec<f32>> {
     prop::collection::vec((sample, prop_oneof![Just(1), 1..400usize]), 0..200)
         .prop_map(|runs| runs.into_iter().flat_map(|(sample, len)| vec![sample; len]).collect())
 }
+
+/// How many characters must be added, dropped or changed to turn one text into the other.
+pub fn edit_distance(sent: &str, heard: &str) -> usize {
+    strsim::levenshtein(sent, heard)
+}

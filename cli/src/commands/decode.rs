@@ -98,6 +98,7 @@ impl Session<'_> {
         };
         decoder.flush(&mut events);
         count += self.report(&mut events, &input)?;
+        self.printer.end_line()?;
         let seconds = samples as f64 / f64::from(input.sample_rate());
         remark(format_args!("{}: {count} decoded in {seconds:.1} s of signal", input.name()));
         Ok(outcome)

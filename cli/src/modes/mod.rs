@@ -1,11 +1,14 @@
 //! The modes, each behind the same small interface.
 
+mod amtor;
 mod packet;
 mod pocsag;
+mod rtty;
 
 use std::path::Path;
 
 use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Args, Command};
 use markspace::dsp::ConfigError;
 
@@ -13,8 +16,16 @@ use crate::messages::Messages;
 use crate::report::Event;
 use crate::signal::Output;
 
-pub(crate) const MODES: &[Mode] =
-    &[packet::AFSK_1200, packet::AFSK_300, packet::G3RUH, pocsag::POCSAG];
+pub(crate) const MODES: &[Mode] = &[
+    packet::AFSK_1200,
+    packet::AFSK_300,
+    packet::G3RUH,
+    pocsag::POCSAG,
+    rtty::RTTY,
+    amtor::SITOR_B,
+    amtor::NAVTEX,
+    amtor::AMTOR_LISTEN,
+];
 
 pub(crate) struct Mode {
     pub(crate) name: &'static str,
@@ -62,6 +73,15 @@ impl Mode {
             .long_about(None)
             .after_help(format!("Examples:\n  {}", direction.examples.join("\n  ")))
     }
+}
+
+/// A parser for one of a few named values.
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(|name| {
+        choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("no such value")
+    })
 }
 
 pub(crate) trait DecodeOptions {

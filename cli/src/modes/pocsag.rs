@@ -1,7 +1,6 @@
 //! POCSAG.
 
 use anyhow::{Context, Result};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use markspace::dsp::ConfigError;
 use markspace::pocsag::{
@@ -10,7 +9,7 @@ use markspace::pocsag::{
 use serde_json::json;
 
 use super::{
-    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, decoding, encoding,
+    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, decoding, encoding, one_of,
 };
 use crate::messages::Messages;
 use crate::report::Event;
@@ -27,15 +26,6 @@ pub(super) const POCSAG: Mode = Mode {
         "markspace encode pocsag -o page.wav --baud 512 --numeric '15:112'",
     ]),
 };
-
-/// A parser for one of a few named values.
-fn one_of<T: Copy + Send + Sync>(
-    choices: &'static [(&str, T)],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(|name| {
-        choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("no such value")
-    })
-}
 
 const BAUDS: &[(&str, Baud)] = &[("512", Baud::B512), ("1200", Baud::B1200), ("2400", Baud::B2400)];
 const FUNCTIONS: &[(&str, Function)] =

@@ -52,3 +52,47 @@ fn audio_can_be_piped() {
         "N0CALL>CQ:Hi\n"
     );
 }
+
+#[test]
+fn teleprinter_text_keeps_its_lines() {
+    let folder = Folder::new();
+    let text = "ryry de n0call\n\n599 001 ok?\x07\n";
+    let shown = "RYRY DE N0CALL\n\n599 001 OK?<BEL>\n";
+    folder.ok("encode rtty -o r.wav --preset dwd --reverse --rate 8000", text);
+    assert_eq!(
+        folder.ok("decode rtty r.wav --baud 50 --mark 2225 --space 1775 --alphabet ita2", ""),
+        shown
+    );
+    folder.ok("encode sitor-b -o s.wav --centre 1700 --selcal N0CALL --rate 8000", text);
+    assert_eq!(
+        folder.ok("decode sitor-b s.wav --centre 1700", ""),
+        format!("[calling NALL]\n\n{shown}")
+    );
+    folder.refuses(
+        "encode rtty -o r.wav",
+        "fine\nn0call@home",
+        1,
+        "line 2: the alphabet has no '@'",
+    );
+    folder.ok("encode rtty -o r.wav --replace ? n0call@home", "");
+    let runs = folder.json("decode rtty r.wav");
+    assert_eq!(
+        runs.iter().map(|run| testkit::text(&run["text"])).collect::<String>(),
+        "N0CALL?HOME\r\n"
+    );
+}
+
+#[test]
+fn a_navtex_message_comes_back_with_its_fields() {
+    let folder = Folder::new();
+    folder.ok("encode navtex -o n.wav --rate 8000 --id xe07", "gale 8\nlater");
+    let message = &folder.json("decode navtex n.wav")[0];
+    let fields =
+        ["kind", "station", "subject", "serial", "text", "errors"].map(|key| &message[key]);
+    assert_eq!(
+        serde_json::json!(fields),
+        serde_json::json!(["message", "X", "E", 7, "GALE 8\nLATER", 0])
+    );
+    assert_eq!(folder.ok("decode navtex n.wav --subjects C", ""), "");
+    folder.refuses("encode navtex -o n.wav --id XE07 annnnb", "", 1, "would end the message");
+}

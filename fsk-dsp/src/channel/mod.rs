@@ -101,7 +101,7 @@ impl Config {
         self
     }
 
-    /// Sends the signal over HF, in place of any FM link.
+    /// Sends the signal over HF, in place of any FM link. This, or an offset, delays it by 3 ms.
     #[must_use]
     pub const fn with_fading(mut self, fading: Fading) -> Self {
         self.link = Link::Ssb(Some(fading));

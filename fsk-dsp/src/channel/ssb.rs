@@ -7,10 +7,12 @@ use num_complex::Complex32;
 use super::Noise;
 use crate::ConfigError;
 use crate::filter::{Window, hann};
+use crate::kernel::dot;
 use crate::math::{Phase, phasor, sqrt};
 
-/// Long enough to pass tones from 400 Hz up at the highest sample rate.
-const HILBERT_TAPS: usize = 511;
+/// The Hilbert filter reaches this many seconds to each side, which passes tones from 350 Hz up.
+const HILBERT_REACH: f32 = 0.003;
+const HILBERT_TAPS: usize = 2 * (HILBERT_REACH * HIGHEST_RATE) as usize + 1;
 const HIGHEST_RATE: f32 = 96_000.0;
 const LONGEST_DELAY: f32 = 0.01;
 const ECHO_SAMPLES: usize = (HIGHEST_RATE * LONGEST_DELAY) as usize + 1;
@@ -116,6 +118,7 @@ impl TwoPaths {
 #[derive(Clone, Debug)]
 pub(super) struct SsbPath {
     hilbert: [f32; HILBERT_TAPS],
+    reach: usize,
     audio: Window<HILBERT_TAPS>,
     paths: Option<TwoPaths>,
     phase: Phase,
@@ -136,12 +139,13 @@ impl SsbPath {
             rate,
             4e3..=HIGHEST_RATE,
         )?;
-        let middle = (HILBERT_TAPS / 2) as i32;
+        let middle = (HILBERT_REACH * rate) as i32;
         Ok(Self {
             hilbert: core::array::from_fn(|n| match middle - n as i32 {
                 age if age % 2 == 0 => 0.0,
                 age => 2.0 / (PI * age as f32) * hann(age as f32 / (middle + 1) as f32),
             }),
+            reach: middle as usize,
             audio: Window::default(),
             paths: fading.map(|fading| TwoPaths::new(rate, fading, seed)).transpose()?,
             phase: Phase::default(),
@@ -150,8 +154,9 @@ impl SsbPath {
     }
 
     pub(super) fn apply(&mut self, sample: f32) -> f32 {
-        let quadrature = self.audio.filter(&self.hilbert, sample);
-        let mut analytic = Complex32::new(self.audio.samples()[HILBERT_TAPS / 2], quadrature);
+        self.audio.push(sample);
+        let recent = &self.audio.samples()[HILBERT_TAPS - 1 - 2 * self.reach..];
+        let mut analytic = Complex32::new(recent[self.reach], dot(recent, &self.hilbert));
         if let Some(paths) = &mut self.paths {
             analytic = paths.apply(analytic);
         }

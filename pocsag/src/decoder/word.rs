@@ -25,6 +25,9 @@ const WORST_EVIDENCE: f32 = -4.0;
 const CORRECTABLE_EVIDENCE: f32 = -0.5;
 /// Bits that scatter more than this are no signal: it is an SNR of 1.5 dB, where none decodes.
 const NOISE_SCATTER: f32 = 0.7;
+/// An error counts as at most this multiple of the level: a bit that is plainly wrong, as hard
+/// bits are, says nothing against the bits that are plainly right.
+const WORST_ERROR: f32 = 1.4;
 /// Gain a word of the noise estimate.
 const NOISE_GAIN: f32 = 0.2;
 
@@ -71,10 +74,9 @@ impl Fit {
     fn new(soft: &[f32; 32], codeword: Codeword) -> Self {
         let (level, power) = (dot(soft, &signs(codeword)) / 32.0, dot(soft, soft) / 32.0 + TINY);
         let mut inward = signs(codeword);
-        inward
-            .iter_mut()
-            .zip(soft)
-            .for_each(|(sign, soft)| *sign = (*sign * soft - level).min(0.0));
+        inward.iter_mut().zip(soft).for_each(|(sign, soft)| {
+            *sign = (*sign * soft - level).min(0.0).max(-WORST_ERROR * level.abs())
+        });
         Self {
             level,
             harmful_noise: dot(&inward, &inward) / 16.0,

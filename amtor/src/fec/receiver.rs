@@ -1,0 +1,193 @@
+//! Mode B: samples in, text out.
+//!
+//! Bit timing, word boundaries, the order of the slots and the polarity are found together, by
+//! scoring a pair of copies at every step. So the receiver needs no phasing.
+
+use fsk_dsp::math::ln_either;
+use fsk_dsp::teleprinter::{
+    Chain, FadingDetector, Gated, STEPS_PER_BIT, Spacing, Squelch, Timebase, ToneFilters,
+    TonePowers, Trace,
+};
+use fsk_dsp::{ConfigError, Reception};
+
+use super::pair::{Pair, Reading};
+use super::printer::Printer;
+use crate::word::WORD_BITS;
+use crate::{Config, Received};
+
+/// Steps from one pair to the next, and bits from a word's first copy to its second.
+const PERIOD: usize = 2 * WORD_BITS * STEPS_PER_BIT;
+const COPY_BITS: usize = 5 * WORD_BITS;
+/// Steps by which the period may be off: a baud error of 1 %, and one more for jitter.
+const SLACK: usize = 2;
+/// Steps for which the choice of a pair stays open: six pairs.
+const UNDECIDED: usize = 672;
+/// In nats, for starting a new chain.
+const RESTART_COST: f32 = 8.0;
+/// In nats: a lost pair costs no more than this, so the timing outlasts a fade.
+const WORST_PAIR: f32 = -6.0;
+/// The bits' own strength at the strobes, which refines the timing, counts this much beside the code.
+const TIMING_WEIGHT: f32 = 0.5;
+/// The squelch's thresholds in nats. A clean pair gives 6.
+const OPENING: f32 = 16.0;
+const CLOSING: f32 = 30.0;
+/// In nats. The search picks the likeliest timing, which flatters noise by about this much.
+const CHOICE_ALLOWANCE: f32 = 1.5;
+const WORST_EVIDENCE: f32 = -3.0;
+/// In nats: the most by which earlier pairs can favour a polarity. Selective B must overturn it
+/// within a word.
+const POLARITY_MEMORY: f32 = 8.0;
+
+#[derive(Clone, Copy, Debug)]
+struct Heard {
+    reading: Reading,
+    evidence: f32,
+    inverted: bool,
+    reception: Reception,
+}
+
+/// Everything after the tone filters.
+#[derive(Clone, Debug)]
+struct Reader {
+    timebase: Timebase,
+    detector: FadingDetector,
+    llrs: Trace<f32, 1024>,
+    /// The likelihoods of the latest bits as any bits, and their sum over one period.
+    either: Trace<f32, 128>,
+    unframed: f64,
+    chain: Chain<128, UNDECIDED>,
+    /// The steps that one of the sender's bits takes.
+    bit_steps: f32,
+    /// The log odds that the signal is inverted.
+    polarity: f32,
+    squelch: Squelch<Heard, 24>,
+    printer: Printer,
+    steps: u64,
+    last_pair: u64,
+}
+
+impl Reader {
+    fn pair(&self, age: usize) -> Pair {
+        let element =
+            |bits_ago: usize| self.llrs.at(age + (bits_ago as f32 * self.bit_steps + 0.5) as usize);
+        Pair([COPY_BITS, 0].map(|copy| core::array::from_fn(|n| element(copy + WORD_BITS - 1 - n))))
+    }
+
+    fn take(&mut self, powers: TonePowers, offset_hz: f32, sink: &mut dyn FnMut(Received)) {
+        let llr = self.detector.push(powers).llr;
+        self.llrs.push(llr);
+        self.either.push(ln_either(llr));
+        self.unframed += f64::from(self.either.at(0)) - f64::from(self.either.at(PERIOD));
+        self.steps += 1;
+
+        // The first copy lies outside the period that this pair accounts for, so its part in the
+        // score is only what the code adds.
+        let pair = self.pair(0);
+        let framed = pair.read(false).likelihood.max(pair.read(true).likelihood)
+            - pair.likelihood_of_noise();
+        let strobed: f32 = (0..2 * WORD_BITS).map(|bit| self.either.at(bit * STEPS_PER_BIT)).sum();
+        let timing = strobed - self.unframed as f32 / STEPS_PER_BIT as f32;
+        let step = self.steps.saturating_sub((1 + FadingDetector::DELAY) as u64);
+        if let Some(age) = self.chain.push(framed.max(WORST_PAIR) + TIMING_WEIGHT * timing, 0.0) {
+            self.last_pair = self.steps;
+            let reception = self.timebase.reception(
+                step.saturating_sub(age as u64),
+                Some(self.detector.snr_db()),
+                offset_hz,
+            );
+            self.accept(self.pair(age), reception, sink);
+            self.bit_steps = self.chain.period() / (2 * WORD_BITS) as f32;
+        } else if self.steps - self.last_pair == 20 * PERIOD as u64 {
+            self.close(self.timebase.reception(step, None, offset_hz), sink);
+        }
+    }
+
+    fn accept(&mut self, pair: Pair, mut reception: Reception, sink: &mut dyn FnMut(Received)) {
+        let readings = [pair.read(false), pair.read(true)];
+        self.polarity += readings[1].likelihood - readings[0].likelihood;
+        self.polarity = self.polarity.clamp(-POLARITY_MEMORY, POLARITY_MEMORY);
+        let inverted = self.polarity > 0.0;
+        let reading = readings[usize::from(inverted)];
+        reception.corrected_bits = reading.corrected_bits.into();
+        let evidence = reading.likelihood - pair.likelihood_of_noise();
+        let heard = Heard { reading, evidence, inverted, reception };
+        self.squelch.push(heard, (evidence - CHOICE_ALLOWANCE).max(WORST_EVIDENCE), |gated| {
+            match gated {
+                Gated::Item(Heard { reading, evidence, inverted, reception }) => {
+                    self.printer.take(&reading, evidence, inverted, &mut |event| {
+                        sink(Received { event, reception })
+                    });
+                }
+                Gated::Closed => self.printer.end(&mut |event| sink(Received { event, reception })),
+            }
+        });
+    }
+
+    fn close(&mut self, reception: Reception, sink: &mut dyn FnMut(Received)) {
+        self.squelch.close(|_| self.printer.end(&mut |event| sink(Received { event, reception })));
+    }
+}
+
+/// Receives mode B from SSB audio, in either polarity, with or without phasing.
+///
+/// It follows a baud error of 1 % and mistuning of a quarter of the shift. Without a selcal in its
+/// [`Config`], it prints selective B for any station.
+#[derive(Clone, Debug)]
+pub struct Receiver {
+    config: Config,
+    filters: ToneFilters,
+    reader: Reader,
+}
+
+impl Receiver {
+    /// Makes a receiver.
+    ///
+    /// # Errors
+    /// Names the first setting that is out of range.
+    pub fn new(config: Config) -> Result<Self, ConfigError> {
+        let filters = config.filters()?;
+        let regular = (PERIOD - SLACK, 2 * SLACK + 1);
+        let reader = Reader {
+            timebase: filters.timebase(),
+            detector: FadingDetector::default(),
+            llrs: Trace::default(),
+            either: Trace::default(),
+            unframed: 0.0,
+            chain: Chain::new(Spacing {
+                shortest: regular.0,
+                regular,
+                irregular_cost: RESTART_COST,
+            }),
+            bit_steps: STEPS_PER_BIT as f32,
+            polarity: 0.0,
+            squelch: Squelch::new(OPENING, CLOSING),
+            printer: Printer::new(config.selcal),
+            steps: 0,
+            last_pair: 0,
+        };
+        Ok(Self { config, filters, reader })
+    }
+
+    /// Takes any number of samples, and gives each character to `sink` about a second after its
+    /// second copy, or later if the signal is in doubt.
+    pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received)) {
+        self.demodulate(samples, &mut sink);
+    }
+
+    fn demodulate(&mut self, samples: &[f32], sink: &mut dyn FnMut(Received)) {
+        self.filters
+            .process(samples, |powers, offset_hz| self.reader.take(powers, offset_hz, sink));
+    }
+
+    /// At the end of the input, gives the text that is left. The receiver is then as new.
+    pub fn flush(&mut self, mut sink: impl FnMut(Received)) {
+        let (timebase, end) = (self.reader.timebase, self.reader.steps);
+        let latency = self.filters.latency()
+            + timebase.samples((FadingDetector::DELAY + UNDECIDED) as f64) as usize;
+        fsk_dsp::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
+        self.reader.close(timebase.reception(end, None, 0.0), &mut sink);
+        if let Ok(fresh) = Self::new(self.config) {
+            *self = fresh;
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! The logic of mode A, with no audio.
+
+use markspace_amtor::arq::{Burst, Heard, LinkEvent, LinkState, Protocol};
+use markspace_amtor::{Selcal, Word};
+use proptest::prelude::*;
+
+const MASTER: usize = 0;
+const SLAVE: usize = 1;
+
+/// Two stations, and the burst that is on its way to the master.
+struct Contact {
+    stations: [Protocol; 2],
+    answer: Option<Burst>,
+    events: [Vec<LinkEvent>; 2],
+    air: Vec<Option<Burst>>,
+}
+
+impl Contact {
+    fn new(selcal: &str, texts: [&str; 2]) -> Self {
+        let selcal: Selcal = selcal.parse().unwrap();
+        let mut stations = [Protocol::new(None), Protocol::new(Some(selcal))];
+        stations[MASTER].call(selcal).unwrap();
+        stations.iter_mut().zip(texts).for_each(|(station, text)| station.send(text).unwrap());
+        Self { stations, answer: None, events: Default::default(), air: Vec::new() }
+    }
+
+    /// One cycle. Bit `n` of a mask damages place `n` of the burst that each station hears.
+    fn cycle(&mut self, masks: [u8; 2]) {
+        let mut burst = self.answer;
+        for side in [MASTER, SLAVE] {
+            let mut heard: Heard = match burst {
+                None => [None; 3],
+                Some(Burst::Block(words)) => words.map(Some),
+                Some(Burst::Control(word)) if side == MASTER => [Some(word), None, None],
+                Some(Burst::Control(word)) => [None, None, Some(word)],
+            };
+            (0..3)
+                .filter(|place| masks[side] >> place & 1 != 0)
+                .for_each(|place| heard[place] = None);
+            burst = self.stations[side].cycle(heard, |event| self.events[side].push(event));
+            self.air.push(burst);
+        }
+        self.answer = burst;
+    }
+
+    fn run(&mut self, cycles: usize, masks: [u8; 2]) {
+        (0..cycles).for_each(|_| self.cycle(masks));
+    }
+
+    fn text_at(&self, side: usize) -> String {
+        self.events[side]
+            .iter()
+            .filter_map(|event| if let LinkEvent::Character(c) = event { Some(c) } else { None })
+            .collect()
+    }
+
+    fn abandoned(&self, side: usize) -> bool {
+        self.events[side].iter().any(|event| matches!(event, LinkEvent::Abandoned { .. }))
+    }
+}
+
+fn shown(burst: &Option<Burst>) -> String {
+    let name = |word: &Word| match (*word, burst) {
+        (Word::RQ, _) => "r".into(),
+        (Word::ALPHA, _) => "a".into(),
+        (Word::BETA, _) => "b".into(),
+        (Word::CS1, Some(Burst::Control(_))) => "1".into(),
+        (Word::CS2, Some(Burst::Control(_))) => "2".into(),
+        (Word::CS3, Some(Burst::Control(_))) => "3".into(),
+        _ => String::from(
+            b"_E_A_SIU_DRJNFCKTZLWHYPQOBG<MXV>"[usize::from(word.code().unwrap().get())] as char,
+        ),
+    };
+    burst.map_or("-".into(), |burst| burst.words().iter().map(name).collect())
+}
+
+#[test]
+fn a_contact_goes_as_the_standard_says() {
+    let mut contact = Contact::new("QCXT", ["HI+?", "OK"]);
+    contact.run(5, [0, 0]);
+    contact.run(1, [7, 0]);
+    contact.run(1, [0, 2]);
+    contact.run(5, [0, 0]);
+    contact.stations[SLAVE].close();
+    contact.run(4, [0, 0]);
+    let air = contact.air.iter().map(shown).collect::<Vec<_>>().join(" ");
+    // Master and slave in turn; < is FIGS and > is LTRS.
+    assert_eq!(
+        air,
+        "QrC - XTr 1 QrC 1 >HI 2 <ZB 3 rrr 3 bab 3 bab rrr 1 >OK 2 bbb 1 bbb 2 bbb 1 aaa 2 - - - - -"
+    );
+    assert_eq!([contact.text_at(SLAVE), contact.text_at(MASTER)], ["HI+?", "OK"]);
+    assert!(contact.events.iter().all(|events| {
+        events.ends_with(&[LinkEvent::Closed, LinkEvent::State(LinkState::Standby)])
+    }));
+}
+
+#[test]
+fn an_unanswered_call_is_reported() {
+    let mut contact = Contact::new("QCXT", ["AB", ""]);
+    assert!(contact.stations[MASTER].call("NALL".parse().unwrap()).is_err());
+    contact.run(130, [7, 7]);
+    assert_eq!(
+        contact.events[MASTER],
+        [LinkEvent::Abandoned { unconfirmed: 3 }, LinkEvent::State(LinkState::Standby)]
+    );
+}
+
+#[test]
+fn rephasing_loses_nothing_whoever_sends() {
+    for (texts, before) in
+        [(["ABCDEFGHIJKLMNOPQRSTUVWXYZ", ""], 7), (["+?", "ABCDEFGHIJKLMNOPQRSTUVWXYZ"], 9)]
+    {
+        for last_cycle in [[0, 0], [7, 0], [0, 7]] {
+            let mut contact = Contact::new("QLXT", texts);
+            contact.run(before, [0, 0]);
+            contact.cycle(last_cycle);
+            contact.run(45, [7, 7]);
+            assert_eq!(contact.stations.each_ref().map(Protocol::state), [LinkState::Rephasing; 2]);
+            contact.run(25, [0, 0]);
+            assert_eq!([contact.text_at(SLAVE), contact.text_at(MASTER)], texts);
+        }
+    }
+}
+
+/// Runs of cycles with the same damage, from single words to long outages of either direction.
+fn damage() -> impl Strategy<Value = Vec<([u8; 2], usize, Option<usize>)>> {
+    let mask = || prop_oneof![3 => Just(0u8), 2 => Just(7u8), 2 => 0..8u8];
+    let cycles = prop_oneof![12 => 1..3usize, 2 => 28..40usize, 1 => 55..75usize];
+    prop::collection::vec(([mask(), mask()], cycles, prop::option::weighted(0.1, 0..2usize)), 0..60)
+}
+
+proptest! {
+    #![proptest_config(testkit::seeded(5000))]
+
+    #[test]
+    fn under_any_damage_the_text_is_a_prefix_and_a_lost_link_is_reported(
+        // The second letter of the last two looks like a control signal.
+        selcal in prop::sample::select(vec!["QCXT", "LLLL", "NNNN"]),
+        texts in ["([LN1 ]|\\+\\?){0,40}", "([LNa2]|\\+\\?){0,40}"],
+        damage in damage(),
+    ) {
+        let mut contact = Contact::new(selcal, [&texts[0], &texts[1]]);
+        for (masks, cycles, break_in) in damage {
+            break_in.into_iter().for_each(|side| contact.stations[side].break_in());
+            contact.run(cycles, masks);
+        }
+        // On a clear channel, each side in turn gets to send all that it has left.
+        for side in [MASTER, SLAVE].repeat(45) {
+            contact.stations[side].break_in();
+            contact.run(12, [0, 0]);
+        }
+        let lost = contact.abandoned(MASTER) || contact.abandoned(SLAVE);
+        for (from, to) in [(MASTER, SLAVE), (SLAVE, MASTER)] {
+            let (sent, heard) = (texts[from].to_uppercase(), contact.text_at(to));
+            prop_assert!(sent.starts_with(&heard) && (lost || heard == sent), "{sent:?} {heard:?}");
+        }
+        contact.run(70, [7, 7]);
+        for side in [MASTER, SLAVE] {
+            prop_assert_eq!(contact.stations[side].state(), LinkState::Standby);
+            prop_assert!(contact.abandoned(side) || contact.events[side].is_empty());
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Mode A and mode L on audio.
+
+use std::time::Duration;
+
+use fsk_dsp::channel::{self, Channel, Fading};
+use markspace_amtor::arq::{LinkEvent, LinkState, Listener, Station};
+use markspace_amtor::{Config, Event, Received};
+use proptest::prelude::*;
+
+const RATE: u32 = 8000;
+const TEXTS: [&str; 2] = ["CQ DE N0CALL ......... 599 +?", "QSL 73 AAAAAAAAA SK"];
+
+#[derive(Clone)]
+struct Path {
+    channel: channel::Config,
+    /// One way, and the size of a sound card's block, in samples.
+    delay: usize,
+    block: usize,
+    /// Samples during which nothing gets through.
+    outage: std::ops::Range<usize>,
+}
+
+const CLEAR: Path = Path {
+    channel: channel::Config::new(RATE).with_snr(10.0, 3000.0),
+    delay: 0,
+    block: 80,
+    outage: 0..0,
+};
+
+/// Holds a contact. Returns what each station read, and what each sent.
+fn contact(config: Config, path: &Path) -> ([String; 2], [Vec<f32>; 2]) {
+    let selcal = "N0CALL".parse().unwrap();
+    let mut stations =
+        [config, config.with_selcal(selcal)].map(|config| Station::new(config).unwrap());
+    stations[0].call(selcal).unwrap();
+    stations.iter_mut().zip(TEXTS).for_each(|(station, text)| station.send(text).unwrap());
+    let mut channels = [1, 2].map(|seed| Channel::new(path.channel.with_seed(seed)).unwrap());
+    let mut arriving = [(); 2].map(|()| vec![0.0; path.delay]);
+    let (mut read, mut sent): ([String; 2], [Vec<f32>; 2]) = Default::default();
+    let mut block = vec![0.0; path.block];
+    while sent[0].len() < 120 * RATE as usize && !read.iter().all(|text| text.ends_with(']')) {
+        let now = sent[0].len();
+        for side in 0..2 {
+            stations[side].fill(&mut block);
+            sent[side].extend(&block);
+            block
+                .iter_mut()
+                .filter(|_| path.outage.contains(&now))
+                .for_each(|sample| *sample = 0.0);
+            channels[side].process(&block, |sample| arriving[1 - side].push(sample));
+        }
+        for side in 0..2 {
+            // A station hears nothing while it sends.
+            let heard = arriving[side].iter().skip(now).zip(&sent[side][now..]);
+            let heard: Vec<f32> =
+                heard.map(|(&heard, &own)| if own == 0.0 { heard } else { 0.0 }).collect();
+            assert_eq!(heard.len(), path.block);
+            stations[side].process(&heard, |event| match event {
+                LinkEvent::Character(character) => read[side].push(character),
+                LinkEvent::Closed | LinkEvent::Abandoned { .. } => {
+                    read[side] += &format!("[{event:?}]")
+                }
+                _ => {}
+            });
+        }
+        if stations[1].state() == LinkState::Sending {
+            stations[1].close();
+        }
+    }
+    (read, sent)
+}
+
+#[track_caller]
+fn succeeds(config: Config, path: Path) -> [Vec<f32>; 2] {
+    let (read, sent) = contact(config, &path);
+    assert_eq!(read, [TEXTS[1], TEXTS[0]].map(|text| format!("{text}[Closed]")));
+    sent
+}
+
+#[test]
+fn a_contact_holds_within_the_stated_latency() {
+    succeeds(Config::new(RATE), CLEAR);
+    succeeds(Config::new(RATE), Path { delay: 160, block: 160, ..CLEAR });
+    succeeds(
+        Config::new(RATE).with_audio_latency(Duration::from_millis(40)),
+        Path { block: 320, ..CLEAR },
+    );
+}
+
+#[test]
+fn a_contact_holds_through_fading_mistuning_and_an_outage() {
+    succeeds(
+        Config::new(RATE),
+        Path { channel: CLEAR.channel.with_fading(Fading::POOR).with_offset(25.0), ..CLEAR },
+    );
+    succeeds(Config::new(RATE), Path { channel: CLEAR.channel.with_snr(-4.0, 3000.0), ..CLEAR });
+    for start in [30_000, 80_000] {
+        succeeds(Config::new(RATE), Path { outage: start..start + 160_000, ..CLEAR });
+    }
+}
+
+#[test]
+fn the_end_of_the_masters_burst_and_the_start_of_the_slaves_keep_their_places() {
+    let [master, slave] = succeeds(Config::new(RATE), CLEAR);
+    let edges = |audio: &[f32], rising: bool| -> Vec<usize> {
+        let keyed: Vec<bool> =
+            audio.chunks(8).map(|ms| ms.iter().any(|&sample| sample != 0.0)).collect();
+        (1..keyed.len())
+            .filter(|&ms| keyed[ms] == rising && keyed[ms - 1] != rising)
+            .map(|ms| ms % 450)
+            .collect()
+    };
+    for places in [edges(&master, false), edges(&slave, true)] {
+        assert!(
+            places.len() > 20 && places.iter().all(|place| place.abs_diff(places[0]) <= 2),
+            "{places:?}"
+        );
+    }
+}
+
+fn listen(config: Config, audio: &[f32], sizes: &[usize]) -> Vec<Received> {
+    let (mut listener, mut heard) = (Listener::new(config).unwrap(), Vec::new());
+    testkit::split(audio, sizes)
+        .for_each(|block| listener.process(block, |received| heard.push(received)));
+    listener.flush(|received| heard.push(received));
+    heard
+}
+
+fn transcript(heard: &[Received]) -> String {
+    let shown = |received: &Received| match received.event() {
+        Event::Character(character) => character.to_string(),
+        other => format!("[{other:?}]"),
+    };
+    heard.iter().map(shown).collect()
+}
+
+/// A contact with many repeats, as a third station hears it: the slave 10 dB weaker.
+fn overheard() -> Vec<f32> {
+    let path =
+        Path { channel: CLEAR.channel.with_fading(Fading::POOR).with_snr(3.0, 3000.0), ..CLEAR };
+    let [master, slave] = succeeds(Config::new(RATE), path);
+    let both: Vec<f32> =
+        master.iter().zip(slave).map(|(master, slave)| master + 0.3 * slave).collect();
+    testkit::through(CLEAR.channel.with_snr(15.0, 3000.0), &both)
+}
+
+#[test]
+fn a_listener_reads_both_stations_once_in_either_polarity() {
+    let (audio, config) = (overheard(), Config::new(RATE));
+    for config in [config, config.with_tones(config.tones().reversed())] {
+        let expected = format!("[Call(Selcal(NALL))]{}[ChangeOver]{}[End]", TEXTS[0], TEXTS[1]);
+        assert_eq!(transcript(&listen(config, &audio, &[999])), expected);
+    }
+}
+
+proptest! {
+    #![proptest_config(testkit::seeded(8))]
+
+    #[test]
+    fn neither_blocks_nor_what_came_before_matter_to_a_listener(before in testkit::hostile_samples(), sizes in testkit::block_sizes()) {
+        let config = Config::new(RATE);
+        let [master, slave] = succeeds(config, CLEAR);
+        let audio: Vec<f32> = before.into_iter().chain(master.iter().zip(slave).map(|(a, b)| a + b)).collect();
+        let whole = listen(config, &audio, &[usize::MAX]);
+        prop_assert!(transcript(&whole).contains(TEXTS[0]));
+        prop_assert_eq!(listen(config, &audio, &sizes), whole);
+    }
+}

@@ -1,0 +1,45 @@
+//! Radioteletype in Baudot or ASCII, without `std` or a heap.
+//!
+//! ```
+//! use markspace_baudot::{Config, Receiver, Transmitter};
+//!
+//! let config = Config::new(8000); // 45.45 baud on 2125 and 2295 Hz
+//! let mut transmitter = Transmitter::new(config)?;
+//! transmitter.send("CQ de N0CALL")?;
+//!
+//! let mut receiver = Receiver::new(config)?;
+//! let mut heard = String::new();
+//! let mut audio = [0.0; 512];
+//! while let n @ 1.. = transmitter.fill(&mut audio) {
+//!     receiver.process(&audio[..n], |received| heard.extend(received.character()));
+//! }
+//! receiver.flush(|received| heard.extend(received.character()));
+//! assert_eq!(heard, "CQ DE N0CALL");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Each layer can be used alone:
+//!
+//! | You have | Use |
+//! |---|---|
+//! | audio | [`Receiver`], [`Transmitter`] |
+//! | a teleprinter and a radio | [`Received::code`], [`Transmitter::send_codes`] |
+//! | codes from or for a UART | [`Decoder`], [`Encoder`] |
+//! | a keying line | [`Format::half_bits`] |
+#![no_std]
+
+mod alphabet;
+mod config;
+mod deframer;
+mod framing;
+mod receiver;
+mod shift;
+mod transmitter;
+
+pub use alphabet::{Alphabet, Case, Code};
+pub use config::{Config, Preset, Shift};
+pub use framing::{Format, Parity, StopBits};
+pub use fsk_dsp::{ConfigError, Reception, Tones};
+pub use receiver::{Received, Receiver};
+pub use shift::{Decoder, Encoder, MissingCharacter, Unshift};
+pub use transmitter::{SendError, Transmitter};

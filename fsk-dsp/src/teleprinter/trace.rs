@@ -1,0 +1,34 @@
+//! The recent past of a signal.
+
+/// The latest `LEN` values of something.
+#[derive(Clone, Debug)]
+pub struct Trace<T, const LEN: usize> {
+    values: [T; LEN],
+    newest: usize,
+}
+
+impl<T: Copy + Default, const LEN: usize> Default for Trace<T, LEN> {
+    fn default() -> Self {
+        Self { values: [T::default(); LEN], newest: 0 }
+    }
+}
+
+impl<T: Copy, const LEN: usize> Trace<T, LEN> {
+    /// Adds a value, in place of the oldest.
+    #[inline(always)]
+    pub fn push(&mut self, value: T) {
+        self.newest = (self.newest + 1) % LEN;
+        self.values[self.newest] = value;
+    }
+
+    /// The value `age` steps before the newest. `age` must be below `LEN`.
+    #[inline(always)]
+    pub fn at(&self, age: usize) -> T {
+        debug_assert!(age < LEN);
+        self.values[(self.newest + LEN - age) % LEN]
+    }
+
+    pub(super) fn values_mut(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+}
