@@ -8,6 +8,7 @@
 //! | `pocsag` | Paging at 512, 1200 and 2400 baud |
 //! | `baudot` | RTTY in Baudot and ASCII |
 //! | `amtor` | AMTOR and SITOR in modes A, B and L; NAVTEX |
+//! | `ysf` | Yaesu System Fusion |
 //! | `dsp` (always there) | Modulators, demodulators, resampling and a channel simulator |
 //!
 //! Every mode has a `Config` that needs only the sample rate, a `Receiver` with `process` and
@@ -20,6 +21,8 @@ pub use amtor;
 pub use ax25;
 #[cfg(feature = "baudot")]
 pub use baudot;
+#[cfg(feature = "ysf")]
+pub use c4fm_ysf as ysf;
 pub use fsk_dsp as dsp;
 #[cfg(feature = "pocsag")]
 pub use pocsag;

@@ -4,6 +4,7 @@ mod ax25;
 mod dsp;
 mod pocsag;
 mod teleprinter;
+mod ysf;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
@@ -28,5 +29,5 @@ fn keep<T>(event: T) {
     std::hint::black_box(event);
 }
 
-criterion_group!(benches, dsp::bench, ax25::bench, pocsag::bench, teleprinter::bench);
+criterion_group!(benches, dsp::bench, ax25::bench, pocsag::bench, teleprinter::bench, ysf::bench);
 criterion_main!(benches);

@@ -1,5 +1,6 @@
 //! The `markspace` program: the files, pipes and terminals around the library.
 
+mod attachments;
 mod commands;
 mod failure;
 mod messages;
@@ -7,6 +8,7 @@ mod modes;
 mod pcap;
 mod report;
 mod signal;
+mod vocoder_file;
 
 use std::process::ExitCode;
 

@@ -34,6 +34,10 @@ impl Messages {
         Ok(Self { lines: text.lines().map(str::to_owned).collect(), noun: "line" })
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.lines.is_empty()
+    }
+
     /// Parses every line that is not blank. An error gives the line's number.
     pub(crate) fn parse<'a, T>(
         &'a self,

@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use markspace::dsp::{Reception, control_name, is_printable};
 use serde_json::{Map, Value};
 
+use crate::attachments::Attachment;
+
 /// The kind of event that is a piece of a running text.
 const TEXT: &str = "text";
 
@@ -16,15 +18,14 @@ pub(crate) struct Event {
     fields: Map<String, Value>,
     /// What a person sees, with its own line end.
     readable: String,
-    /// The bytes for a packet capture.
-    pub(crate) packet: Option<Vec<u8>>,
+    pub(crate) attachment: Option<Attachment>,
 }
 
 impl Event {
     /// `fields` is a JSON object. Those of them that are null are left out.
     pub(crate) fn new(kind: &'static str, reception: Reception, fields: Value) -> Self {
         let Value::Object(fields) = fields else { unreachable!("the modes give objects") };
-        Self { kind, reception, fields, readable: String::new(), packet: None }
+        Self { kind, reception, fields, readable: String::new(), attachment: None }
     }
 
     /// One character of a running text. NUL only fills pauses.
@@ -43,8 +44,14 @@ impl Event {
         Self { readable: format!("{line}\n"), ..self }
     }
 
-    pub(crate) fn with_packet(self, bytes: &[u8]) -> Self {
-        Self { packet: Some(bytes.to_vec()), ..self }
+    pub(crate) fn with_attachment(self, attachment: Attachment) -> Self {
+        Self { attachment: Some(attachment), ..self }
+    }
+
+    /// Says that the attachment starts a file of this name.
+    pub(crate) fn note_file(&mut self, name: &str) {
+        self.fields.insert("file".into(), name.into());
+        self.readable = format!("[writing {name}]\n");
     }
 }
 

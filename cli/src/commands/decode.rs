@@ -8,9 +8,9 @@ use anyhow::{Context, Result};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use markspace::dsp::SAMPLE_RATES;
 
+use crate::attachments::{Destination, Files};
 use crate::failure::{remark, usage};
 use crate::modes::{DecodeOptions, MODES, Mode};
-use crate::pcap::Capture;
 use crate::report::{Event, Origin, Printer};
 use crate::signal::{Input, InputOptions, ensure_not_an_input, is_standard};
 
@@ -43,7 +43,7 @@ struct Session<'a> {
     options: Box<dyn DecodeOptions>,
     shared: &'a Shared,
     printer: Printer,
-    capture: Option<Capture>,
+    files: Option<Files>,
 }
 
 pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
@@ -55,12 +55,12 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     if shared.inputs.iter().any(|path| is_standard(path)) && std::io::stdin().is_terminal() {
         return Err(usage("name an audio file, or pipe a signal to standard input"));
     }
-    let capture = options.capture().map(|path| {
+    if let Some(Destination::Capture(path)) = options.destination() {
         ensure_not_an_input(path, &shared.inputs)?;
-        Capture::create(path)
-    });
-    let (printer, capture) = (Printer::new(shared.json), capture.transpose()?);
-    let mut session = Session { mode, options, shared: &shared, printer, capture };
+    }
+    let (printer, files) =
+        (Printer::new(shared.json), options.destination().map(Files::create).transpose()?);
+    let mut session = Session { mode, options, shared: &shared, printer, files };
     let mut code = ExitCode::SUCCESS;
     for path in &shared.inputs {
         if let Err(unreadable) = session.decode(path)? {
@@ -106,10 +106,10 @@ impl Session<'_> {
 
     fn report(&mut self, events: &mut Vec<Event>, input: &Input) -> Result<usize> {
         let count = events.len();
-        for event in events.drain(..) {
+        for mut event in events.drain(..) {
             let seconds = event.reception.position as f64 / f64::from(input.sample_rate());
-            if let (Some(capture), Some(packet)) = (&mut self.capture, &event.packet) {
-                capture.write(seconds, packet)?;
+            if let Some(files) = &mut self.files {
+                files.write(&mut event, seconds)?;
             }
             let input = (self.shared.inputs.len() > 1).then(|| input.name());
             self.printer.print(event, Origin { mode: self.mode, seconds, input })?;

@@ -47,7 +47,9 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         (Mode::named(mode).encode.as_ref().context("this mode cannot send")?.parse)(matches)?;
     let signal = Signal { sample_rate: shared.rate, level: shared.level };
     options.check(signal).map_err(usage)?;
-    let messages = if shared.messages.is_empty() {
+    let files = options.files();
+    ensure_not_an_input(&shared.output.output, files.as_deref().unwrap_or_default())?;
+    let messages = if shared.messages.is_empty() && files.is_none() {
         ensure_not_an_input(&shared.output.output, &["-".into()])?;
         Messages::from_stdin()?
     } else {

@@ -4,14 +4,16 @@ mod amtor;
 mod packet;
 mod pocsag;
 mod rtty;
+mod ysf;
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Args, Command};
 use markspace::dsp::ConfigError;
 
+use crate::attachments::Destination;
 use crate::messages::Messages;
 use crate::report::Event;
 use crate::signal::Output;
@@ -25,6 +27,7 @@ pub(crate) const MODES: &[Mode] = &[
     amtor::SITOR_B,
     amtor::NAVTEX,
     amtor::AMTOR_LISTEN,
+    ysf::YSF,
 ];
 
 pub(crate) struct Mode {
@@ -87,8 +90,8 @@ fn one_of<T: Copy + Send + Sync>(
 pub(crate) trait DecodeOptions {
     fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError>;
 
-    /// Where to write a packet capture.
-    fn capture(&self) -> Option<&Path> {
+    /// What to write to files, and where.
+    fn destination(&self) -> Option<Destination<'_>> {
         None
     }
 }
@@ -111,6 +114,11 @@ pub(crate) type Transmission<'a> = Box<dyn FnOnce(&mut Output) -> Result<()> + '
 pub(crate) trait EncodeOptions {
     /// Checks the settings alone, before the user is left to type messages.
     fn check(&self, signal: Signal) -> Result<(), ConfigError>;
+
+    /// For a mode that takes what it sends from files and never from standard input: those files.
+    fn files(&self) -> Option<Vec<PathBuf>> {
+        None
+    }
 
     fn prepare<'a>(&'a self, signal: Signal, messages: &'a Messages) -> Result<Transmission<'a>>;
 }

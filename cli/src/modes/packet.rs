@@ -1,6 +1,6 @@
 //! AX.25 over AFSK and G3RUH.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -12,6 +12,7 @@ use serde_json::json;
 use super::{
     DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, decoding, encoding,
 };
+use crate::attachments::{Attachment, Destination};
 use crate::messages::Messages;
 use crate::report::Event;
 
@@ -102,8 +103,8 @@ impl<M: ModemOptions> DecodeOptions for Decode<M> {
         Ok(Box::new(ax25::Receiver::new(config.with_repair(!self.no_repair))?))
     }
 
-    fn capture(&self) -> Option<&Path> {
-        self.pcap.as_deref()
+    fn destination(&self) -> Option<Destination<'_>> {
+        self.pcap.as_deref().map(Destination::Capture)
     }
 }
 
@@ -140,7 +141,7 @@ fn event(received: Received<'_>) -> Event {
     let mark = if received.reception().corrected_bits > 0 { "(repaired) " } else { "" };
     Event::new("frame", received.reception(), fields)
         .with_line(format_args!("{mark}{received}"))
-        .with_packet(received.bytes())
+        .with_attachment(Attachment::Packet(received.bytes().to_vec()))
 }
 
 #[derive(Debug, Args)]

@@ -96,3 +96,49 @@ fn a_navtex_message_comes_back_with_its_fields() {
     assert_eq!(folder.ok("decode navtex n.wav --subjects C", ""), "");
     folder.refuses("encode navtex -o n.wav --id XE07 annnnb", "", 1, "would end the message");
 }
+
+#[test]
+fn vocoder_files_come_back_one_for_each_call() {
+    let folder = Folder::new();
+    let amb =
+        [b".amb".to_vec(), testkit::hex("00F801A99F8CE001 00123456789ABC00").repeat(20)].concat();
+    let imb = [b".imb".to_vec(), testkit::hex("00040CFD7BFB7DF27B3D9E45").repeat(12)].concat();
+    folder.write("in.amb", &amb);
+    folder.write("in.imb", &imb);
+    folder.ok(
+        "encode ysf -o a.wav --source n0call --voice in.amb --position -33.5,151.25 --dg-id 7",
+        "",
+    );
+    folder
+        .ok("encode ysf -o b.wav --source N1CALL --voice in.imb --destination N0CALL --narrow", "");
+    let shown = "N0CALL > ALL, DN, DG-ID 7\n[writing call-0001.amb]\nN0CALL is at -33.5000, 151.2500 (FT2D)\n\
+                 N1CALL > N0CALL, VW\n[writing call-0002.imb]\n";
+    assert_eq!(folder.ok("decode ysf a.wav b.wav --voice calls", ""), shown);
+    folder.ok("decode ysf a.wav --voice calls", "");
+    assert_eq!(
+        ["calls/call-0001.amb", "calls/call-0002.imb", "calls/call-0002.amb"]
+            .map(|name| folder.read(name)),
+        [amb.clone(), imb, amb]
+    );
+    folder.refuses(
+        "encode ysf -o c.wav --source N0CALL --voice a.wav",
+        "",
+        1,
+        "a.wav: it is not an .amb or .imb file",
+    );
+}
+
+#[test]
+fn fusion_data_stays_text() {
+    let folder = Folder::new();
+    folder.ok("encode ysf -o d.wav --source N0CALL \x1b[2JHello", "");
+    assert_eq!(
+        folder.ok("decode ysf d.wav", ""),
+        "N0CALL > ALL, data\nN0CALL sends data: <0x1b>[2JHello\n"
+    );
+    let frame = &folder.json("decode ysf d.wav")[0];
+    assert_eq!(
+        serde_json::json!([frame["kind"], frame["source"], frame["fich"]["dt"]]),
+        serde_json::json!(["frame", "N0CALL", 1])
+    );
+}

@@ -1,0 +1,162 @@
+//! Timing, gain and offset, fitted to a whole frame, and the soft symbols that follow from them.
+
+use fsk_dsp::filter::interpolate;
+use fsk_dsp::kernel::{dot, sum};
+use fsk_dsp::math::{TINY, exp, ln, wrap};
+
+use super::OVERSAMPLING;
+use super::sync::SYNC_LEVELS;
+use crate::Dibit;
+use crate::dibit::Costs;
+use crate::frame::{FRAME_DIBITS, SYNC_DIBITS};
+
+/// Samples on each side of a frame that the fit may read.
+pub(super) const MARGIN: usize = 8;
+/// The timing is probed this many samples to each side.
+const PROBE: f32 = 0.5;
+/// The two halves of a frame get their own timing if they differ by more than this many samples.
+const DRIFT_SHOWS: f32 = 0.35;
+/// An error counts as at most this in the fit, in levels: beyond it lie clicks.
+const LARGEST_ERROR: f32 = 1.0;
+/// AC coupling makes the offset wander, so it is measured over this many symbols to each side.
+const WANDER: usize = 60;
+/// A click of the discriminator moves a symbol about this many levels, give or take the second.
+const CLICK: (f32, f32) = (4.0, 1.5);
+/// Clicks come with the noise: this often for each unit of it, against a clean symbol's 1.
+const CLICK_RATE: f32 = 0.06;
+/// They go mostly against the deviation, and more so the larger that is: nats for each level.
+const CLICK_BIAS: f32 = 0.6;
+/// Any other large error, as a share of the clicks.
+const OTHER_OUTLIERS: f32 = 0.02;
+/// Errors beyond half the spacing fold back onto the next level. That hides some of the noise, the
+/// more the larger the scatter, and some of a timing error.
+const FOLDING: f32 = 3.0;
+const TIMING_GAIN: f32 = 1.5;
+
+pub(super) type Levels = [f32; FRAME_DIBITS];
+
+/// The nearest of ±1 and ±3.
+#[inline(always)]
+fn nearest(level: f32) -> f32 {
+    let inside = 0.5 * (level.clamp(-3.0, 3.0) - 1.0);
+    2.0 * (inside - wrap(inside)) + 1.0
+}
+
+fn error(level: f32) -> f32 {
+    (level - nearest(level)).clamp(-LARGEST_ERROR, LARGEST_ERROR)
+}
+
+/// How a frame lies in the audio.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fit {
+    /// The sample of the first symbol, and the samples by which the last is later than it should be.
+    pub(super) start: f32,
+    drift: f32,
+    /// A symbol's level is its sample, less the offset, times the gain.
+    offset: f32,
+    gain: f32,
+}
+
+impl Fit {
+    /// A first fit, to the sync alone.
+    pub(super) fn from_sync(audio: &[f32], start: f32) -> Self {
+        let heard: [f32; SYNC_DIBITS] =
+            core::array::from_fn(|n| interpolate(audio, start + (n * OVERSAMPLING) as f32));
+        let mut fit = Self { start, drift: 0.0, offset: 0.0, gain: 1.0 };
+        fit.regress(&heard, &SYNC_LEVELS);
+        fit
+    }
+
+    /// Where the next frame starts.
+    pub(super) fn end(&self) -> f32 {
+        self.start + (FRAME_DIBITS * OVERSAMPLING) as f32 + self.drift
+    }
+
+    /// The same gain and offset, for a frame elsewhere.
+    pub(super) fn moved_to(self, start: f32) -> Self {
+        Self { start, ..self }
+    }
+
+    /// Corrects gain and offset by the straight line from what was sent to what was heard.
+    fn regress(&mut self, heard: &[f32], sent: &[f32]) {
+        let count = heard.len() as f32;
+        let (heard_mean, sent_mean) = (sum(heard) / count, sum(sent) / count);
+        let slope = (dot(heard, sent) - count * heard_mean * sent_mean)
+            / (dot(sent, sent) - count * sent_mean * sent_mean + TINY);
+        self.offset += (heard_mean - slope * sent_mean) / self.gain;
+        self.gain /= slope.abs().max(1e-12).copysign(slope);
+    }
+
+    fn levels(&self, audio: &[f32], shift: f32) -> Levels {
+        let step = OVERSAMPLING as f32 + self.drift / FRAME_DIBITS as f32;
+        core::array::from_fn(|n| {
+            (interpolate(audio, self.start + shift + step * n as f32) - self.offset) * self.gain
+        })
+    }
+
+    /// Improves gain and offset by the decisions on these levels, and returns them anew.
+    fn settle(&mut self, mut levels: Levels) -> Levels {
+        for _ in 0..3 {
+            let (before, sent) = (*self, levels.map(nearest));
+            self.regress(&levels.map(|level| nearest(level) + error(level)), &sent);
+            levels =
+                levels.map(|level| (level / before.gain + before.offset - self.offset) * self.gain);
+        }
+        levels
+    }
+
+    /// Fits all of the frame, and returns its levels.
+    pub(super) fn refine(&mut self, audio: &[f32]) -> Levels {
+        let first = self.start;
+        for _ in 0..2 {
+            let centre = self.settle(self.levels(audio, 0.0));
+            let (early, late) = (self.levels(audio, -PROBE), self.levels(audio, PROBE));
+            // In each half, the shift along the signal's slope that best explains the errors.
+            let [head, tail] = [0, FRAME_DIBITS / 2].map(|from| {
+                let (mut along, mut size) = (0.0, TINY);
+                for n in from..from + FRAME_DIBITS / 2 {
+                    let slope = (late[n] - early[n]) / (2.0 * PROBE);
+                    (along, size) = (along + slope * error(centre[n]), size + slope * slope);
+                }
+                -TIMING_GAIN * along / size
+            });
+            let drift = if (tail - head).abs() > DRIFT_SHOWS || self.drift != 0.0 {
+                2.0 * (tail - head)
+            } else {
+                0.0
+            };
+            self.start = (self.start + (head + tail - drift) / 2.0).clamp(first - 1.5, first + 1.5);
+            self.drift = (self.drift + drift).clamp(-3.0, 3.0);
+        }
+        let levels = self.settle(self.levels(audio, 0.0));
+        let mut running = [0.0; FRAME_DIBITS + 1];
+        (0..FRAME_DIBITS).for_each(|n| running[n + 1] = running[n] + error(levels[n]));
+        core::array::from_fn(|n| {
+            let (from, to) = (n.saturating_sub(WANDER), (n + WANDER).min(FRAME_DIBITS));
+            levels[n] - (running[to] - running[from]) / (to - from) as f32
+        })
+    }
+}
+
+/// The mean square error of a frame's levels, where they are 2 apart. Noise alone gives 0.33.
+pub(super) fn scatter(levels: &Levels) -> f32 {
+    let errors = levels.map(error);
+    dot(&errors, &errors) / FRAME_DIBITS as f32
+}
+
+/// What each reading of a symbol costs, in noise that is Gaussian except for the clicks.
+pub(super) fn costs(levels: &Levels, scatter: f32) -> [Costs; FRAME_DIBITS] {
+    let noise = (scatter * (1.0 + FOLDING * scatter)).max(0.05);
+    let click_rate = CLICK_RATE * noise;
+    levels.map(|level| {
+        Costs(Dibit::ALL.map(|dibit| {
+            let (sent, error) = (f32::from(dibit.level()), level - f32::from(dibit.level()));
+            let clicked = |direction: f32| {
+                let distance = (error - direction * CLICK.0) / CLICK.1;
+                exp(-0.5 * distance * distance - CLICK_BIAS * direction * sent)
+            };
+            -ln(exp(-0.5 * error * error / noise)
+                + click_rate * (clicked(1.0) + clicked(-1.0) + OTHER_OUTLIERS))
+        }))
+    })
+}

@@ -1,0 +1,204 @@
+//! Samples in, frames and calls out.
+//!
+//! The audio waits in a buffer one frame long. When a sync reaches the start of it, the whole frame
+//! is there to fit timing, gain and offset to, so nothing has to lock beforehand.
+
+use fsk_dsp::filter::{Blocks, History};
+use fsk_dsp::math::to_db;
+use fsk_dsp::resample::{AntiAlias, Resampler};
+use fsk_dsp::{ConfigError, Reception};
+
+use super::fit::{self, Fit, MARGIN};
+use super::{BAUD, Config, OVERSAMPLING, PULSE, sync};
+use crate::dibit::Costs;
+use crate::frame::{FRAME_DIBITS, PAYLOAD_START, SYNC_DIBITS};
+use crate::{Fich, Frame, FrameKind, Received, Tracker};
+
+const BLOCK: usize = 64;
+/// The matched filter reaches 8 symbols to each side.
+const TAPS: usize = 16 * OVERSAMPLING + 1;
+const FRAME_SAMPLES: usize = FRAME_DIBITS * OVERSAMPLING;
+const BUFFER: usize = FRAME_SAMPLES + BLOCK + 2 * MARGIN;
+/// The squared correlation at which a sync is worth a try. Noise reaches it about 15 times a second.
+const LIKELY_SYNC: f32 = 0.45;
+/// Frames in a row that may be missed before the next is no longer expected.
+const MOST_MISSED: u8 = 4;
+/// In nats: an expected FICH is believed if it costs this little more than the best bits, and
+/// this little in all, which symbols far from every level do not. Noise costs over 200 more.
+const EXPECTED_FICH_SLACK: f32 = 70.0;
+const EXPECTED_FICH_COST: f32 = 180.0;
+/// The mean square of the four levels.
+const SIGNAL_POWER: f32 = 5.0;
+
+/// The next frame of a transmission that is under way.
+#[derive(Clone, Copy, Debug)]
+struct Expected {
+    fit: Fit,
+    fich: Fich,
+    missed: u8,
+}
+
+/// Everything after the resampler.
+#[derive(Clone, Debug)]
+struct Framer {
+    taps: [f32; TAPS],
+    input: History<BLOCK>,
+    audio: [f32; BUFFER],
+    /// Filtered samples so far.
+    count: u64,
+    /// Input samples for each of those.
+    ratio: f64,
+    expected: Option<Expected>,
+    /// The count at which the last frame started, so that it is not found again in the next block.
+    taken: u64,
+    tracker: Tracker,
+}
+
+impl Framer {
+    fn take(&mut self, block: &[f32; BLOCK], sink: &mut dyn FnMut(Received<'_>)) {
+        self.input.push(block);
+        self.audio.copy_within(BLOCK.., 0);
+        self.audio[BUFFER - BLOCK..].copy_from_slice(&self.input.filtered(&self.taps));
+        self.count += BLOCK as u64;
+        if let Some(expected) = &mut self.expected {
+            expected.fit.start -= BLOCK as f32;
+        }
+
+        let scores: [f32; BLOCK + 4] = sync::correlate(&self.audio[MARGIN - 1..]);
+        for (n, near) in (MARGIN..).zip(scores[..BLOCK + 2].windows(3)) {
+            let [before, score, after] = [0, 1, 2].map(|index| near[index].abs());
+            if score > LIKELY_SYNC && score > before && score >= after {
+                let start = n as f32 + 0.5 * (after - before) / (2.0 * score - before - after);
+                // An expected frame is left to the fit of the last one, which is better than a sync's.
+                if self.expected.is_none_or(|expected| {
+                    expected.missed > 0 || (expected.fit.start - start).abs() > 2.0
+                }) {
+                    self.try_frame(Fit::from_sync(&self.audio, start), None, sink);
+                }
+            }
+        }
+        if let Some(Expected { fit, fich, missed }) =
+            self.expected.take_if(|next| next.fit.start < (MARGIN + BLOCK) as f32)
+            && !self.try_frame(fit, Some(fich), sink)
+            && !self.try_frame(Fit::from_sync(&self.audio, fit.start), Some(fich), sink)
+            && missed < MOST_MISSED
+        {
+            let fit = fit.moved_to(fit.start + FRAME_SAMPLES as f32);
+            self.expected = Some(Expected { fit, fich: fich.successor(), missed: missed + 1 });
+        }
+        self.tracker.advance(self.position(0.0), sink);
+    }
+
+    /// The input sample at the end of a frame that starts at `start` in the buffer.
+    fn position(&self, start: f32) -> u64 {
+        let end = start + FRAME_SAMPLES as f32 - (BUFFER + TAPS / 2 + OVERSAMPLING / 2) as f32;
+        ((self.count as f64 + f64::from(end)) * self.ratio) as u64
+    }
+
+    fn try_frame(
+        &mut self,
+        mut fit: Fit,
+        expected: Option<Fich>,
+        sink: &mut dyn FnMut(Received<'_>),
+    ) -> bool {
+        let start = self.count + fit.start as u64;
+        if start.abs_diff(self.taken) < (SYNC_DIBITS * OVERSAMPLING) as u64 {
+            return false;
+        }
+        let levels = fit.refine(&self.audio);
+        let scatter = fit::scatter(&levels);
+        let costs = fit::costs(&levels, scatter);
+        let heard = &costs[SYNC_DIBITS..PAYLOAD_START];
+        let fits = |fich: &Fich| {
+            let excess = |(costs, bits): (&Costs, u8)| {
+                costs.0[usize::from(bits)] - costs.0[usize::from(costs.best())]
+            };
+            let cost = |(costs, bits): (&Costs, u8)| costs.0[usize::from(bits)];
+            let sent = || heard.iter().zip(fich.encode());
+            sent().map(excess).sum::<f32>() < EXPECTED_FICH_SLACK
+                && sent().map(cost).sum::<f32>() < EXPECTED_FICH_COST
+        };
+        let Some(fich) = Fich::decode(heard).or_else(|| expected.filter(fits)) else {
+            return false;
+        };
+
+        let (frame, mut reception) = (Frame::decode(fich, &costs), Reception::default());
+        reception.position = self.position(fit.start);
+        reception.snr_db = Some(to_db(SIGNAL_POWER / (scatter + 1e-5)));
+        reception.corrected_bits = frame.corrected_bits();
+        self.taken = start;
+        self.tracker.push(&frame, reception, sink);
+        let next = Expected { fit: fit.moved_to(fit.end()), fich: fich.successor(), missed: 0 };
+        self.expected = (fich.kind != FrameKind::Terminator).then_some(next);
+        true
+    }
+}
+
+/// Receives System Fusion from an FM receiver's discriminator audio.
+///
+/// It needs no preamble, and finds polarity, deviation, offset and timing anew in every frame.
+#[derive(Clone, Debug)]
+pub struct Receiver {
+    config: Config,
+    resampler: Resampler,
+    blocks: Blocks<f32, BLOCK>,
+    framer: Framer,
+}
+
+impl Receiver {
+    /// Makes a receiver.
+    ///
+    /// # Errors
+    /// If the sample rate is out of range, or below 8 kHz.
+    pub fn new(config: Config) -> Result<Self, ConfigError> {
+        let (input_rate, rate) = (
+            ConfigError::check_sample_rate(config.sample_rate, 8000.0)?,
+            BAUD * OVERSAMPLING as f32,
+        );
+        let filter = if input_rate < rate { AntiAlias::LONG } else { AntiAlias::MEDIUM };
+        let framer = Framer {
+            taps: core::array::from_fn(|n| {
+                PULSE.at((n as f32 - (TAPS / 2) as f32) / OVERSAMPLING as f32) / OVERSAMPLING as f32
+            }),
+            input: History::default(),
+            audio: [0.0; BUFFER],
+            count: 0,
+            ratio: f64::from(input_rate) / f64::from(rate),
+            expected: None,
+            taken: 0,
+            tracker: Tracker::new(config.sample_rate),
+        };
+        Ok(Self {
+            config,
+            resampler: Resampler::new(input_rate.into(), rate.into(), filter)?,
+            blocks: Blocks::default(),
+            framer,
+        })
+    }
+
+    /// Takes any number of samples, and gives each frame, and what it brings about, to `sink`
+    /// within 7 ms of its end.
+    pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received<'_>)) {
+        self.demodulate(samples, &mut sink);
+    }
+
+    fn demodulate(&mut self, samples: &[f32], sink: &mut dyn FnMut(Received<'_>)) {
+        self.resampler.process(samples, |sample| {
+            if let Some(block) = self.blocks.push(sample) {
+                self.framer.take(block, sink);
+            }
+        });
+    }
+
+    /// At the end of the input, gives a frame that ended with it and ends any call. The receiver
+    /// is then as new.
+    pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
+        let latency = self.resampler.latency()
+            + ((TAPS / 2 + BLOCK + 2 * MARGIN) as f64 * self.framer.ratio) as usize;
+        fsk_dsp::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
+        self.framer.tracker.flush(sink);
+        if let Ok(fresh) = Self::new(self.config) {
+            *self = fresh;
+        }
+    }
+}

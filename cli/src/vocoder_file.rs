@@ -1,0 +1,90 @@
+//! The `.amb` and `.imb` files of the DSD family: four bytes of magic, then a record for each 20 ms.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use markspace::ysf::{Speech, Voice};
+
+/// Over seven hours of speech.
+const MOST_BYTES: u64 = 16 << 20;
+
+fn magic(speech: Speech) -> &'static str {
+    if let Speech::HalfRate(_) = speech { ".amb" } else { ".imb" }
+}
+
+pub(crate) fn read(path: &Path) -> Result<Vec<Speech>> {
+    fn records<const N: usize>(bytes: &[u8], speech: fn([u8; N]) -> Speech) -> Result<Vec<Speech>> {
+        let (records, rest) = bytes.as_chunks();
+        ensure!(!records.is_empty() && rest.is_empty(), "it is empty, or cut off inside a record");
+        Ok(records.iter().copied().map(speech).collect())
+    }
+    let read = || {
+        let mut bytes = Vec::new();
+        File::open(path)?.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
+        ensure!(bytes.len() as u64 <= MOST_BYTES, "it is larger than {} MiB", MOST_BYTES >> 20);
+        match bytes.split_at_checked(4) {
+            // The 49th bit is kept in the low end of its byte.
+            Some((b".amb", rest)) => records(rest, |[_, a, b, c, d, e, f, last]| {
+                Speech::HalfRate([a, b, c, d, e, f, last << 7])
+            }),
+            Some((b".imb", rest)) => records::<12>(rest, |[_, bits @ ..]| Speech::FullRate(bits)),
+            _ => bail!("it is not an .amb or .imb file"),
+        }
+    };
+    read().with_context(|| path.display().to_string())
+}
+
+/// Writes the speech of each call to a file of its own, and never over another.
+pub(crate) struct Recorder {
+    folder: PathBuf,
+    number: u64,
+    file: Option<File>,
+}
+
+impl Recorder {
+    pub(crate) fn new(folder: &Path) -> Result<Self> {
+        std::fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
+        Ok(Self { folder: folder.to_owned(), number: 0, file: None })
+    }
+
+    fn create(&mut self, extension: &str) -> Result<File> {
+        loop {
+            self.number += 1;
+            let path = self.folder.join(format!("call-{:04}{extension}", self.number));
+            let mut file = match File::create_new(&path) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => continue,
+                other => other.with_context(|| path.display().to_string())?,
+            };
+            file.write_all(extension.as_bytes())?;
+            return Ok(file);
+        }
+    }
+
+    /// Returns the file's name if this starts one.
+    pub(crate) fn write(&mut self, frames: &[Voice]) -> Result<Option<String>> {
+        let Some(first) = frames.first() else { return Ok(None) };
+        let (mut file, name) = match self.file.take() {
+            Some(file) => (file, None),
+            None => (
+                self.create(magic(first.speech))?,
+                Some(format!("call-{:04}{}", self.number, magic(first.speech))),
+            ),
+        };
+        let record = |voice: &Voice| match voice.speech {
+            Speech::HalfRate([bits @ .., last]) => {
+                [&[voice.errors], &bits[..], &[last >> 7]].concat()
+            }
+            Speech::FullRate(bits) => [&[voice.errors], &bits[..]].concat(),
+        };
+        file.write_all(&frames.iter().flat_map(record).collect::<Vec<u8>>())
+            .with_context(|| self.folder.display().to_string())?;
+        self.file = Some(file);
+        Ok(name)
+    }
+
+    pub(crate) fn end_call(&mut self) {
+        self.file = None;
+    }
+}
