@@ -23,6 +23,7 @@
 //! | You have | Use |
 //! |---|---|
 //! | audio | [`Receiver`], [`Transmitter`] |
+//! | IQ | [`IqReceiver`] |
 //! | bits from a radio chip | [`line`](mod@line), then [`hdlc`] |
 //! | bytes from a TNC | [`Frame::parse`], [`Frame::emit`] |
 //! | monitor text | [`Frame::from_tnc2`], and [`Frame`]'s `Display` |
@@ -43,6 +44,6 @@ pub use frame::{
     EmitError, Frame, MAX_DIGIPEATERS, MAX_FRAME_LEN, MAX_INFO_LEN, MIN_FRAME_LEN, ParseError,
     PathFull, Role,
 };
-pub use fsk_dsp::{ConfigError, Effort, Reception, Tones};
-pub use modem::{Config, Modem, Received, Receiver, SendError, Transmitter};
+pub use fsk_dsp::{Complex32, ConfigError, Effort, Reception, Tones};
+pub use modem::{Config, IqReceiver, Modem, Received, Receiver, SendError, Transmitter};
 pub use tnc2::{Escaped, Tnc2Error};

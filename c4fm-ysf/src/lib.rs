@@ -33,6 +33,7 @@
 //! | You have | Use |
 //! |---|---|
 //! | audio | [`Receiver`], [`Transmitter`] |
+//! | IQ | [`IqReceiver`] |
 //! | 120-byte frames from or for a modem or a reflector | [`Frame::from_bytes`], [`Frame::to_bytes`] |
 //! | frames, and want calls; or the reverse | [`Tracker`], [`Sender`] |
 //! | user data | [`Message`], [`Position`] |
@@ -64,9 +65,9 @@ pub use fich::{
     FrameNumber, Route,
 };
 pub use frame::{FRAME_LEN, Frame, FrameError};
-pub use fsk_dsp::{ConfigError, Reception};
+pub use fsk_dsp::{Complex32, ConfigError, Reception};
 pub use message::{Command, Message, RadioType};
-pub use modem::{Config, Receiver, SendError, Transmitter};
+pub use modem::{Config, IqReceiver, Receiver, SendError, Transmitter};
 pub use position::Position;
 pub use sender::{DataLengthError, MAX_DATA_LEN, Sender};
 pub use tracker::{Event, Received, Tracker};

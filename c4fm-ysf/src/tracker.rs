@@ -40,9 +40,9 @@ pub enum Event<'a> {
 /// An [`Event`], with the call that it belongs to. It displays as one line.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Received<'a> {
-    event: Event<'a>,
-    call: &'a Call,
-    reception: Reception,
+    pub(crate) event: Event<'a>,
+    pub(crate) call: &'a Call,
+    pub(crate) reception: Reception,
 }
 
 impl<'a> Received<'a> {

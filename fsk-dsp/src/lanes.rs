@@ -44,6 +44,10 @@ impl Iq4 {
         Self { re: load(&block.re[start..]), im: load(&block.im[start..]) }
     }
 
+    pub(crate) fn from_fn(lane: impl FnMut(usize) -> Complex32) -> Self {
+        Self::load(&IqBlock::<LANES>::from_fn(lane), 0)
+    }
+
     #[inline(always)]
     pub(crate) fn splat(z: Complex32) -> Self {
         Self { re: f32x4::splat(z.re), im: f32x4::splat(z.im) }

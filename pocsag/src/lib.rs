@@ -23,6 +23,7 @@
 //! | You have | Use |
 //! |---|---|
 //! | audio | [`Receiver`], [`Transmitter`] |
+//! | IQ | [`IqReceiver`] |
 //! | bits from or for a radio chip | [`Decoder`], [`Encoder`] |
 //! | single words | [`Codeword`], [`Page::codewords`] |
 #![no_std]
@@ -44,8 +45,8 @@ pub use chase::SoftDecision;
 pub use codeword::Codeword;
 pub use decoder::Decoder;
 pub use encoder::{Encoder, SendError};
-pub use fsk_dsp::{ConfigError, Reception};
-pub use modem::{Baud, Config, Receiver, Transmitter};
+pub use fsk_dsp::{Complex32, ConfigError, Reception};
+pub use modem::{Baud, Config, IqReceiver, Receiver, Transmitter};
 pub use page::{Page, PageError};
 pub use received::Received;
 pub use text::{Charset, Coding, Text};

@@ -3,11 +3,13 @@
 mod config;
 mod deframer;
 mod doubts;
+mod iq;
 mod merger;
 mod receiver;
 mod transmitter;
 
 pub use config::{Config, Modem};
+pub use iq::IqReceiver;
 pub use receiver::{Received, Receiver};
 pub use transmitter::{SendError, Transmitter};
 

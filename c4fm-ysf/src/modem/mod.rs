@@ -1,10 +1,12 @@
 //! Frames to samples and back.
 
 mod fit;
+mod iq;
 mod receiver;
 mod sync;
 mod transmitter;
 
+pub use iq::IqReceiver;
 pub use receiver::Receiver;
 pub use transmitter::{SendError, Transmitter};
 

@@ -10,9 +10,9 @@ use markspace::dsp::SAMPLE_RATES;
 
 use crate::attachments::{Destination, Files};
 use crate::failure::{remark, usage};
-use crate::modes::{DecodeOptions, MODES, Mode};
+use crate::modes::{DecodeOptions, Decoder, MODES, Mode};
 use crate::report::{Event, Origin, Printer};
-use crate::signal::{Input, InputOptions, ensure_not_an_input, is_standard};
+use crate::signal::{Input, InputOptions, Sample, ensure_not_an_input, is_standard};
 
 #[derive(Debug, Args)]
 struct Shared {
@@ -52,6 +52,9 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let options = (Mode::named(mode).decode.parse)(matches)?;
     // What fails at the highest sample rate is the fault of the options, not of an input.
     options.decoder(*SAMPLE_RATES.end()).map_err(usage)?;
+    if shared.input.is_iq() {
+        options.iq_decoder(*SAMPLE_RATES.end())?;
+    }
     if shared.inputs.iter().any(|path| is_standard(path)) && std::io::stdin().is_terminal() {
         return Err(usage("name an audio file, or pipe a signal to standard input"));
     }
@@ -63,7 +66,11 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let mut session = Session { mode, options, shared: &shared, printer, files };
     let mut code = ExitCode::SUCCESS;
     for path in &shared.inputs {
-        if let Err(unreadable) = session.decode(path)? {
+        let outcome = match shared.input.is_iq() {
+            true => session.decode(path, |options, rate| options.iq_decoder(rate)),
+            false => session.decode(path, |options, rate| Ok(options.decoder(rate)?)),
+        };
+        if let Err(unreadable) = outcome? {
             remark(unreadable);
             code = ExitCode::FAILURE;
         }
@@ -73,11 +80,13 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
 
 impl Session<'_> {
     /// The outer error is one of output, and ends the command. The inner one is this input's.
-    fn decode(&mut self, path: &Path) -> Result<Result<()>> {
+    fn decode<S: Sample>(
+        &mut self,
+        path: &Path,
+        decoder: impl Fn(&dyn DecodeOptions, u32) -> Result<Box<dyn Decoder<S>>>,
+    ) -> Result<Result<()>> {
         let opened = Input::open(path, &self.shared.input).and_then(|input| {
-            let decoder = self
-                .options
-                .decoder(input.sample_rate())
+            let decoder = decoder(&*self.options, input.sample_rate())
                 .with_context(|| input.name().to_owned())?;
             Ok((input, decoder))
         });
@@ -87,7 +96,7 @@ impl Session<'_> {
         };
         let (mut events, mut samples, mut count) = (Vec::new(), 0, 0);
         let outcome = loop {
-            match input.read() {
+            match S::read(&mut input) {
                 Ok(Some(block)) => {
                     samples += block.len() as u64;
                     decoder.process(block, &mut events);

@@ -150,6 +150,9 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     markspace::dsp::ConfigError::check("the padding in seconds", options.pad, 0.0..=3600.0)
         .map_err(usage)?;
     ensure_not_an_input(&options.output.output, std::slice::from_ref(&options.input))?;
+    if options.format.is_iq() {
+        return Err(usage("the simulator takes audio, not IQ"));
+    }
     let mut input = Input::open(&options.input, &options.format)?;
     let sample_rate = input.sample_rate();
     options.channel(sample_rate, 1.0, 1.0)?;

@@ -12,7 +12,7 @@ use serde_json::json;
 
 use super::rtty::ToneOptions;
 use super::{
-    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, decoding, encoding,
+    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, adapt, decoding, encoding,
 };
 use crate::messages::Messages;
 use crate::report::Event;
@@ -75,19 +75,9 @@ struct DecodeSitor {
 
 impl DecodeOptions for DecodeSitor {
     fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
-        Ok(Box::new(Receiver::new(
-            self.selcal.into_iter().fold(config(sample_rate, self.tones), Config::with_selcal),
-        )?))
-    }
-}
-
-impl Decoder for Receiver {
-    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>) {
-        self.process(samples, |received| events.extend(event(received)));
-    }
-
-    fn flush(&mut self, events: &mut Vec<Event>) {
-        self.flush(|received| events.extend(event(received)));
+        let config =
+            self.selcal.into_iter().fold(config(sample_rate, self.tones), Config::with_selcal);
+        adapt!(Receiver, f32, Received, config, event)
     }
 }
 
@@ -99,17 +89,7 @@ struct Listen {
 
 impl DecodeOptions for Listen {
     fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
-        Ok(Box::new(Listener::new(config(sample_rate, self.tones))?))
-    }
-}
-
-impl Decoder for Listener {
-    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>) {
-        self.process(samples, |received| events.extend(event(received)));
-    }
-
-    fn flush(&mut self, events: &mut Vec<Event>) {
-        self.flush(|received| events.extend(event(received)));
+        adapt!(Listener, f32, Received, config(sample_rate, self.tones), event)
     }
 }
 
@@ -143,34 +123,17 @@ impl DecodeOptions for DecodeNavtex {
             .subjects
             .iter()
             .fold(filter, |filter, letters| filter.with_subjects(letters.chars()));
-        let printer =
-            NavtexPrinter { parser: Parser::new(), filter, repeats: self.repeats, sample_rate };
-        Ok(Box::new(Navtex { receiver: Receiver::new(config(sample_rate, self.tones))?, printer }))
-    }
-}
-
-struct Navtex {
-    receiver: Receiver,
-    printer: NavtexPrinter,
-}
-
-struct NavtexPrinter {
-    parser: Parser,
-    filter: Filter,
-    repeats: bool,
-    sample_rate: u32,
-}
-
-impl NavtexPrinter {
-    fn take(&mut self, received: Received, events: &mut Vec<Event>) {
-        let reception = received.reception();
-        let now = Duration::from_secs(reception.position / u64::from(self.sample_rate));
-        self.parser.push(received.event(), |message| {
-            if self.filter.accept(&message, now) || self.repeats && self.filter.wants(message.id())
-            {
-                events.push(message_event(message, reception));
-            }
-        });
+        let (mut filter, mut parser, repeats) = (filter, Parser::new(), self.repeats);
+        let event = move |received: Received| {
+            let (reception, mut event) = (received.reception(), None);
+            let now = Duration::from_secs(reception.position / u64::from(sample_rate));
+            parser.push(received.event(), |message| {
+                let wanted = filter.accept(&message, now) || repeats && filter.wants(message.id());
+                event = wanted.then(|| message_event(message, reception));
+            });
+            event
+        };
+        adapt!(Receiver, f32, Received, config(sample_rate, self.tones), event)
     }
 }
 
@@ -188,16 +151,6 @@ fn message_event(message: Message<'_>, reception: Reception) -> Event {
     let ending = if message.is_complete() { "" } else { ", cut off" };
     Event::new("message", reception, fields)
         .with_line(format_args!("{id} ({subject}; {errors} errors{ending})\n{}\n", message.text()))
-}
-
-impl Decoder for Navtex {
-    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>) {
-        self.receiver.process(samples, |received| self.printer.take(received, events));
-    }
-
-    fn flush(&mut self, events: &mut Vec<Event>) {
-        self.receiver.flush(|received| self.printer.take(received, events));
-    }
 }
 
 #[derive(Debug, Args)]

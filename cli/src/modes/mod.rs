@@ -11,9 +11,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Args, Command};
-use markspace::dsp::ConfigError;
+use markspace::dsp::{Complex32, ConfigError};
 
 use crate::attachments::Destination;
+use crate::failure::usage;
 use crate::messages::Messages;
 use crate::report::Event;
 use crate::signal::Output;
@@ -90,16 +91,41 @@ fn one_of<T: Copy + Send + Sync>(
 pub(crate) trait DecodeOptions {
     fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError>;
 
+    fn iq_decoder(&self, _sample_rate: u32) -> Result<Box<dyn Decoder<Complex32>>> {
+        Err(usage("this mode takes audio, not IQ"))
+    }
+
     /// What to write to files, and where.
     fn destination(&self) -> Option<Destination<'_>> {
         None
     }
 }
 
-pub(crate) trait Decoder {
-    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>);
+/// A receiver of audio or IQ, whose findings are events.
+pub(crate) trait Decoder<Sample = f32> {
+    fn process(&mut self, samples: &[Sample], events: &mut Vec<Event>);
     fn flush(&mut self, events: &mut Vec<Event>);
 }
+
+/// Boxes one of the library's receivers with a function from what it receives to events. The
+/// receivers have the same methods, but no trait, because what they give borrows from them.
+macro_rules! adapt {
+    ($receiver:ty, $sample:ty, $received:ty, $config:expr, $convert:expr) => {{
+        struct Adapter<F>($receiver, F);
+        impl<F: FnMut($received) -> Option<Event>> Decoder<$sample> for Adapter<F> {
+            fn process(&mut self, samples: &[$sample], events: &mut Vec<Event>) {
+                self.0.process(samples, |received| events.extend((self.1)(received)));
+            }
+
+            fn flush(&mut self, events: &mut Vec<Event>) {
+                self.0.flush(|received| events.extend((self.1)(received)));
+            }
+        }
+        let adapter = Adapter(<$receiver>::new($config)?, $convert);
+        Ok(Box::new(adapter) as Box<dyn Decoder<$sample>>)
+    }};
+}
+use adapt;
 
 /// The settings that every transmitter takes.
 #[derive(Clone, Copy, Debug)]

@@ -6,11 +6,11 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use clap::Args;
 use markspace::ax25::{self, Config, Escaped, Frame, Modem, Received, SendError, Tones};
-use markspace::dsp::ConfigError;
+use markspace::dsp::{Complex32, ConfigError};
 use serde_json::json;
 
 use super::{
-    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, decoding, encoding,
+    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, adapt, decoding, encoding,
 };
 use crate::attachments::{Attachment, Destination};
 use crate::messages::Messages;
@@ -97,10 +97,19 @@ struct Decode<M: ModemOptions> {
     pcap: Option<PathBuf>,
 }
 
+impl<M: ModemOptions> Decode<M> {
+    fn config(&self, sample_rate: u32) -> Config {
+        Config::new(sample_rate).with_modem(self.modem.modem()).with_repair(!self.no_repair)
+    }
+}
+
 impl<M: ModemOptions> DecodeOptions for Decode<M> {
     fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
-        let config = Config::new(sample_rate).with_modem(self.modem.modem());
-        Ok(Box::new(ax25::Receiver::new(config.with_repair(!self.no_repair))?))
+        adapt!(ax25::Receiver, f32, Received<'_>, self.config(sample_rate), event)
+    }
+
+    fn iq_decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder<Complex32>>> {
+        adapt!(ax25::IqReceiver, Complex32, Received<'_>, self.config(sample_rate), event)
     }
 
     fn destination(&self) -> Option<Destination<'_>> {
@@ -108,17 +117,7 @@ impl<M: ModemOptions> DecodeOptions for Decode<M> {
     }
 }
 
-impl Decoder for ax25::Receiver {
-    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>) {
-        self.process(samples, |frame| events.push(event(frame)));
-    }
-
-    fn flush(&mut self, events: &mut Vec<Event>) {
-        self.flush(|frame| events.push(event(frame)));
-    }
-}
-
-fn event(received: Received<'_>) -> Event {
+fn event(received: Received<'_>) -> Option<Event> {
     let hex = hex::encode(received.bytes());
     let fields = match received.frame() {
         Ok(frame) => {
@@ -139,9 +138,10 @@ fn event(received: Received<'_>) -> Event {
         Err(error) => json!({ "hex": hex, "error": error.to_string() }),
     };
     let mark = if received.reception().corrected_bits > 0 { "(repaired) " } else { "" };
-    Event::new("frame", received.reception(), fields)
+    let event = Event::new("frame", received.reception(), fields)
         .with_line(format_args!("{mark}{received}"))
-        .with_attachment(Attachment::Packet(received.bytes().to_vec()))
+        .with_attachment(Attachment::Packet(received.bytes().to_vec()));
+    Some(event)
 }
 
 #[derive(Debug, Args)]

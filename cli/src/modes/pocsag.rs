@@ -2,14 +2,15 @@
 
 use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
-use markspace::dsp::ConfigError;
+use markspace::dsp::{Complex32, ConfigError};
 use markspace::pocsag::{
     self, Baud, Charset, Coding, Config, Function, Page, Received, SendError, skyper,
 };
 use serde_json::json;
 
 use super::{
-    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, decoding, encoding, one_of,
+    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, adapt, decoding, encoding,
+    one_of,
 };
 use crate::messages::Messages;
 use crate::report::Event;
@@ -64,29 +65,23 @@ struct Decode {
 
 impl DecodeOptions for Decode {
     fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
-        let config = Config::new(sample_rate);
-        let receiver =
-            pocsag::Receiver::new(self.baud.map_or(config, |baud| config.with_baud(baud)))?;
-        Ok(Box::new(Pager { receiver, options: *self }))
-    }
-}
-
-struct Pager {
-    receiver: pocsag::Receiver,
-    options: Decode,
-}
-
-impl Decoder for Pager {
-    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>) {
-        self.receiver.process(samples, |page| events.push(self.options.event(page)));
+        adapt!(pocsag::Receiver, f32, Received<'_>, self.config(sample_rate), self.events())
     }
 
-    fn flush(&mut self, events: &mut Vec<Event>) {
-        self.receiver.flush(|page| events.push(self.options.event(page)));
+    fn iq_decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder<Complex32>>> {
+        adapt!(pocsag::IqReceiver, Complex32, Received<'_>, self.config(sample_rate), self.events())
     }
 }
 
 impl Decode {
+    fn config(&self, sample_rate: u32) -> Config {
+        self.baud.into_iter().fold(Config::new(sample_rate), Config::with_baud)
+    }
+
+    fn events(self) -> impl Fn(Received<'_>) -> Option<Event> {
+        move |page| Some(self.event(page))
+    }
+
     fn event(&self, page: Received<'_>) -> Event {
         let coding = page.coding().map(|likely| match self.coding {
             CodingChoice::Auto => likely,

@@ -9,7 +9,8 @@ use markspace::baudot::{
 use markspace::dsp::ConfigError;
 
 use super::{
-    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, decoding, encoding, one_of,
+    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, adapt, decoding, encoding,
+    one_of,
 };
 use crate::messages::Messages;
 use crate::report::Event;
@@ -125,22 +126,12 @@ impl DecodeOptions for Decode {
     fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
         let config = self.line.config(sample_rate).with_squelch(!self.no_squelch);
         let config = if self.no_usos { config.with_unshift_on_space(false) } else { config };
-        Ok(Box::new(baudot::Receiver::new(config)?))
+        adapt!(baudot::Receiver, f32, Received, config, event)
     }
 }
 
 fn event(received: Received) -> Option<Event> {
     Event::character(received.character()?, received.reception())
-}
-
-impl Decoder for baudot::Receiver {
-    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>) {
-        self.process(samples, |received| events.extend(event(received)));
-    }
-
-    fn flush(&mut self, events: &mut Vec<Event>) {
-        self.flush(|received| events.extend(event(received)));
-    }
 }
 
 #[derive(Debug, Args)]

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use markspace::ax25::Escaped;
-use markspace::dsp::ConfigError;
+use markspace::dsp::{Complex32, ConfigError};
 use markspace::ysf::{
     self, Call, CallMode, Callsign, Command, Config, DataType, Deviation, DgId, Frame, Position,
     RadioId, Received, Sender, Speech,
@@ -14,7 +14,7 @@ use markspace::ysf::{
 use serde_json::{Value, json};
 
 use super::{
-    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, decoding, encoding,
+    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, adapt, decoding, encoding,
 };
 use crate::attachments::{Attachment, Destination};
 use crate::failure::usage;
@@ -48,21 +48,15 @@ struct Decode {
 
 impl DecodeOptions for Decode {
     fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
-        Ok(Box::new(ysf::Receiver::new(Config::new(sample_rate))?))
+        adapt!(ysf::Receiver, f32, Received<'_>, Config::new(sample_rate), event)
+    }
+
+    fn iq_decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder<Complex32>>> {
+        adapt!(ysf::IqReceiver, Complex32, Received<'_>, Config::new(sample_rate), event)
     }
 
     fn destination(&self) -> Option<Destination<'_>> {
         self.voice.as_deref().map(Destination::SpeechFolder)
-    }
-}
-
-impl Decoder for ysf::Receiver {
-    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>) {
-        self.process(samples, |received| events.extend(event(received)));
-    }
-
-    fn flush(&mut self, events: &mut Vec<Event>) {
-        self.flush(|received| events.extend(event(received)));
     }
 }
 

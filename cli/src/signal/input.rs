@@ -6,14 +6,33 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use markspace::dsp::Complex32;
+
 use super::compressed::{Compressed, is_compressed};
 use super::pcm::{Encoding, Pcm};
-use super::{Layout, RawFormat, Source, is_standard, wav};
+use super::{Layout, Source, is_standard, wav};
 use crate::failure::remark;
 
 const MOST_CHANNELS: usize = 64;
 /// Enough to tell every format by.
 const MAGIC_LEN: u64 = 12;
+
+/// The forms of headerless samples, all little-endian.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum RawFormat {
+    /// 16-bit signed audio, as from rtl_fm
+    S16,
+    /// 32-bit floating-point audio
+    F32,
+    /// 8-bit unsigned IQ, as from rtl_sdr
+    Cu8,
+    /// 8-bit signed IQ
+    Cs8,
+    /// 16-bit signed IQ
+    Cs16,
+    /// 32-bit floating-point IQ
+    Cf32,
+}
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -29,6 +48,36 @@ pub(crate) struct InputOptions {
     channel: Option<u8>,
 }
 
+impl InputOptions {
+    pub(crate) fn is_iq(&self) -> bool {
+        self.format.is_some_and(|format| !matches!(format, RawFormat::S16 | RawFormat::F32))
+    }
+}
+
+/// Audio or IQ.
+pub(crate) trait Sample: Sized {
+    /// The samples that have arrived, or `None` at the end.
+    fn read(input: &mut Input) -> Result<Option<&[Self]>>;
+}
+
+impl Sample for f32 {
+    fn read(input: &mut Input) -> Result<Option<&[Self]>> {
+        input.read()
+    }
+}
+
+impl Sample for Complex32 {
+    fn read(input: &mut Input) -> Result<Option<&[Self]>> {
+        Ok(input.advance()?.then(|| {
+            input.iq.clear();
+            input
+                .iq
+                .extend(input.interleaved.as_chunks().0.iter().map(|&[re, im]| Self::new(re, im)));
+            &input.iq[..]
+        }))
+    }
+}
+
 pub(crate) struct Input {
     name: String,
     source: Box<dyn Source>,
@@ -36,6 +85,7 @@ pub(crate) struct Input {
     energies: Vec<f64>,
     interleaved: Vec<f32>,
     mono: Vec<f32>,
+    iq: Vec<Complex32>,
 }
 
 fn open_source(path: &Path, options: &InputOptions) -> Result<Box<dyn Source>> {
@@ -57,10 +107,12 @@ fn open_source(path: &Path, options: &InputOptions) -> Result<Box<dyn Source>> {
         }
     } else if let (Some(format), Some(sample_rate)) = (options.format, options.rate) {
         let encoding = match format {
-            RawFormat::S16 => Encoding::S16,
-            RawFormat::F32 => Encoding::F32,
+            RawFormat::Cu8 => Encoding::U8,
+            RawFormat::Cs8 => Encoding::S8,
+            RawFormat::S16 | RawFormat::Cs16 => Encoding::S16,
+            RawFormat::F32 | RawFormat::Cf32 => Encoding::F32,
         };
-        let layout = Layout { sample_rate, channels: 1 };
+        let layout = Layout { sample_rate, channels: if options.is_iq() { 2 } else { 1 } };
         return Ok(Box::new(Pcm::new(Cursor::new(start).chain(reader), encoding, layout, None)));
     } else if !is_compressed(&start) {
         bail!(
@@ -83,12 +135,24 @@ impl Input {
             (1..=MOST_CHANNELS).contains(&channels),
             "{name}: it has {channels} channels, but must have from 1 to {MOST_CHANNELS}"
         );
+        ensure!(
+            channels == 2 || !options.is_iq(),
+            "{name}: IQ needs two channels, but it has {channels}"
+        );
         let channel = options.channel.map(|number| usize::from(number) - 1);
         if let Some(channel) = channel.filter(|&channel| channel >= channels) {
             bail!("{name}: there is no channel {}; it has {channels}", channel + 1);
         }
         let energies = vec![0.0; channels];
-        Ok(Self { name, source, channel, energies, interleaved: Vec::new(), mono: Vec::new() })
+        Ok(Self {
+            name,
+            source,
+            channel,
+            energies,
+            interleaved: Vec::new(),
+            mono: Vec::new(),
+            iq: Vec::new(),
+        })
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -99,13 +163,20 @@ impl Input {
         self.source.layout().sample_rate
     }
 
-    /// The samples that have arrived, or `None` at the end.
-    pub(crate) fn read(&mut self) -> Result<Option<&[f32]>> {
+    /// Reads what has arrived, and returns whether there was any.
+    fn advance(&mut self) -> Result<bool> {
         self.source.read(&mut self.interleaved).with_context(|| self.name.clone())?;
-        if self.interleaved.is_empty() {
-            if let Some(warning) = self.source.warning() {
-                remark(format_args!("{}: {warning}", self.name));
-            }
+        if self.interleaved.is_empty()
+            && let Some(warning) = self.source.warning()
+        {
+            remark(format_args!("{}: {warning}", self.name));
+        }
+        Ok(!self.interleaved.is_empty())
+    }
+
+    /// The audio that has arrived, or `None` at the end.
+    pub(crate) fn read(&mut self) -> Result<Option<&[f32]>> {
+        if !self.advance()? {
             return Ok(None);
         }
         let channels = self.energies.len();

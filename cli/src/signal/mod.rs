@@ -6,7 +6,7 @@ mod output;
 mod pcm;
 mod wav;
 
-pub(crate) use input::{Input, InputOptions};
+pub(crate) use input::{Input, InputOptions, Sample};
 pub(crate) use output::{Output, OutputOptions, ensure_not_an_input};
 
 use std::path::Path;
@@ -35,13 +35,4 @@ trait Source {
 
     /// At the end: what was wrong with the stream, if it could be read all the same.
     fn warning(&self) -> Option<String>;
-}
-
-/// The forms of headerless samples, all little-endian.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum RawFormat {
-    /// 16-bit signed audio, as from rtl_fm
-    S16,
-    /// 32-bit floating-point audio
-    F32,
 }

@@ -9,11 +9,19 @@ use hound::{SampleFormat, WavSpec, WavWriter};
 use same_file::Handle;
 use tempfile::TempPath;
 
-use super::{RawFormat, is_standard};
+use super::is_standard;
 use crate::failure::{remark, usage};
 
 /// A WAV file's lengths are 32 bits. This is 12 hours at 48 kHz.
 const MOST_WAV_SAMPLES: u32 = (u32::MAX - 64) / 2;
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum RawFormat {
+    /// 16-bit signed, little-endian
+    S16,
+    /// 32-bit floating point, little-endian
+    F32,
+}
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Output")]

@@ -12,6 +12,7 @@ const READ_SIZE: usize = 32 << 10;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Encoding {
     U8,
+    S8,
     S16,
     S24,
     S32,
@@ -22,7 +23,7 @@ pub(super) enum Encoding {
 impl Encoding {
     fn width(self) -> usize {
         match self {
-            Self::U8 => 1,
+            Self::U8 | Self::S8 => 1,
             Self::S16 => 2,
             Self::S24 => 3,
             Self::S32 | Self::F32 => 4,
@@ -40,6 +41,7 @@ impl Encoding {
             Self::S16 => {
                 each(bytes, samples, |bytes| f32::from(i16::from_le_bytes(bytes)) / 32768.0)
             }
+            Self::S8 => each(bytes, samples, |[byte]| f32::from(byte as i8) / 128.0),
             Self::S24 => each(bytes, samples, |[a, b, c]| full_32([0, a, b, c])),
             Self::S32 => each(bytes, samples, full_32),
             Self::F32 => each(bytes, samples, f32::from_le_bytes),

@@ -4,6 +4,7 @@
 //! AfskDemodulator       downconverter, tuning, tone correlators ─┬─ sequence detector ── clock
 //!                                                                └─ mark minus space ─── slicer
 //! BasebandDemodulator   resampler, matched filter ── slicer ── phase ── sequence detector
+//! WideFskDemodulator    downconverter, filter bank, upper minus lower tone ── slicer
 //! slicer                clock, then level and DC tracking
 //! ```
 //!
@@ -18,15 +19,19 @@ mod clock;
 mod discriminator;
 mod level;
 mod phase;
+mod radio;
 mod sequence;
 mod slicer;
 mod symbols;
 mod tone;
+mod wide;
 
 pub use afsk::AfskDemodulator;
 pub use baseband::{BasebandDemodulator, BasebandSignal};
 pub use discriminator::Discriminator;
+pub use radio::{Modulation, Radio};
 pub use symbols::Symbols;
+pub use wide::WideFskDemodulator;
 
 /// Symbols in a span. At a baud error of 3 % the clock turns a quarter of a cycle in this time.
 const SPAN: usize = 8;

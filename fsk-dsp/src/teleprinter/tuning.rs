@@ -47,9 +47,7 @@ impl Tuning {
                 let hz = |lane| {
                     tone_hz + ((group * LANES + lane) as f32 - (bins - 1) as f32 / 2.0) * bin_hz
                 };
-                let turns: [_; LANES] =
-                    core::array::from_fn(|lane| phasor(hz(lane) / (baud * samples_per_bit as f32)));
-                Iq4 { re: turns.map(|z| z.re).into(), im: turns.map(|z| z.im).into() }
+                Iq4::from_fn(|lane| phasor(hz(lane) / (baud * samples_per_bit as f32)))
             }),
             sums: Default::default(),
         };

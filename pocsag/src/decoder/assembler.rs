@@ -48,11 +48,16 @@ pub(super) struct Assembler<const N: usize> {
     page: Option<OpenPage>,
     payloads: heapless::Vec<u32, N>,
     inverted: bool,
+    offset_hz: Option<f32>,
 }
 
 impl<const N: usize> Assembler<N> {
     pub(super) fn set_inverted(&mut self, inverted: bool) {
         self.inverted = inverted;
+    }
+
+    pub(super) fn set_offset(&mut self, offset_hz: Option<f32>) {
+        self.offset_hz = offset_hz;
     }
 
     pub(super) fn is_open(&self) -> bool {
@@ -116,6 +121,7 @@ impl<const N: usize> Assembler<N> {
         if page.confidence < PLAUSIBLE && self.payloads.len() <= usize::from(page.lost_word) {
             return;
         }
+        page.reception.offset_hz = self.offset_hz;
         page.reception.snr_db = Some(to_db(page.words as f32 / page.scatter));
         sink(Received {
             address: page.address,

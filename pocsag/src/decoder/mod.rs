@@ -7,6 +7,8 @@
 mod assembler;
 mod word;
 
+use fsk_dsp::Reception;
+
 use crate::{BATCH_WORDS, Codeword, DEFAULT_WORDS, Received};
 use assembler::Assembler;
 use word::{Word, WordReader};
@@ -81,9 +83,10 @@ impl<const N: usize> Decoder<N> {
 
     /// Takes a soft bit: about 1 for a clean 1 and -1 for a clean 0, and nearer 0 when in doubt.
     pub fn push_soft(&mut self, soft: f32, mut sink: impl FnMut(Received<'_>)) {
-        let position = self.count + 1;
+        let mut reception = Reception::default();
+        reception.position = self.count + 1;
         let soft = if soft.is_nan() { 0.0 } else { soft.clamp(-4.0, 4.0) };
-        self.take(soft, || position, &mut sink);
+        self.take(soft, || reception, &mut sink);
     }
 
     /// At the end of the input, gives any page that ended with it. The decoder is then as new.
@@ -96,7 +99,7 @@ impl<const N: usize> Decoder<N> {
     pub(crate) fn take(
         &mut self,
         soft: f32,
-        position: impl FnOnce() -> u64,
+        reception: impl FnOnce() -> Reception,
         sink: &mut dyn FnMut(Received<'_>),
     ) {
         self.soft[self.count as usize % 32] = soft;
@@ -106,7 +109,7 @@ impl<const N: usize> Decoder<N> {
             framing.bits += 1;
             if framing.bits == 32 {
                 let framing = *framing;
-                self.end_word(framing, position(), sink);
+                self.end_word(framing, reception(), sink);
             }
         }
         let errors = (self.hard as u32 ^ Codeword::SYNC.bits()).count_ones();
@@ -154,15 +157,18 @@ impl<const N: usize> Decoder<N> {
     fn end_word(
         &mut self,
         mut framing: Framing,
-        position: u64,
+        reception: Reception,
         sink: &mut dyn FnMut(Received<'_>),
     ) {
         let word = self.reader.read(
             &self.latest(framing.inverted),
             framing.place,
             framing.missed_sync,
-            position,
+            reception.position,
         );
+        if word.anchor {
+            self.assembler.set_offset(reception.offset_hz);
+        }
         let second_miss = framing.place == BATCH_WORDS && framing.missed_sync && !word.anchor;
         framing.missed_sync = !word.anchor && (framing.missed_sync || framing.place == BATCH_WORDS);
         (framing.bits, framing.place) = (0, (framing.place + 1) % (BATCH_WORDS + 1));

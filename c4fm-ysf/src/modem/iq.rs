@@ -1,0 +1,49 @@
+//! IQ in, frames and calls out.
+
+use fsk_dsp::demodulate::{Modulation, Radio};
+use fsk_dsp::{Complex32, ConfigError};
+
+use super::{Config, Receiver};
+use crate::Received;
+
+const CHANNEL: Modulation = Modulation::Fm { bandwidth_hz: 12_500.0 };
+
+/// Like [`Receiver`], for IQ with the channel at its centre.
+#[derive(Clone, Debug)]
+pub struct IqReceiver {
+    config: Config,
+    radio: Radio,
+    receiver: Receiver,
+}
+
+impl IqReceiver {
+    /// Makes a receiver.
+    ///
+    /// # Errors
+    /// If the sample rate is out of range, or below 12 kHz.
+    pub fn new(config: Config) -> Result<Self, ConfigError> {
+        ConfigError::check_sample_rate(config.sample_rate, 12_000.0)?;
+        let radio = Radio::new(config.sample_rate, CHANNEL)?;
+        Ok(Self { config, receiver: Receiver::new(Config::new(radio.audio_rate()))?, radio })
+    }
+
+    /// See [`Receiver::process`].
+    pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(Received<'_>)) {
+        let timed = self.radio.to_iq_time();
+        let mut sink =
+            |event: Received<'_>| sink(Received { reception: timed(event.reception), ..event });
+        self.radio.process(samples, |audio| self.receiver.process(audio, &mut sink));
+    }
+
+    /// See [`Receiver::flush`].
+    pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
+        let timed = self.radio.to_iq_time();
+        let mut sink =
+            |event: Received<'_>| sink(Received { reception: timed(event.reception), ..event });
+        self.radio.flush(|audio| self.receiver.process(audio, &mut sink));
+        self.receiver.flush(sink);
+        if let Ok(fresh) = Radio::new(self.config.sample_rate, CHANNEL) {
+            self.radio = fresh;
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! What a radio does: IQ to audio.
+
+use num_complex::Complex32;
+
+use super::Discriminator;
+use crate::filter::Blocks;
+use crate::math::{Phase, phasor};
+use crate::resample::{AntiAlias, Downconverter};
+use crate::{ConfigError, Reception};
+
+/// The audio is decimated by a whole number, to no less than this in Hz or three times the bandwidth.
+const AUDIO_RATE: f32 = 48_000.0;
+/// Audio samples that are passed on at once.
+const BLOCK: usize = 32;
+
+/// How a channel is modulated, and how wide it is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Modulation {
+    /// FM, centred on 0 Hz. The audio is flat, as from a discriminator.
+    Fm {
+        /// The width of the channel filter.
+        bandwidth_hz: f32,
+    },
+    /// The upper sideband of 0 Hz.
+    Usb {
+        /// The highest audio frequency.
+        bandwidth_hz: f32,
+    },
+}
+
+#[derive(Clone, Debug)]
+enum Detector {
+    Fm(Discriminator),
+    /// The oscillator that moves the middle of the band back to where it was, and its step.
+    Usb(Phase, f32),
+}
+
+/// Filters one channel of IQ and demodulates it, for a receiver that takes audio.
+#[derive(Clone, Debug)]
+pub struct Radio {
+    channel: Downconverter,
+    detector: Detector,
+    audio: Blocks<f32, BLOCK>,
+    audio_rate: u32,
+    decimation: u32,
+}
+
+impl Radio {
+    /// Makes a radio for IQ at this sample rate in Hz. A channel wider than that is not filtered.
+    ///
+    /// # Errors
+    /// If the sample rate or the bandwidth is out of range.
+    pub fn new(sample_rate: u32, modulation: Modulation) -> Result<Self, ConfigError> {
+        let (Modulation::Fm { bandwidth_hz } | Modulation::Usb { bandwidth_hz }) = modulation;
+        ConfigError::check("the bandwidth in Hz", bandwidth_hz, 1000.0..=200_000.0)?;
+        let rate = ConfigError::check_sample_rate(sample_rate, 0.0)?;
+        let decimation = ((rate / AUDIO_RATE.max(3.0 * bandwidth_hz)) as u32).max(1);
+        let audio_rate = f64::from(sample_rate) / f64::from(decimation);
+        let half_width = (bandwidth_hz / 2.0 / audio_rate as f32).min(0.5);
+        let (centre_hz, detector) = match modulation {
+            Modulation::Fm { .. } => (0.0, Detector::Fm(Discriminator::default())),
+            Modulation::Usb { .. } => {
+                (bandwidth_hz / 2.0, Detector::Usb(Phase::default(), half_width))
+            }
+        };
+        Ok(Self {
+            channel: Downconverter::new(
+                rate.into(),
+                centre_hz,
+                audio_rate,
+                AntiAlias::channel(half_width),
+            )?,
+            detector,
+            audio: Blocks::default(),
+            audio_rate: libm::round(audio_rate) as u32,
+            decimation,
+        })
+    }
+
+    /// The sample rate of the audio in Hz.
+    pub fn audio_rate(&self) -> u32 {
+        self.audio_rate
+    }
+
+    /// Takes any number of samples, and gives the audio to `sink` in small blocks.
+    pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(&[f32])) {
+        self.channel.process(samples, |sample| {
+            let audio = match &mut self.detector {
+                Detector::Fm(discriminator) => discriminator.demodulate(sample),
+                Detector::Usb(phase, step) => {
+                    phase.advance(*step);
+                    (sample * phasor(phase.turns())).re
+                }
+            };
+            if let Some(block) = self.audio.push(audio) {
+                sink(block);
+            }
+        });
+    }
+
+    /// At the end of the input, gives the audio that the filter still holds.
+    pub fn flush(&mut self, mut sink: impl FnMut(&[f32])) {
+        let latency = self.channel.latency() + BLOCK * self.decimation as usize;
+        crate::filter::pad(latency, |silence| self.process(silence, &mut sink));
+    }
+
+    /// A function that makes a position in the audio one in the IQ.
+    pub fn to_iq_time(&self) -> impl Fn(Reception) -> Reception + use<> {
+        let decimation = u64::from(self.decimation);
+        move |reception| Reception { position: reception.position * decimation, ..reception }
+    }
+}

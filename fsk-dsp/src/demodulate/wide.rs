@@ -1,0 +1,193 @@
+//! Two-level FSK from IQ, when the shift is several times the baud.
+//!
+//! A discriminator must pass the whole shift, and so meets its threshold long before the signal is
+//! too weak to read. Here a bank of filters, each matched to one symbol, covers the channel. The two
+//! that hold the most power over time are mark and space, whatever the deviation and the tuning.
+
+use num_complex::Complex32;
+
+use super::clock::LOOKAHEAD;
+use super::slicer::Slicer;
+use super::{SPAN, Symbols};
+use crate::ConfigError;
+use crate::filter::Blocks;
+use crate::kernel::sum;
+use crate::lanes::{Iq4, LANES};
+use crate::math::{TINY, phasor, sqrt};
+use crate::resample::{AntiAlias, Downconverter};
+
+const OVERSAMPLING: usize = 4;
+const LEN: usize = SPAN * OVERSAMPLING;
+/// The filters reach this far to each side, in Hz: 4.5 kHz of deviation and 3 of mistuning.
+const REACH: f32 = 7600.0;
+/// The least distance between the tones, in Hz.
+const LEAST_SHIFT: f32 = 3500.0;
+/// The filters are a quarter of the baud apart, which loses 0.2 dB at worst.
+const FILTERS_PER_BAUD: usize = 4;
+const MOST_FILTERS: usize = 120;
+/// The most samples in a symbol, at the bank's rate.
+const LONGEST_SYMBOL: usize = 40;
+/// Each sample fades the sliding sums by this, so that rounding errors cannot pile up.
+const LEAK: f32 = 0.999;
+/// Gain a span of each filter's share of the power: 128 symbols.
+const SHARE_GAIN: f32 = 1.0 / 16.0;
+const BAUD_TOLERANCE: f32 = 0.015;
+
+/// Sliding sums over one symbol, each at its own frequency.
+#[derive(Clone, Debug)]
+struct Bank {
+    /// For four filters at a time: the turn in one sample, minus that in one symbol, and the sums.
+    filters: heapless::Vec<[Iq4; 3], { MOST_FILTERS / LANES }>,
+    symbol: heapless::Deque<Complex32, LONGEST_SYMBOL>,
+}
+
+impl Bank {
+    fn new(filters: usize, symbol_len: usize) -> Self {
+        let group = |first: usize| {
+            let step = 1.0 / (FILTERS_PER_BAUD * symbol_len) as f32;
+            let turns = |lane: usize| ((first + lane) as f32 - (filters - 1) as f32 / 2.0) * step;
+            let over = |samples: usize, sign: f32| {
+                let gain = sign * libm::powf(LEAK, samples as f32);
+                Iq4::from_fn(|lane| phasor(turns(lane) * samples as f32) * gain)
+            };
+            [over(1, 1.0), over(symbol_len, -1.0), Iq4::default()]
+        };
+        let mut symbol = heapless::Deque::new();
+        symbol.extend(core::iter::repeat_n(Complex32::ZERO, symbol_len));
+        Self { filters: (0..filters).step_by(LANES).map(group).collect(), symbol }
+    }
+
+    #[inline]
+    fn push(&mut self, sample: Complex32) {
+        let oldest = Iq4::splat(self.symbol.pop_front().unwrap_or_default());
+        let _ = self.symbol.push_back(sample);
+        // The constant keeps the sums out of the denormals during silence.
+        let newest = Iq4::splat(sample + 1e-15);
+        for [turn, leaving, sums] in &mut self.filters {
+            *sums = *sums * *turn + newest + oldest * *leaving;
+        }
+    }
+}
+
+/// Everything after the downconverter.
+#[derive(Clone, Debug)]
+struct Detector {
+    bank: Bank,
+    /// Samples at the bank's rate from one output to the next, and since the last.
+    stride: usize,
+    since: usize,
+    /// Each filter's power in this span, and its mean share.
+    powers: [f32; MOST_FILTERS],
+    shares: [f32; MOST_FILTERS],
+    /// The filters of the lower and the upper tone.
+    tones: [usize; 2],
+    filter_hz: f32,
+    spans: Blocks<f32, LEN>,
+    slicer: Slicer<LEN>,
+    samples_per_symbol: f64,
+}
+
+impl Detector {
+    #[inline]
+    fn take(&mut self, sample: Complex32, sink: &mut dyn FnMut(&Symbols)) {
+        self.bank.push(sample);
+        self.since = (self.since + 1) % self.stride;
+        if self.since != 0 {
+            return;
+        }
+        let mut now = [[0.0; LANES]; MOST_FILTERS / LANES];
+        now.iter_mut()
+            .zip(&self.bank.filters)
+            .for_each(|(now, [.., sums])| *now = sums.norm_sqr().to_array());
+        self.powers.iter_mut().zip(now.as_flattened()).for_each(|(power, now)| *power += now);
+        let [low, high] = self.tones.map(|filter| sqrt(now.as_flattened()[filter]));
+        let Some(span) = self.spans.push(high - low) else { return };
+        let (strobes, soft) = self.slicer.slice(span);
+        let filters = self.bank.filters.len() * LANES;
+        let middle = (self.tones[0] + self.tones[1]) as f32 / 2.0 - (filters - 1) as f32 / 2.0;
+        sink(&Symbols {
+            soft,
+            strobes,
+            detector: 0,
+            samples_per_symbol: self.samples_per_symbol,
+            delay: -1.0 / OVERSAMPLING as f32,
+            snr: self.slicer.levels.snr(),
+            offset_hz: Some(middle * self.filter_hz),
+        });
+        self.find_tones(filters);
+    }
+
+    fn find_tones(&mut self, filters: usize) {
+        let scale = 1.0 / (sum(&self.powers) + TINY);
+        for (share, power) in self.shares.iter_mut().zip(&mut self.powers) {
+            *share += SHARE_GAIN * (core::mem::take(power) * scale - *share) + 1e-15;
+        }
+        // A tone's peak is several filters wide, and its flanks place it better than its top.
+        let smooth =
+            |filter: usize| sum(&self.shares[filter.saturating_sub(1)..filters.min(filter + 2)]);
+        let apart = (LEAST_SHIFT / self.filter_hz) as usize + 1;
+        let (mut lower, mut best) = ((0.0, 0), 0.0);
+        for high in apart..filters {
+            if smooth(high - apart) > lower.0 {
+                lower = (smooth(high - apart), high - apart);
+            }
+            if lower.0 * smooth(high) > best {
+                (best, self.tones) = (lower.0 * smooth(high), [lower.1, high]);
+            }
+        }
+    }
+}
+
+/// Demodulates rectangular FSK with a deviation from 2 to 7 kHz, from IQ.
+#[derive(Clone, Debug)]
+pub struct WideFskDemodulator {
+    downconverter: Downconverter,
+    detector: Detector,
+}
+
+impl WideFskDemodulator {
+    /// Makes a demodulator.
+    ///
+    /// # Errors
+    /// Unless the baud is 512 to 2400, and the sample rate at least 12 kHz.
+    pub fn new(sample_rate: u32, baud: f32) -> Result<Self, ConfigError> {
+        ConfigError::check("the baud", baud, 512.0..=2400.0)?;
+        ConfigError::check_sample_rate(sample_rate, 12_000.0)?;
+        // The long filter is flat to two fifths of the bank's rate.
+        let stride = libm::ceilf(2.5 * REACH / (baud * OVERSAMPLING as f32)) as usize;
+        let (symbol_len, filter_hz) = (stride * OVERSAMPLING, baud / FILTERS_PER_BAUD as f32);
+        let filters = ((2.0 * REACH / filter_hz) as usize).next_multiple_of(LANES);
+        let bank_rate = f64::from(baud) * symbol_len as f64;
+        Ok(Self {
+            downconverter: Downconverter::new(sample_rate.into(), 0.0, bank_rate, AntiAlias::LONG)?,
+            detector: Detector {
+                bank: Bank::new(filters, symbol_len),
+                stride,
+                since: 0,
+                powers: [0.0; MOST_FILTERS],
+                shares: [0.0; MOST_FILTERS],
+                tones: [filters / 5, filters - 1 - filters / 5],
+                filter_hz,
+                spans: Blocks::default(),
+                slicer: Slicer::new(BAUD_TOLERANCE),
+                samples_per_symbol: f64::from(sample_rate) / f64::from(baud),
+            },
+        })
+    }
+
+    /// Takes any number of samples, and gives the symbols to `sink`.
+    pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(&Symbols)) {
+        self.downconverter.process(samples, |sample| self.detector.take(sample, &mut sink));
+    }
+
+    /// How many samples after its end a symbol comes out, at most.
+    pub fn latency(&self) -> usize {
+        self.downconverter.latency()
+            + ((LOOKAHEAD + SPAN + 2) as f64 * self.detector.samples_per_symbol) as usize
+    }
+
+    /// Whether the input keeps time with a symbol clock. Noise does not, however loud.
+    pub fn carrier_detected(&self) -> bool {
+        self.detector.slicer.clock.is_locked()
+    }
+}

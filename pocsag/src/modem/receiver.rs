@@ -1,0 +1,96 @@
+//! Samples in, pages out.
+
+use fsk_dsp::demodulate::{BasebandDemodulator, WideFskDemodulator};
+use fsk_dsp::{Complex32, ConfigError, NoiseLimiter};
+
+use super::Config;
+use super::speeds::{Speeds, TURN};
+use crate::{DEFAULT_WORDS, Received};
+
+/// Receives pages from an FM receiver's discriminator audio, in either polarity.
+///
+/// `N` is the most message words in a page. A longer page is cut, and marked as not complete.
+#[derive(Clone, Debug)]
+pub struct Receiver<const N: usize = DEFAULT_WORDS> {
+    limiter: NoiseLimiter<TURN>,
+    speeds: Speeds<BasebandDemodulator, N>,
+}
+
+impl Receiver {
+    /// Makes a receiver for pages of up to 1462 characters.
+    ///
+    /// # Errors
+    /// If the sample rate is out of range, or below twice the highest speed.
+    pub fn new(config: Config) -> Result<Self, ConfigError> {
+        Self::with_capacity(config)
+    }
+}
+
+impl<const N: usize> Receiver<N> {
+    /// Like [`new`](Receiver::new), for any `N`.
+    ///
+    /// # Errors
+    /// If the sample rate is out of range, or below twice the highest speed.
+    pub fn with_capacity(config: Config) -> Result<Self, ConfigError> {
+        Ok(Self { speeds: Speeds::new(config)?, limiter: NoiseLimiter::new(config.sample_rate) })
+    }
+
+    /// Takes any number of samples, and gives each page to `sink`: about 80 bits after its end if
+    /// an idle word follows it, and otherwise after the next sync word.
+    pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received<'_>)) {
+        self.speeds.process(samples, |turn| self.limiter.limit(turn), &mut sink);
+    }
+
+    /// At the end of the input, gives any page that ended with it. The receiver is then as new.
+    pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
+        self.speeds.flush(&mut sink);
+        self.limiter = NoiseLimiter::new(self.speeds.config.sample_rate);
+    }
+
+    /// Whether a signal at one of the speeds is on the channel. This comes from the data clock,
+    /// so an open squelch does not set it.
+    pub fn carrier_detected(&self) -> bool {
+        self.speeds.carrier_detected()
+    }
+}
+
+/// Like [`Receiver`], for IQ with the channel within 3 kHz of its centre.
+///
+/// It needs no discriminator, and so hears weaker signals, the more so the slower they are.
+#[derive(Clone, Debug)]
+pub struct IqReceiver<const N: usize = DEFAULT_WORDS>(Speeds<WideFskDemodulator, N>);
+
+impl IqReceiver {
+    /// Makes a receiver for pages of up to 1462 characters.
+    ///
+    /// # Errors
+    /// If the sample rate is out of range, or below 12 kHz.
+    pub fn new(config: Config) -> Result<Self, ConfigError> {
+        Self::with_capacity(config)
+    }
+}
+
+impl<const N: usize> IqReceiver<N> {
+    /// Like [`new`](IqReceiver::new), for any `N`.
+    ///
+    /// # Errors
+    /// If the sample rate is out of range, or below 12 kHz.
+    pub fn with_capacity(config: Config) -> Result<Self, ConfigError> {
+        Speeds::new(config).map(Self)
+    }
+
+    /// See [`Receiver::process`].
+    pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(Received<'_>)) {
+        self.0.process(samples, |turn| *turn, &mut sink);
+    }
+
+    /// See [`Receiver::flush`].
+    pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
+        self.0.flush(&mut sink);
+    }
+
+    /// See [`Receiver::carrier_detected`].
+    pub fn carrier_detected(&self) -> bool {
+        self.0.carrier_detected()
+    }
+}
