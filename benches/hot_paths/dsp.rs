@@ -2,7 +2,7 @@ use std::hint::black_box;
 
 use criterion::Criterion;
 use markspace::dsp::kernel::correlate_onto;
-use markspace::dsp::resample::{AntiAlias, Downconverter, Resampler};
+use markspace::dsp::resample::{AntiAlias, AudioDownconverter, Resampler};
 
 use crate::{keep, measure};
 
@@ -16,6 +16,6 @@ pub(crate) fn bench(criterion: &mut Criterion) {
     let mut resampler = Resampler::new(44_100.0, 9600.0, AntiAlias::MEDIUM).unwrap();
     measure(criterion, "dsp/resample", input.len(), || resampler.process(&input, keep));
     let mut downconverter =
-        Downconverter::new(48_000.0, 1700.0, 2400.0, AntiAlias::MEDIUM).unwrap();
+        AudioDownconverter::new(48_000.0, 1700.0, 2400.0, AntiAlias::MEDIUM).unwrap();
     measure(criterion, "dsp/downconvert", input.len(), || downconverter.process(&input, keep));
 }

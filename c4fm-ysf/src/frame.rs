@@ -14,7 +14,7 @@ pub const FRAME_LEN: usize = 120;
 pub(crate) const FRAME_DIBITS: usize = 4 * FRAME_LEN;
 pub(crate) const SYNC: [u8; 5] = [0xD4, 0x71, 0xC9, 0x63, 0x4D];
 pub(crate) const SYNC_DIBITS: usize = 4 * SYNC.len();
-pub(crate) const PAYLOAD_START: usize = SYNC_DIBITS + FICH_DIBITS;
+const PAYLOAD_START: usize = SYNC_DIBITS + FICH_DIBITS;
 /// In nats: how much likelier the top bit of a name's byte is to be clear, as in ASCII.
 const ASCII_PRIOR: f32 = 5.0;
 

@@ -1,42 +1,71 @@
-//! The inner loops, shaped so that the compiler vectorises them.
+//! The inner loops, shaped so that they run in vector registers.
+
+use num_complex::Complex32;
+use wide::f32x4;
+
+use crate::lanes::load;
 
 /// Independent sums in a dot product: two SSE or NEON registers, or one AVX register.
 pub(crate) const LANES: usize = 8;
 /// Outputs of a FIR filter that are summed at once, which is as many as stay in registers.
 const FIR_OUTPUTS: usize = 32;
 
+/// The sum of `term` over the vectors of two slices, and the samples that fill no vector.
+#[inline(always)]
+fn reduce<'a>(
+    a: &'a [f32],
+    b: &'a [f32],
+    term: impl Fn(f32x4, f32x4) -> f32x4,
+) -> (f32, &'a [f32], &'a [f32]) {
+    let (a_chunks, a_rest) = a.as_chunks::<LANES>();
+    let (b_chunks, b_rest) = b[..a.len()].as_chunks::<LANES>();
+    let (mut low, mut high) = (f32x4::ZERO, f32x4::ZERO);
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        low += term(load(a), load(b));
+        high += term(load(&a[4..]), load(&b[4..]));
+    }
+    (total(low + high), a_rest, b_rest)
+}
+
 /// The sum of the products of two slices of one length.
 #[inline(always)]
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let (a_chunks, a_rest) = a.as_chunks::<LANES>();
-    let (b_chunks, b_rest) = b[..a.len()].as_chunks::<LANES>();
-    let mut sums = [0.0; LANES];
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
-        for lane in 0..LANES {
-            sums[lane] += a[lane] * b[lane];
-        }
+    let (total, a, b) = reduce(a, b, |a, b| a * b);
+    a.iter().zip(b).fold(total, |total, (a, b)| total + a * b)
+}
+
+/// The dot products of two slices with a third, whose length is a multiple of 8, as real and
+/// imaginary part.
+#[inline(always)]
+pub(crate) fn dot_pair([re, im]: [&[f32]; 2], shared: &[f32]) -> Complex32 {
+    let chunks = |values| <[f32]>::as_chunks::<LANES>(values).0.iter();
+    let mut sums = [f32x4::ZERO; 4];
+    for ((re, im), shared) in
+        chunks(&re[..shared.len()]).zip(chunks(&im[..shared.len()])).zip(chunks(shared))
+    {
+        let (low, high) = (load(shared), load(&shared[4..]));
+        sums = [
+            sums[0] + load(re) * low,
+            sums[1] + load(&re[4..]) * high,
+            sums[2] + load(im) * low,
+            sums[3] + load(&im[4..]) * high,
+        ];
     }
-    let rest: f32 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    total(sums) + rest
+    Complex32::new(total(sums[0] + sums[1]), total(sums[2] + sums[3]))
+}
+
+/// In a fixed order, so that every processor gets the same bits.
+#[inline(always)]
+fn total(lanes: f32x4) -> f32 {
+    let [w, x, y, z] = lanes.to_array();
+    (w + y) + (x + z)
 }
 
 /// The sum of a slice.
 #[inline(always)]
 pub fn sum(values: &[f32]) -> f32 {
-    let (chunks, rest) = values.as_chunks::<LANES>();
-    let mut sums = [0.0; LANES];
-    for chunk in chunks {
-        for lane in 0..LANES {
-            sums[lane] += chunk[lane];
-        }
-    }
-    total(sums) + rest.iter().sum::<f32>()
-}
-
-#[inline(always)]
-fn total(sums: [f32; LANES]) -> f32 {
-    let half: [f32; 4] = core::array::from_fn(|i| sums[i] + sums[i + 4]);
-    (half[0] + half[2]) + (half[1] + half[3])
+    let (total, rest, _) = reduce(values, values, |value, _| value);
+    rest.iter().fold(total, |total, value| total + value)
 }
 
 /// Adds `taps · input[n..]` to every `output[n]`.
@@ -86,6 +115,11 @@ mod tests {
             let (a, b) = (numbers(len, 1), numbers(len, 2));
             assert_eq!(dot(&a, &b), plain_dot(&a, &b), "length {len}");
             assert_eq!(sum(&a), a.iter().sum(), "length {len}");
+            let shared = &numbers(len, 3)[..len / LANES * LANES];
+            assert_eq!(
+                dot_pair([&a, &b], shared),
+                Complex32::new(plain_dot(&a, shared), plain_dot(&b, shared))
+            );
         }
     }
 

@@ -31,6 +31,19 @@ fn sin(turns: f32x4) -> f32x4 {
     x * (1.0 + xx * (a + xx * (b + xx * (c + xx * d))))
 }
 
+/// [`crate::filter::interpolate`] in every lane.
+#[inline(always)]
+pub(crate) fn interpolate(samples: &[f32], places: f32x4) -> f32x4 {
+    let whole = places.fast_trunc_int();
+    let t = places - whole.round_float();
+    let near = |index: i32| load(&samples[index as usize - 1..][..4]);
+    let [w, x, y, z] = whole.to_array();
+    let [a, b, c, d] = f32x4::transpose([near(w), near(x), near(y), near(z)]);
+    let cubic = (d - a) * (1.0 / 6.0) + (b - c) * 0.5;
+    let square = (a + c) * 0.5 - b;
+    b + t * (c - b - square - cubic + t * (square + t * cubic))
+}
+
 /// Four complex numbers.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Iq4 {
@@ -42,6 +55,12 @@ impl Iq4 {
     #[inline(always)]
     pub(crate) fn load<const LEN: usize>(block: &IqBlock<LEN>, start: usize) -> Self {
         Self { re: load(&block.re[start..]), im: load(&block.im[start..]) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn store<const LEN: usize>(self, block: &mut IqBlock<LEN>, start: usize) {
+        block.re[start..][..LANES].copy_from_slice(self.re.as_array());
+        block.im[start..][..LANES].copy_from_slice(self.im.as_array());
     }
 
     pub(crate) fn from_fn(lane: impl FnMut(usize) -> Complex32) -> Self {
@@ -115,6 +134,9 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..1000 {
             let turns = [(); LANES].map(|()| 6.0 * rng.f32() - 3.0);
+            let (samples, places) = ([(); 12].map(|()| rng.f32()), turns.map(|turns| turns + 5.0));
+            let twins = places.map(|place| crate::filter::interpolate(&samples, place));
+            assert_eq!(interpolate(&samples, places.into()).to_array(), twins);
             let other = Complex32::new(rng.f32(), -rng.f32());
             let z = Iq4::phasor(turns.into()).conj() * Iq4::splat(other) + Iq4::splat(other);
             for (lane, turns) in turns.into_iter().enumerate() {

@@ -7,7 +7,8 @@ use num_complex::Complex32;
 
 use crate::ConfigError;
 use crate::filter::{Blocks, IqBlock, hann, normalise};
-use crate::kernel::{LANES, dot};
+use crate::kernel::{LANES, dot, dot_pair};
+use crate::lanes::Iq4;
 use crate::math::{Phase, phasor, sanitise, sinc};
 
 /// Taps of all phases together. This many keep the timing within 1/64 of an output sample.
@@ -17,6 +18,7 @@ const MAX_TAPS: usize = 192;
 const BUFFER: usize = MAX_TAPS + 128;
 /// Positions are counted in 2⁻³² input samples.
 const FRACTION_BITS: u32 = 32;
+const TURN: f64 = (1u64 << 32) as f64;
 /// Samples that the mixer shifts at once.
 pub(crate) const MIX_BLOCK: usize = 32;
 
@@ -43,6 +45,16 @@ impl AntiAlias {
     }
 }
 
+/// What makes one output sample.
+struct Output<'a, const CHANNELS: usize> {
+    /// Where in the table the taps are.
+    row: usize,
+    taps: &'a [f32],
+    windows: [&'a [f32]; CHANNELS],
+    /// The count of samples before the windows, which wraps.
+    start: u32,
+}
+
 /// A polyphase filter on `CHANNELS` signals in step.
 #[derive(Clone, Debug)]
 struct Polyphase<const CHANNELS: usize> {
@@ -51,6 +63,8 @@ struct Polyphase<const CHANNELS: usize> {
     phases: u64,
     buffers: [[f32; BUFFER]; CHANNELS],
     filled: usize,
+    /// Samples that have left them.
+    spent: u32,
     /// Where in the buffers the next output's window starts.
     position: u64,
     step: u64,
@@ -84,6 +98,7 @@ impl<const CHANNELS: usize> Polyphase<CHANNELS> {
             phases: phases as u64,
             buffers: [[0.0; BUFFER]; CHANNELS],
             filled: taps / 2 - 1,
+            spent: 0,
             position: 0,
             step: libm::round(ratio * (1u64 << FRACTION_BITS) as f64) as u64,
             group,
@@ -96,29 +111,48 @@ impl<const CHANNELS: usize> Polyphase<CHANNELS> {
         (self.taps / 2 + 1) * self.group
     }
 
+    /// Gives `sink` the filter's place for each output sample.
     #[inline(always)]
-    fn process(&mut self, mut input: [&[f32]; CHANNELS], mut sink: impl FnMut([f32; CHANNELS])) {
+    fn process(
+        &mut self,
+        mut input: [&[f32]; CHANNELS],
+        mut sink: impl FnMut(Output<'_, CHANNELS>),
+    ) {
         while !input[0].is_empty() {
             let taken = if self.group == 1 { self.take(input) } else { self.take_groups(input) };
             input = input.map(|samples| &samples[taken..]);
-            let (taps, mut position) = (self.taps, self.position);
-            let start = |position: u64| (position >> FRACTION_BITS) as usize;
-            while start(position) + taps <= self.filled {
-                let phase = ((u64::from(position as u32) * self.phases) >> FRACTION_BITS) as usize;
-                let row = &self.table[phase * taps..][..taps];
-                // Stated so that the dot product is compiled without its tail.
-                let row = &row[..taps / LANES * LANES];
-                sink(core::array::from_fn(|c| dot(row, &self.buffers[c][start(position)..])));
-                position += self.step;
+            // The short filters of fast signals are worth a loop of known length.
+            match self.taps / LANES {
+                1 => self.run(LANES, &mut sink),
+                2 => self.run(2 * LANES, &mut sink),
+                vectors => self.run(vectors * LANES, &mut sink),
             }
             if self.filled == BUFFER {
-                let spent = start(position);
+                let spent = (self.position >> FRACTION_BITS) as usize;
                 self.buffers.iter_mut().for_each(|buffer| buffer.copy_within(spent.., 0));
                 self.filled -= spent;
-                position -= (spent as u64) << FRACTION_BITS;
+                self.position -= (spent as u64) << FRACTION_BITS;
+                self.spent = self.spent.wrapping_add(spent as u32);
             }
-            self.position = position;
         }
+    }
+
+    #[inline(always)]
+    fn run(&mut self, taps: usize, sink: &mut impl FnMut(Output<'_, CHANNELS>)) {
+        let (mut position, filled) = (self.position, self.filled.min(BUFFER));
+        while let start = (position >> FRACTION_BITS) as usize
+            && start + taps <= filled
+        {
+            let row = ((u64::from(position as u32) * self.phases) >> FRACTION_BITS) as usize * taps;
+            sink(Output {
+                row,
+                taps: &self.table[row..row + taps],
+                windows: self.buffers.each_ref().map(|buffer| &buffer[start..start + taps]),
+                start: self.spent.wrapping_add(start as u32),
+            });
+            position += self.step;
+        }
+        self.position = position;
     }
 
     #[inline(always)]
@@ -176,11 +210,63 @@ impl Resampler {
     /// Takes any number of samples, and gives each output sample to `sink`.
     #[inline]
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(f32)) {
-        self.0.process([samples], |[sample]| sink(sample));
+        self.0.process([samples], |output| sink(dot(output.taps, output.windows[0])));
     }
 }
 
-/// Moves a frequency of an audio or IQ signal to 0 Hz, and resamples the result.
+/// Moves a frequency of an audio signal to 0 Hz, and resamples the result.
+///
+/// The filter is a band-pass, so only its output has to be shifted. A tone comes out with half its
+/// amplitude. Samples that are NaN, infinite or beyond ±100 000 count as 0.
+#[derive(Clone, Debug)]
+pub struct AudioDownconverter {
+    /// Its table holds the real parts of the taps.
+    polyphase: Polyphase<1>,
+    imaginary: [f32; TABLE],
+    /// The oscillator's turn a sample, in 2⁻³² turns.
+    step: u32,
+}
+
+impl AudioDownconverter {
+    /// Makes a downconverter from `centre_hz` to 0 Hz, between two rates in Hz.
+    ///
+    /// # Errors
+    /// If the ratio of the rates is out of range, or the centre is beyond half the input rate
+    /// after the averaging that very large ratios need.
+    pub fn new(
+        input_rate: f64,
+        centre_hz: f32,
+        output_rate: f64,
+        filter: AntiAlias,
+    ) -> Result<Self, ConfigError> {
+        let mut polyphase = Polyphase::new(input_rate, output_rate, filter)?;
+        let rate = (input_rate / polyphase.group as f64) as f32;
+        let turns =
+            -ConfigError::check("the centre frequency in Hz", centre_hz, 0.0..=rate / 2.0)? / rate;
+        let (mut imaginary, taps) = ([0.0; TABLE], polyphase.taps);
+        for (n, (re, im)) in polyphase.table.iter_mut().zip(&mut imaginary).enumerate() {
+            let tap = phasor(turns * ((n % taps) as f32 - (taps / 2 - 1) as f32)) * *re;
+            (*re, *im) = (tap.re, tap.im);
+        }
+        Ok(Self { polyphase, imaginary, step: (f64::from(turns) * TURN) as i64 as u32 })
+    }
+
+    /// How many input samples an output sample waits for, at most.
+    pub fn latency(&self) -> usize {
+        self.polyphase.latency()
+    }
+
+    /// Takes any number of samples, and gives each output sample to `sink`.
+    #[inline]
+    pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Complex32)) {
+        self.polyphase.process([samples], |Output { row, taps, windows, start }| {
+            let turns = start.wrapping_mul(self.step) as i32 as f32 / TURN as f32;
+            sink(dot_pair([taps, &self.imaginary[row..]], windows[0]) * phasor(turns));
+        });
+    }
+}
+
+/// Moves a frequency of an IQ signal to 0 Hz, and resamples the result.
 ///
 /// Samples that are NaN, infinite or beyond ±100 000 count as 0.
 #[derive(Clone, Debug)]
@@ -234,30 +320,31 @@ impl Downconverter {
         self.polyphase.latency() + MIX_BLOCK
     }
 
-    /// Takes any number of audio or IQ samples, and gives each output sample to `sink`.
-    /// A real tone comes out with half its amplitude.
+    /// Takes any number of samples, and gives each output sample to `sink`.
     #[inline]
-    pub fn process<S>(&mut self, mut samples: &[S], mut sink: impl FnMut(Complex32))
-    where
-        S: Copy + Into<Complex32>,
-    {
+    pub fn process(&mut self, mut samples: &[Complex32], mut sink: impl FnMut(Complex32)) {
         while !samples.is_empty() {
             let block;
             if let (0, Some((whole, rest))) = (self.waiting_count, samples.split_first_chunk()) {
-                let whole: &[S; MIX_BLOCK] = whole;
-                (block, samples) = (IqBlock::<MIX_BLOCK>::from_fn(|n| whole[n].into()), rest);
+                let whole: &[Complex32; MIX_BLOCK] = whole;
+                (block, samples) = (IqBlock::<MIX_BLOCK>::from_fn(|n| whole[n]), rest);
             } else {
-                let full = self.waiting.push(samples[0].into());
+                let full = self.waiting.push(samples[0]);
                 self.waiting_count = (self.waiting_count + 1) % MIX_BLOCK;
                 samples = &samples[1..];
                 let Some(full) = full else { continue };
                 block = IqBlock::from_fn(|n| full[n]);
             }
-            let start = phasor(self.phase.turns());
+            let start = Iq4::splat(phasor(self.phase.turns()));
             self.phase.advance(self.turns_per_block);
-            let mixed =
-                IqBlock::<MIX_BLOCK>::from_fn(|n| block.at(n) * (self.oscillator.at(n) * start));
-            self.polyphase.process([&mixed.re, &mixed.im], |[re, im]| sink(Complex32::new(re, im)));
+            let mut mixed = IqBlock::<MIX_BLOCK>::ZERO;
+            for n in (0..MIX_BLOCK).step_by(crate::lanes::LANES) {
+                (Iq4::load(&block, n) * (Iq4::load(&self.oscillator, n) * start))
+                    .store(&mut mixed, n);
+            }
+            self.polyphase.process([&mixed.re, &mixed.im], |output| {
+                sink(dot_pair(output.windows, output.taps))
+            });
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use markspace_fsk_dsp::resample::{AntiAlias, Downconverter, Resampler};
+use markspace_fsk_dsp::resample::{AntiAlias, AudioDownconverter, Resampler};
 use proptest::prelude::*;
 
 fn tone(hz: f64, rate: f64, len: usize) -> Vec<f32> {
@@ -51,7 +51,7 @@ fn what_would_fold_into_the_passband_is_40_db_down() {
 fn the_downconverter_moves_its_centre_to_zero() {
     let mut output = Vec::new();
     let mut downconverter =
-        Downconverter::new(44_100.0, 1700.0, 2400.0, AntiAlias::MEDIUM).unwrap();
+        AudioDownconverter::new(44_100.0, 1700.0, 2400.0, AntiAlias::MEDIUM).unwrap();
     downconverter.process(&tone(1800.0, 44_100.0, 44_100), |sample| output.push(sample));
     assert!(output.len() > 2390);
     for (n, sample) in output.iter().enumerate().skip(10) {

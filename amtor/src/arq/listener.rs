@@ -16,6 +16,8 @@ const UNDECIDED_CYCLES: usize = 4;
 const UNDECIDED: usize = UNDECIDED_CYCLES * CYCLE;
 /// Steps by which a cycle may be off.
 const SLACK: usize = 1;
+/// Steps from the end of a block to the start of the other station's, at a change-over: 20 ms.
+const QUICKEST_ANSWER: usize = 16;
 /// In nats, for a block that does not follow another by one cycle.
 const RESTART_COST: f32 = 16.0;
 /// In nats. A block that is lost costs no more than this, so the timing outlasts a fade.
@@ -144,7 +146,7 @@ impl Listener {
             contrasts: Contrasts::default(),
             words: Trace::default(),
             chain: Chain::new(Spacing {
-                shortest: BLOCK + WORD,
+                shortest: BLOCK + QUICKEST_ANSWER,
                 regular,
                 irregular_cost: RESTART_COST,
             }),

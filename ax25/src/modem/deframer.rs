@@ -42,7 +42,7 @@ impl<const N: usize> Deframer<N> {
         if let Some(byte) = self.bits.get_mut(self.len / 8) {
             *byte = self.recent >> (7 - self.len % 8);
             if self.doubts.wants(soft.abs()) {
-                self.doubts.note(self.len, soft.abs());
+                self.doubts.note(self.len as u32, soft.abs());
             }
         }
         self.len = self.len.saturating_add(1);
@@ -72,7 +72,7 @@ impl<const N: usize> Deframer<N> {
     pub(super) fn flip(&mut self, flips: Flips) -> u32 {
         let mut flipped = 0;
         for symbol in self.doubts.symbols(flips).into_iter().flatten() {
-            let spoilt = self.line.error_spread().iter().map(|offset| symbol + offset);
+            let spoilt = self.line.error_spread().iter().map(|offset| symbol as usize + offset);
             for n in spoilt.take_while(|&n| n < self.len) {
                 self.bits[n / 8] ^= 1 << (n % 8);
             }

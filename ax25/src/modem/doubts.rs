@@ -18,8 +18,8 @@ const PLAUSIBLE: f32 = 0.01;
 #[derive(Clone, Copy, Debug)]
 struct Doubt {
     confidence: f32,
-    first: usize,
-    len: usize,
+    first: u32,
+    len: u32,
 }
 
 /// Some of a frame's doubts, one bit for each.
@@ -41,7 +41,7 @@ impl Doubts {
         confidence <= self.0.get(DOUBTS - 1).map_or(DOUBT_BELOW, |doubt| doubt.confidence)
     }
 
-    pub(super) fn note(&mut self, index: usize, confidence: f32) {
+    pub(super) fn note(&mut self, index: u32, confidence: f32) {
         // A sequence detector gives one margin to all the symbols in which two sequences differ.
         let twin = |doubt: &&mut Doubt| {
             doubt.first + doubt.len == index
@@ -84,7 +84,7 @@ impl Doubts {
     }
 
     /// The places of the symbols that a repair flips.
-    pub(super) fn symbols(&self, flips: Flips) -> heapless::Vec<Range<usize>, DOUBTS> {
+    pub(super) fn symbols(&self, flips: Flips) -> heapless::Vec<Range<u32>, DOUBTS> {
         flips.members().map(|n| self.0[n].first..self.0[n].first + self.0[n].len).collect()
     }
 }

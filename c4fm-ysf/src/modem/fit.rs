@@ -145,7 +145,7 @@ pub(super) fn scatter(levels: &Levels) -> f32 {
 }
 
 /// What each reading of a symbol costs, in noise that is Gaussian except for the clicks.
-pub(super) fn costs(levels: &Levels, scatter: f32) -> [Costs; FRAME_DIBITS] {
+pub(super) fn costs<const LEN: usize>(levels: &[f32; LEN], scatter: f32) -> [Costs; LEN] {
     let noise = (scatter * (1.0 + FOLDING * scatter)).max(0.05);
     let click_rate = CLICK_RATE * noise;
     levels.map(|level| {

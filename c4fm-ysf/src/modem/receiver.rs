@@ -11,7 +11,8 @@ use fsk_dsp::{ConfigError, Reception};
 use super::fit::{self, Fit, MARGIN};
 use super::{BAUD, Config, OVERSAMPLING, PULSE, sync};
 use crate::dibit::Costs;
-use crate::frame::{FRAME_DIBITS, PAYLOAD_START, SYNC_DIBITS};
+use crate::fich::FICH_DIBITS;
+use crate::frame::{FRAME_DIBITS, SYNC_DIBITS};
 use crate::{Fich, Frame, FrameKind, Received, Tracker};
 
 const BLOCK: usize = 64;
@@ -19,8 +20,8 @@ const BLOCK: usize = 64;
 const TAPS: usize = 16 * OVERSAMPLING + 1;
 const FRAME_SAMPLES: usize = FRAME_DIBITS * OVERSAMPLING;
 const BUFFER: usize = FRAME_SAMPLES + BLOCK + 2 * MARGIN;
-/// The squared correlation at which a sync is worth a try. Noise reaches it about 15 times a second.
-const LIKELY_SYNC: f32 = 0.45;
+/// The squared correlation at which a sync is worth a try. Noise reaches it a few times a second.
+const LIKELY_SYNC: f32 = 0.54;
 /// Frames in a row that may be missed before the next is no longer expected.
 const MOST_MISSED: u8 = 4;
 /// In nats: an expected FICH is believed if it costs this little more than the best bits, and
@@ -107,8 +108,8 @@ impl Framer {
         }
         let levels = fit.refine(&self.audio);
         let scatter = fit::scatter(&levels);
-        let costs = fit::costs(&levels, scatter);
-        let heard = &costs[SYNC_DIBITS..PAYLOAD_START];
+        let heard =
+            &fit::costs::<FICH_DIBITS>(&core::array::from_fn(|n| levels[SYNC_DIBITS + n]), scatter);
         let fits = |fich: &Fich| {
             let excess = |(costs, bits): (&Costs, u8)| {
                 costs.0[usize::from(bits)] - costs.0[usize::from(costs.best())]
@@ -122,7 +123,8 @@ impl Framer {
             return false;
         };
 
-        let (frame, mut reception) = (Frame::decode(fich, &costs), Reception::default());
+        let (frame, mut reception) =
+            (Frame::decode(fich, &fit::costs(&levels, scatter)), Reception::default());
         reception.position = self.position(fit.start);
         reception.snr_db = Some(to_db(SIGNAL_POWER / (scatter + 1e-5)));
         reception.corrected_bits = frame.corrected_bits();

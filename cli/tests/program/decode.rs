@@ -112,3 +112,29 @@ fn tshark_reads_our_capture() {
     let output = Command::new("tshark").args(fields).arg(folder.path("a.pcap")).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stdout), "N0CALL-7\tAPRS\t0xf0\t37\n");
 }
+
+#[test]
+fn iq_is_read_in_every_form() {
+    let folder = Folder::new();
+    folder.ok("encode pocsag -o p.raw --raw f32 8:Hello", "");
+    let mut phase = 0f32;
+    let modulate = |sample: &[u8; 4]| {
+        phase += std::f32::consts::TAU * (1000.0 + 9000.0 * f32::from_le_bytes(*sample)) / 48_000.0;
+        phase %= std::f32::consts::TAU;
+        [phase.cos(), phase.sin()]
+    };
+    let iq: Vec<f32> = folder.read("p.raw").as_chunks().0.iter().flat_map(modulate).collect();
+    let forms: [(&str, Vec<u8>); 4] = [
+        ("cu8", iq.iter().map(|x| (127.5 + 100.0 * x) as u8).collect()),
+        ("cs8", iq.iter().map(|x| (100.0 * x) as i8 as u8).collect()),
+        ("cs16", iq.iter().flat_map(|x| ((9000.0 * x) as i16).to_le_bytes()).collect()),
+        ("cf32", iq.iter().flat_map(|x| x.to_le_bytes()).collect()),
+    ];
+    for (format, bytes) in forms {
+        folder.write("iq", &bytes);
+        let page = &folder.json(&format!("decode pocsag iq --format {format} --rate 48000"))[0];
+        assert_eq!(json!([page["text"], page["inverted"]]), json!(["Hello", false]));
+        assert!((page["offset_hz"].as_f64().unwrap() - 1000.0).abs() <= 300.0, "{page}");
+    }
+    folder.refuses("decode rtty iq --format cf32 --rate 48000", "", 2, "takes audio, not IQ");
+}

@@ -13,8 +13,8 @@ use super::{SPAN, Symbols};
 use crate::filter::{Blocks, IqBlock, IqHistory, low_pass};
 use crate::kernel::sum;
 use crate::lanes::{Iq4, LANES};
-use crate::math::{TINY, min, phasor};
-use crate::resample::{AntiAlias, Downconverter};
+use crate::math::{TINY, max, min, phasor};
+use crate::resample::{AntiAlias, AudioDownconverter};
 use crate::{ConfigError, Effort, Tones};
 
 /// The greatest baud error that is followed. One satellite in use is 3.3 % fast.
@@ -23,6 +23,8 @@ const BAUD_TOLERANCE: f32 = 0.04;
 const TUNING_RANGE: f32 = 80.0;
 /// From this baud on, such mistuning does less harm than a tuner that twist and FM noise mislead.
 const FASTEST_TUNED: f32 = 800.0;
+/// The shift as a share of the centre, from which a harmonic of the lower tone falls near the upper.
+const NEAR_OCTAVE: f32 = 0.5;
 /// The channel filter is four symbols long, and ends this many bauds beyond the tones.
 const CHANNEL_TAPS: usize = 4 * OVERSAMPLING + 1;
 const CHANNEL_MARGIN: f32 = 0.55;
@@ -82,9 +84,10 @@ struct Detectors {
     limited: IqHistory<LEN>,
     signal: IqHistory<LEN>,
     slicer: Slicer<LEN>,
-    /// Which tone is the lower, 0 for space or 1 for mark, and the slicer that hears only that.
-    lower_tone: usize,
-    lower_slicer: Slicer<LEN>,
+    /// The slicer without limiter and filter, which smear jumps in phase and harmonics. If the upper
+    /// tone is near the lower one's octave it hears only the lower: 0 for space, 1 for mark.
+    raw_slicer: Slicer<LEN>,
+    lone_tone: Option<usize>,
     sequences: [SequencePath; TWISTS.len()],
 }
 
@@ -127,13 +130,19 @@ impl Detectors {
         if self.effort == Effort::Light {
             return;
         }
-        // A distorted lower tone has a harmonic on the upper one, which limiter and filter
-        // would mix into it.
-        let lower = self.sequences[0].correlator.correlate_one(&self.raw, self.lower_tone);
-        (symbols.strobes, symbols.soft) = self.lower_slicer.slice(&lower.sizes());
-        if self.lower_tone == 0 {
-            symbols.soft = symbols.soft.map(|soft| -soft);
-        }
+        let raw = |tone| self.sequences[0].correlator.correlate_one(&self.raw, tone).sizes();
+        (symbols.strobes, symbols.soft) = match self.lone_tone {
+            Some(0) => self.raw_slicer.slice(&raw(0).map(|space| -space)),
+            Some(_) => self.raw_slicer.slice(&raw(1)),
+            None => {
+                // Across a jump in phase the tones' difference can be anything, but neither is whole.
+                let (space, mark) = (raw(0), raw(1));
+                self.raw_slicer.slice_by(
+                    &from_fn(|n| mark[n] - space[n]),
+                    &from_fn(|n| max(mark[n], space[n])),
+                )
+            }
+        };
         symbols.detector = 1;
         symbols.delay = 0.0;
         sink(&symbols);
@@ -153,10 +162,10 @@ impl Detectors {
 /// Demodulates synchronous audio FSK whose shift is near its baud, such as Bell 202.
 ///
 /// Detectors 0 and 1 decide symbol by symbol, so they take tones that jump in phase; the second
-/// hears only the lower tone, for distorted signals. The others detect sequences, each for another twist, and hear about 4 dB more.
+/// hears the signal unfiltered, for distorted ones. The others detect sequences, each for another twist, and hear about 4 dB more.
 #[derive(Clone, Debug)]
 pub struct AfskDemodulator {
-    downconverter: Downconverter,
+    downconverter: AudioDownconverter,
     spans: Blocks<Complex32, LEN>,
     detectors: Detectors,
 }
@@ -196,7 +205,7 @@ impl AfskDemodulator {
             scale: MarginScale::default(),
         });
         Ok(Self {
-            downconverter: Downconverter::new(
+            downconverter: AudioDownconverter::new(
                 sample_rate.into(),
                 tones.centre_hz(),
                 rate.into(),
@@ -214,8 +223,9 @@ impl AfskDemodulator {
                 limited: IqHistory::default(),
                 signal: IqHistory::default(),
                 slicer: Slicer::new(BAUD_TOLERANCE),
-                lower_tone: usize::from(mark < 0.0),
-                lower_slicer: Slicer::new(BAUD_TOLERANCE),
+                lone_tone: (tones.shift_hz() > NEAR_OCTAVE * tones.centre_hz())
+                    .then_some(usize::from(mark < 0.0)),
+                raw_slicer: Slicer::new(BAUD_TOLERANCE),
                 sequences,
             },
         })

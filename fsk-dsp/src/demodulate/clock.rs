@@ -17,6 +17,7 @@ use num_complex::Complex32;
 use super::SPAN;
 use super::symbols::MOST_SYMBOLS;
 use crate::filter::IqBlock;
+use crate::lanes::{LANES, interpolate};
 use crate::math::{TINY, angle, max, phasor, sqrt, wrap};
 
 const RESONATORS: usize = 16;
@@ -219,10 +220,17 @@ impl<const LEN: usize> DelayLine<LEN> {
         self.0.as_flattened()[(Self::place(time) + 0.5) as usize]
     }
 
-    /// The signal at a strobe's time.
+    /// The signal `offset` symbols after each strobe, on a cubic. Places beyond the last strobe
+    /// hold nothing of use.
     #[inline(always)]
-    pub(super) fn at(&self, time: f32) -> f32 {
-        crate::filter::interpolate(self.0.as_flattened(), Self::place(time))
+    pub(super) fn strobed(&self, strobes: &Strobes, offset: f32) -> [f32; MOST_SYMBOLS] {
+        let mut symbols = [0.0; MOST_SYMBOLS];
+        for (group, first) in symbols.chunks_exact_mut(LANES).zip((0..strobes.count).step_by(LANES))
+        {
+            let places = [0, 1, 2, 3].map(|lane| Self::place(strobes.time(first + lane) + offset));
+            group.copy_from_slice(interpolate(self.0.as_flattened(), places.into()).as_array());
+        }
+        symbols
     }
 }
 

@@ -64,12 +64,12 @@ impl<const LEN: usize> PhaseDetector<LEN> {
         let best = (0..LANES).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0);
         self.scores = self.scores * (1.0 - SCORE_GAIN) + TINY;
         // The carrier a quarter of a symbol before each strobe, and a quarter after.
+        let audio = [self.halves.strobed(strobes, -lag - 0.5), self.halves.strobed(strobes, -lag)];
         let mut carrier = [[Iq4::default(); 2]; MOST_SYMBOLS];
         for (index, halves) in carrier[..strobes.count].iter_mut().enumerate() {
-            for (half, offset) in halves.iter_mut().zip([-0.5, 0.0]) {
-                let audio = self.halves.at(strobes.time(index) - lag + offset);
+            for (half, audio) in halves.iter_mut().zip(&audio) {
                 self.phases += f32x4::from_array(SCALES)
-                    * ((audio - centre) * turns_per_unit).clamp(-4.0, 4.0);
+                    * ((audio[index] - centre) * turns_per_unit).clamp(-4.0, 4.0);
                 *half = Iq4::phasor(self.phases);
             }
         }

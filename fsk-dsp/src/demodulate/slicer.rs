@@ -43,11 +43,23 @@ impl<const LEN: usize> Slicer<LEN> {
         self.follow_centre(span);
         let distances = span.map(|sample| (sample - self.centre).abs());
         let limit = EYE_LIMIT / LEN as f32 * sum(&distances);
-        let strobes = self.clock.advance(&distances.map(|distance| min(distance, limit)));
-        let mut soft = [0.0; MOST_SYMBOLS];
-        for (index, symbol) in soft[..strobes.count].iter_mut().enumerate() {
-            *symbol = self.delay.at(strobes.time(index));
-        }
+        self.strobe(&distances.map(|distance| min(distance, limit)))
+    }
+
+    /// Like `slice`, for a caller that knows better how open the eye is.
+    pub(super) fn slice_by(
+        &mut self,
+        span: &[f32; LEN],
+        eye: &[f32; LEN],
+    ) -> (Strobes, [f32; MOST_SYMBOLS]) {
+        self.delay.push(span);
+        self.strobe(eye)
+    }
+
+    #[inline(always)]
+    fn strobe(&mut self, eye: &[f32; LEN]) -> (Strobes, [f32; MOST_SYMBOLS]) {
+        let strobes = self.clock.advance(eye);
+        let mut soft = self.delay.strobed(&strobes, 0.0);
         self.levels.normalise(&mut soft[..strobes.count], self.clock.is_locked());
         (strobes, soft)
     }

@@ -5,8 +5,8 @@ use super::clock::Strobes;
 use crate::Reception;
 use crate::math::to_db;
 
-/// A span holds more or fewer symbols while the clock moves.
-pub(super) const MOST_SYMBOLS: usize = SPAN + 2;
+/// A span holds more or fewer symbols while the clock moves; this is whole vectors.
+pub(super) const MOST_SYMBOLS: usize = SPAN + 4;
 
 /// A few consecutive soft symbols from one detector.
 #[derive(Clone, Copy, Debug)]

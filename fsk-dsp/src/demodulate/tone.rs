@@ -60,13 +60,13 @@ pub(super) struct Tuner {
     offset: f32,
     range: f32,
     phase: Phase,
-    /// The stronger tone's correlation over the last symbol of the previous span.
-    last: [Iq4; OVERSAMPLING / LANES],
+    /// The stronger tone's correlation over the last symbol of the previous span, and where it was mark.
+    last: [(Iq4, f32x4); OVERSAMPLING / LANES],
 }
 
 impl Tuner {
     /// Loop gain a span for each turn a symbol of range: a narrow range needs no haste.
-    const GAIN: f32 = 0.4;
+    const GAIN: f32 = 0.6;
     /// What the offset loses a span, so that noise does not walk it to an end of its range.
     const LEAK: f32 = 1.0 / 100.0;
 
@@ -94,8 +94,12 @@ impl Tuner {
             let (mark, space) = (Iq4::load(mark, start), Iq4::load(space, start));
             let is_mark = mark.norm_sqr().simd_gt(space.norm_sqr());
             let tone = Iq4::select(is_mark, mark, space);
-            let last = core::mem::replace(&mut self.last[start % OVERSAMPLING / LANES], tone);
-            gained += (tone * (last * Iq4::select(is_mark, mark_turn, mark_turn.conj())).conj()).im;
+            let (last, was_mark) =
+                core::mem::replace(&mut self.last[start % OVERSAMPLING / LANES], (tone, is_mark));
+            let gain =
+                (tone * (last * Iq4::select(is_mark, mark_turn, mark_turn.conj())).conj()).im;
+            // Some transmitters jump in phase when the tone changes.
+            gained += (is_mark ^ was_mark).select(f32x4::ZERO, gain);
             power += tone.norm_sqr() + last.norm_sqr();
         }
         let radians = 2.0 * sum(gained.as_array()) / sum(power.as_array());

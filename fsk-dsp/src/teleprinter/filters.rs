@@ -6,7 +6,7 @@ use super::STEPS_PER_BIT;
 use super::tuning::Tuning;
 use crate::filter::{Blocks, Window, low_pass};
 use crate::math::{TINY, ln};
-use crate::resample::{AntiAlias, Downconverter, MIX_BLOCK};
+use crate::resample::{AntiAlias, AudioDownconverter, Downconverter, MIX_BLOCK};
 use crate::{ConfigError, Reception, Tones};
 
 /// The matched filter, one bit's mean, falls off too slowly to stop a neighbour. So a low-pass of
@@ -75,7 +75,7 @@ impl ToneFilter {
 /// Measures both tones at every step, and follows mistuning of up to a quarter of the shift.
 #[derive(Clone, Debug)]
 pub struct ToneFilters {
-    band: Downconverter,
+    band: AudioDownconverter,
     blocks: Blocks<Complex32, MIX_BLOCK>,
     tuning: Tuning,
     /// Space and mark.
@@ -116,7 +116,7 @@ impl ToneFilters {
             Ok(ToneFilter { offset_hz, downconverter, parts: Default::default() })
         };
         let skirt: [f32; SKIRT_TAPS] = low_pass(SKIRT_CUTOFF / STEPS_PER_BIT as f32);
-        let band = Downconverter::new(
+        let band = AudioDownconverter::new(
             sample_rate.into(),
             tones.centre_hz(),
             band_rate,

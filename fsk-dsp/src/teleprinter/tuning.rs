@@ -2,15 +2,16 @@
 
 use num_complex::Complex32;
 
-use crate::filter::hann;
 use crate::lanes::{Iq4, LANES};
-use crate::math::{TINY, phasor};
+use crate::math::{TINY, phasor, sin};
 
 /// Bits in one spectrum. Longer would resolve the keying sidebands and not the tones.
 const WINDOW_BITS: usize = 3;
 /// Bins are this share of the baud apart, unless more than `MOST_BINS` would be needed.
 const BIN_WIDTH: f32 = 0.25;
 const MOST_BINS: usize = 36;
+/// Samples that get their Hann weights at once.
+const RUN: usize = 32;
 /// Gain a spectrum of the running means: about 150 bits.
 const GAIN: f32 = 0.02;
 /// The tuning moves only to a peak that stands this far above the lowest bin.
@@ -67,19 +68,34 @@ impl Tuning {
     }
 
     /// Takes samples centred between the tones, and returns whether the offset has changed.
-    pub(super) fn listen(&mut self, samples: &[Complex32]) -> bool {
+    pub(super) fn listen(&mut self, mut samples: &[Complex32]) -> bool {
         let before = self.offset_hz;
-        for &sample in samples {
-            self.filled += 1;
-            let weighted =
-                Iq4::splat(sample * hann((2 * self.filled - 1) as f32 / self.window as f32 - 1.0));
-            for spectrum in &mut self.spectra {
-                for (sum, &turn) in
-                    spectrum.sums[..self.bins / LANES].iter_mut().zip(&spectrum.turns)
-                {
-                    *sum = *sum * turn + weighted;
+        while !samples.is_empty() {
+            let run;
+            (run, samples) =
+                samples.split_at(samples.len().min(self.window - self.filled).min(RUN));
+            let mut weighted = [Complex32::ZERO; RUN];
+            let step = 2.0 / self.window as f32;
+            let first = (self.filled as f32 + 0.5) * step - 1.0;
+            let weights: [f32; RUN] = core::array::from_fn(|n| {
+                0.5 + 0.5 * sin((first + step * n as i32 as f32) / 2.0 + 0.25)
+            });
+            weighted
+                .iter_mut()
+                .zip(run.iter().zip(weights))
+                .for_each(|(slot, (sample, weight))| *slot = sample * weight);
+            let [lower, upper] = &mut self.spectra;
+            for group in 0..self.bins / LANES {
+                let mut sums = [lower.sums[group], upper.sums[group]];
+                for sample in weighted[..run.len()].iter().copied().map(Iq4::splat) {
+                    sums = [
+                        sums[0] * lower.turns[group] + sample,
+                        sums[1] * upper.turns[group] + sample,
+                    ];
                 }
+                [lower.sums[group], upper.sums[group]] = sums;
             }
+            self.filled += run.len();
             if self.filled == self.window {
                 self.filled = 0;
                 self.average();

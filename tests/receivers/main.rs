@@ -1,0 +1,5 @@
+//! What all the receivers promise: how weak a signal they hear, and how flawed a one.
+
+mod modes;
+mod sensitivity;
+mod tolerance;
