@@ -11,8 +11,8 @@ use crate::kernel::{LANES, dot, dot_pair};
 use crate::lanes::Iq4;
 use crate::math::{Phase, phasor, sanitise, sinc};
 
-/// Taps of all phases together. This many keep the timing within 1/64 of an output sample.
-const TABLE: usize = 512;
+/// Taps of all phases together. This many keep the timing within 1/50 of an output sample.
+const TABLE: usize = 448;
 /// The longest filter. For greater ratios, groups of samples are averaged first.
 const MAX_TAPS: usize = 192;
 const BUFFER: usize = MAX_TAPS + 128;

@@ -53,6 +53,30 @@ cases! {
     fusion_over_fm: Mode::Ysf, Fm, audio, 4.0;
 }
 
+#[test]
+fn afsk1200_on_the_v23_tones() {
+    use markspace::ax25::{Config, Modem, Tones, Transmitter};
+    let (mode, modem) =
+        (Mode::Afsk1200, Modem::Afsk { baud: 1200.0, tones: Tones::new(1300.0, 2100.0) });
+    let mut transmitter = Transmitter::new(Config::new(48_000).with_modem(modem)).unwrap();
+    let (mut clean, messages): (Vec<f32>, Vec<_>) =
+        (Vec::new(), (0..60).map(|n| mode.message(n)).collect());
+    for message in &messages {
+        let frame = markspace::ax25::Frame::ui(
+            "N0CALL".parse().unwrap(),
+            "TEST".parse().unwrap(),
+            message.as_bytes(),
+        );
+        transmitter.send(&frame).unwrap();
+        clean.extend(
+            testkit::drain(|buffer| transmitter.fill(buffer)).into_iter().chain([0.0; 4801]),
+        );
+    }
+    threshold_is_just_below(6.6, |level| {
+        share_heard(&messages, &audio(mode, mode.channel(Path::White, 48_000, level), &clean))
+    });
+}
+
 /// On a fading path the curves are too flat for a decibel to show, so these are only floors.
 #[test]
 fn teleprinters_through_fading() {

@@ -6,6 +6,7 @@ use num_complex::Complex32;
 
 use super::clock::{DelayLine, LOOKAHEAD, Strobes, SymbolClock};
 use super::sequence::{self, MarginScale, SequenceDetector};
+use super::shift::ShiftChooser;
 use super::slicer::Slicer;
 use super::symbols::MOST_SYMBOLS;
 use super::tone::{LEN, OVERSAMPLING, ToneCorrelator, Tuner};
@@ -13,7 +14,7 @@ use super::{SPAN, Symbols};
 use crate::filter::{Blocks, IqBlock, IqHistory, low_pass};
 use crate::kernel::sum;
 use crate::lanes::{Iq4, LANES};
-use crate::math::{TINY, max, min, phasor};
+use crate::math::{TINY, max, min};
 use crate::resample::{AntiAlias, AudioDownconverter};
 use crate::{ConfigError, Effort, Tones};
 
@@ -52,6 +53,7 @@ impl SequencePath {
         &mut self,
         tones: &[IqBlock<LEN>; 2],
         mark_turn: Complex32,
+        mut watch_growth: impl FnMut(&[f32; LEN]),
     ) -> (Strobes, [f32; MOST_SYMBOLS]) {
         let (mut decisions, mut growth) = ([0.0; LEN], [0.0; LEN]);
         for start in (0..LEN).step_by(LANES) {
@@ -60,6 +62,7 @@ impl SequencePath {
             decisions[start..][..LANES].copy_from_slice(step.soft.as_array());
             growth[start..][..LANES].copy_from_slice(step.growth.as_array());
         }
+        watch_growth(&growth);
         self.decisions.push(&decisions);
         let strobes = self.clock.advance(&growth);
         let mut soft = [0.0; MOST_SYMBOLS];
@@ -77,7 +80,7 @@ struct Detectors {
     baud: f32,
     samples_per_symbol: f64,
     effort: Effort,
-    mark_turn: Complex32,
+    shift: ShiftChooser,
     tuner: Option<Tuner>,
     channel_taps: [f32; CHANNEL_TAPS],
     raw: IqHistory<LEN>,
@@ -110,9 +113,10 @@ impl Detectors {
 
     fn detect(&mut self, span: &[Complex32; LEN], sink: &mut dyn FnMut(&Symbols)) {
         self.condition(span);
+        let mark_turn = self.shift.mark_turn();
         let mut tones = self.sequences[0].correlator.correlate(&self.signal);
         if let Some(tuner) = &mut self.tuner {
-            tuner.learn(&tones, self.mark_turn);
+            tuner.learn(&tones, mark_turn);
         }
 
         let [space, mark]: [[f32; LEN]; 2] = [tones[0].sizes(), tones[1].sizes()];
@@ -152,7 +156,12 @@ impl Detectors {
             if index > 0 {
                 tones = path.correlator.correlate(&self.signal);
             }
-            (symbols.strobes, symbols.soft) = path.detect(&tones, self.mark_turn);
+            (symbols.strobes, symbols.soft) = path.detect(&tones, mark_turn, |growth| {
+                // While a tuner pulls in, any shift fits badly.
+                if index == 0 && self.tuner.is_none() {
+                    self.shift.compare(&tones, growth);
+                }
+            });
             symbols.detector = index + 2;
             sink(&symbols);
         }
@@ -216,7 +225,7 @@ impl AfskDemodulator {
                 baud,
                 samples_per_symbol: f64::from(sample_rate) / f64::from(baud),
                 effort,
-                mark_turn: phasor(mark * OVERSAMPLING as f32),
+                shift: ShiftChooser::new(mark * OVERSAMPLING as f32),
                 tuner: (baud < FASTEST_TUNED).then(|| Tuner::new((TUNING_RANGE / baud).min(0.3))),
                 channel_taps: low_pass(mark.abs() + CHANNEL_MARGIN / OVERSAMPLING as f32),
                 raw: IqHistory::default(),

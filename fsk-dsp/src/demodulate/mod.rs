@@ -21,6 +21,7 @@ mod level;
 mod phase;
 mod radio;
 mod sequence;
+mod shift;
 mod slicer;
 mod symbols;
 mod tone;

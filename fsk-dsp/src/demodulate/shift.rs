@@ -1,0 +1,67 @@
+//! Tells the nominal shift from one that is a fifth narrower.
+//!
+//! Many packet stations send the V.23 tones, 1300 and 2100 Hz, where 1200 and 2200 are meant. Tone
+//! filters hardly notice, but the phase is off by 30° a symbol, which ruins sequence detection. So a
+//! rival detector runs on the shift that is not in use, and takes over when it explains more.
+
+use num_complex::Complex32;
+use wide::f32x4;
+
+use super::sequence::SequenceDetector;
+use super::tone::{LEN, OVERSAMPLING};
+use crate::filter::IqBlock;
+use crate::lanes::{Iq4, LANES, load};
+use crate::math::{TINY, max, phasor};
+
+const NARROW: f32 = 0.8;
+/// Gain a span of the scores.
+const GAIN: f32 = 0.15;
+/// By how much the narrow shift must explain more, so that noise leaves the nominal one in use.
+const HANDICAP: f32 = 1.02;
+
+#[derive(Clone, Debug)]
+pub(super) struct ShiftChooser {
+    /// The mark tone's turn in one symbol at the nominal and the narrow shift, and for each the
+    /// score at every other timing.
+    turns: [Complex32; 2],
+    scores: [f32x4; 2],
+    in_use: usize,
+    rival: SequenceDetector,
+}
+
+fn every_other(samples: &[f32]) -> f32x4 {
+    load(&[samples[0], samples[2], samples[4], samples[6]])
+}
+
+impl ShiftChooser {
+    /// `mark_turns` is the nominal turn of the mark tone in one symbol.
+    pub(super) fn new(mark_turns: f32) -> Self {
+        const { assert!(OVERSAMPLING == 2 * LANES) };
+        let turns = [phasor(mark_turns), phasor(NARROW * mark_turns)];
+        Self { turns, scores: [f32x4::ZERO; 2], in_use: 0, rival: SequenceDetector::default() }
+    }
+
+    pub(super) fn mark_turn(&self) -> Complex32 {
+        self.turns[self.in_use]
+    }
+
+    /// Takes a span's correlations, and how the score of the detector in use grew on them.
+    pub(super) fn compare(&mut self, tones: &[IqBlock<LEN>; 2], growth: &[f32; LEN]) {
+        let (mut sums, other) = ([f32x4::ZERO; 2], 1 - self.in_use);
+        for start in (0..LEN).step_by(OVERSAMPLING) {
+            let tone = |tone: &IqBlock<LEN>| Iq4 {
+                re: every_other(&tone.re[start..]),
+                im: every_other(&tone.im[start..]),
+            };
+            sums[other] +=
+                self.rival.step([tone(&tones[0]), tone(&tones[1])], self.turns[other]).growth;
+            sums[self.in_use] += every_other(&growth[start..]);
+        }
+        let best = |lanes: f32x4| lanes.to_array().into_iter().fold(TINY, max);
+        let scale = 1.0 / best(sums[0].abs() + sums[1].abs());
+        for (score, sum) in self.scores.iter_mut().zip(sums) {
+            *score += (sum * scale - *score) * GAIN + 1e-15;
+        }
+        self.in_use = usize::from(best(self.scores[1]) > HANDICAP * best(self.scores[0]));
+    }
+}
