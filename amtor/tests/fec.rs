@@ -138,6 +138,30 @@ fn a_pause_is_filled_and_prints_nothing() {
 }
 
 #[test]
+fn the_noise_around_a_transmission_prints_nothing() {
+    let audio = [vec![0.0; 24_000], transmit(CONFIG, TEXT), vec![0.0; 24_000]].concat();
+    for seed in 0..60 {
+        let channel = channel::Config::new(8000).with_snr([10.0, 30.0][seed as usize % 2], 3000.0);
+        assert_eq!(
+            text_in(CONFIG, &through(channel.with_seed(seed), &audio)),
+            format!("{TEXT}[End]"),
+            "{seed}"
+        );
+    }
+}
+
+#[test]
+fn a_listener_makes_no_contact_out_of_mode_b() {
+    let audio = through(
+        channel::Config::new(8000).with_snr(5.0, 3000.0),
+        &transmit(CONFIG, &TEXT.repeat(8)),
+    );
+    let mut listener = arq::Listener::new(CONFIG).unwrap();
+    listener.process(&audio, |received| panic!("{received:?}"));
+    listener.flush(|received| panic!("{received:?}"));
+}
+
+#[test]
 fn receivers_fit_in_32_kib() {
     for size in [size_of::<Receiver>(), size_of::<arq::Listener>(), size_of::<arq::Station>()] {
         assert!(size <= 32 << 10, "{size}");

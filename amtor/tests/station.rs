@@ -13,6 +13,7 @@ const TEXTS: [&str; 2] = ["CQ DE N0CALL ......... 599 +?", "QSL 73 AAAAAAAAA SK"
 #[derive(Clone)]
 struct Path {
     channel: channel::Config,
+    seed: u64,
     /// One way, and the size of a sound card's block, in samples.
     delay: usize,
     block: usize,
@@ -22,6 +23,7 @@ struct Path {
 
 const CLEAR: Path = Path {
     channel: channel::Config::new(RATE).with_snr(10.0, 3000.0),
+    seed: 0,
     delay: 0,
     block: 80,
     outage: 0..0,
@@ -34,7 +36,8 @@ fn contact(config: Config, path: &Path) -> ([String; 2], [Vec<f32>; 2]) {
         [config, config.with_selcal(selcal)].map(|config| Station::new(config).unwrap());
     stations[0].call(selcal).unwrap();
     stations.iter_mut().zip(TEXTS).for_each(|(station, text)| station.send(text).unwrap());
-    let mut channels = [1, 2].map(|seed| Channel::new(path.channel.with_seed(seed)).unwrap());
+    let mut channels =
+        [1, 2].map(|seed| Channel::new(path.channel.with_seed(path.seed + seed)).unwrap());
     let mut arriving = [(); 2].map(|()| vec![0.0; path.delay]);
     let (mut read, mut sent): ([String; 2], [Vec<f32>; 2]) = Default::default();
     let mut block = vec![0.0; path.block];
@@ -165,4 +168,19 @@ proptest! {
         prop_assert!(transcript(&whole).contains(TEXTS[0]));
         prop_assert_eq!(listen(config, &audio, &sizes), whole);
     }
+}
+
+/// The 4:3 code cannot detect every error, but a false word or acknowledgement must be rare.
+#[test]
+fn weak_fading_contacts_seldom_deliver_wrong_text() {
+    let outcomes = (0..40u8).map(|n| {
+        let channel = CLEAR.channel.with_fading(Fading::POOR).with_snr(-2.0, 3000.0);
+        contact(Config::new(RATE), &Path { channel, seed: 2 * u64::from(n), ..CLEAR }).0
+    });
+    let (mut whole, mut wrong) = (0, Vec::new());
+    for (read, sent) in outcomes.flatten().zip([TEXTS[1], TEXTS[0]].iter().cycle()) {
+        whole += usize::from(read.starts_with(sent));
+        wrong.extend((!sent.starts_with(read.split('[').next().unwrap())).then_some(read));
+    }
+    assert!(whole >= 70 && wrong.len() <= 4, "{whole} whole; {wrong:?}");
 }

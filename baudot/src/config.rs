@@ -29,7 +29,7 @@ pub enum Preset {
     /// The German weather service in USB, with the dial 2 kHz below the listed frequency: 50 baud,
     /// 1775 and 2225 Hz, ITA2, and no unshift on space.
     GermanWeather,
-    /// Text telephones: 45.45 baud, 1400 and 1800 Hz.
+    /// Text telephones: 45.45 baud, 1400 and 1800 Hz, and two stop bits.
     Tdd,
 }
 
@@ -65,7 +65,7 @@ impl Config {
         }
     }
 
-    /// Sets speed, tones, format and unshift on space.
+    /// Sets speed, tones, format, stop bits and unshift on space.
     #[must_use]
     pub const fn with_preset(self, preset: Preset) -> Self {
         let (baud, mark, space, alphabet) = match preset {
@@ -74,7 +74,10 @@ impl Config {
             Preset::GermanWeather => (50.0, 1775, 2225, Alphabet::Ita2),
             Preset::Tdd => (AMATEUR_BAUD, 1400, 1800, Alphabet::Us),
         };
+        let stop_bits =
+            if matches!(preset, Preset::Tdd) { StopBits::Two } else { StopBits::OneAndAHalf };
         self.with_baud(baud)
+            .with_stop_bits(stop_bits)
             .with_tones(Tones::new(mark as f32, space as f32))
             .with_format(Format::Baudot(alphabet))
             .with_unshift_on_space(!matches!(preset, Preset::GermanWeather))

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 
 use crate::failure::remark;
 
@@ -56,7 +56,8 @@ impl Messages {
         &self,
         mut check: impl FnMut(&str) -> Result<()>,
     ) -> Result<String> {
-        self.parse(|line| line.split_inclusive(|_| true).try_for_each(&mut check))?;
+        let hint = |error| anyhow!("{error}; --replace takes one that it has, to send instead");
+        self.parse(|line| line.split_inclusive(|_| true).try_for_each(&mut check).map_err(hint))?;
         Ok(self.lines.iter().flat_map(|line| [line, "\r\n"]).collect())
     }
 }

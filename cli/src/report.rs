@@ -1,5 +1,6 @@
 //! What was decoded, as readable lines or as JSON.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use markspace::dsp::{Reception, control_name, is_printable};
@@ -94,18 +95,36 @@ pub(crate) struct Printer {
     json: bool,
     /// Whether running text has left a line unfinished.
     mid_line: bool,
+    /// How many events of each kind there have been.
+    tally: BTreeMap<&'static str, u64>,
 }
 
 impl Printer {
     pub(crate) fn new(json: bool) -> Self {
-        Self { json, mid_line: false }
+        Self { json, mid_line: false, tally: BTreeMap::new() }
     }
 
     pub(crate) fn print(&mut self, event: Event, origin: Origin<'_>) -> io::Result<()> {
+        *self.tally.entry(event.kind).or_default() += 1;
         if event.kind != TEXT {
             self.end_line()?;
         }
         self.write(&if self.json { json_line(event, origin) } else { event.readable })
+    }
+
+    /// What has been printed since the last call, in words.
+    pub(crate) fn take_tally(&mut self) -> String {
+        let counts = std::mem::take(&mut self.tally).into_iter().filter_map(|(kind, count)| {
+            let noun = match kind {
+                TEXT => "character",
+                "data" | "end" | "over" => return None,
+                other => other,
+            };
+            Some(format!("{count} {noun}{}", if count == 1 { "" } else { "s" }))
+        });
+        Some(counts.collect::<Vec<_>>().join(", "))
+            .filter(|list| !list.is_empty())
+            .unwrap_or("nothing".into())
     }
 
     pub(crate) fn end_line(&mut self) -> io::Result<()> {

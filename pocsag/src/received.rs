@@ -94,7 +94,7 @@ impl fmt::Display for Received<'_> {
             f.write_str(" (damaged)")?;
         }
         if self.payloads.is_empty() {
-            f.write_str(" (tone only)")
+            f.write_str(if self.complete { " (tone only)" } else { "" })
         } else {
             write!(f, ": {}", self.text())
         }

@@ -2,7 +2,7 @@
 
 use fsk_dsp::ConfigError;
 use fsk_dsp::teleprinter::{
-    Chain, Gated, Spacing, Squelch, Timebase, ToneFilters, TonePowers, Trace,
+    Chain, Gated, STEPS_PER_BIT, Spacing, Squelch, Timebase, ToneFilters, TonePowers, Trace,
 };
 
 use super::burst::{Contrasts, Elements};
@@ -18,6 +18,8 @@ const UNDECIDED: usize = UNDECIDED_CYCLES * CYCLE;
 const SLACK: usize = 1;
 /// Steps from the end of a block to the start of the other station's, at a change-over: 20 ms.
 const QUICKEST_ANSWER: usize = 16;
+/// The most power in a pause, as a share of the block's.
+const PAUSE_POWER: f32 = 0.25;
 /// In nats, for a block that does not follow another by one cycle.
 const RESTART_COST: f32 = 16.0;
 /// In nats. A block that is lost costs no more than this, so the timing outlasts a fade.
@@ -37,6 +39,8 @@ const CONTROLS: [Word; 2] = [Word::CS1, Word::CS2];
 struct Reader {
     timebase: Timebase,
     contrasts: Contrasts<2048>,
+    /// The power in both tones, a value for each bit.
+    powers: Trace<f32, 256>,
     /// For the word that ends at each step, its evidence in each polarity.
     words: Trace<[f32; 2], 128>,
     chain: Chain<384, UNDECIDED>,
@@ -55,6 +59,10 @@ struct Reader {
 impl Reader {
     fn take(&mut self, powers: TonePowers, offset_hz: f32, sink: &mut dyn FnMut(Received)) {
         self.contrasts.push(powers);
+        if self.steps.is_multiple_of(STEPS_PER_BIT as u64) {
+            self.powers.push(0.0);
+        }
+        *self.powers.newest_mut() += powers.mark + powers.space;
         let word = self.contrasts.word(0);
         self.words.push([false, true].map(|inverted| word.inverted(inverted).read().1));
         let block =
@@ -73,7 +81,8 @@ impl Reader {
             .map(|inverted| block.iter().map(|word| word.inverted(inverted).read().1).sum::<f32>());
         self.polarity = (self.polarity + evidence[1] - evidence[0]).clamp(-15.0, 15.0);
         let inverted = self.polarity > 0.0;
-        let evidence = evidence[usize::from(inverted)];
+        let evidence =
+            if self.is_a_burst(age) { evidence[usize::from(inverted)] } else { WORST_EVIDENCE };
         let reception = self.timebase.reception(end, None, offset_hz);
         self.last_link = end;
 
@@ -96,6 +105,18 @@ impl Reader {
             Gated::Item(None) => {}
             Gated::Closed => self.transcript.end(reception, sink),
         });
+    }
+
+    /// Whether the signal paused before the block that ended `age` steps ago. Mode B never does,
+    /// and its words are as valid as any.
+    fn is_a_burst(&self, age: usize) -> bool {
+        let mean = |from: usize, steps: usize| {
+            let bits = steps / STEPS_PER_BIT;
+            (0..bits).map(|bit| self.powers.at(from / STEPS_PER_BIT + bit)).sum::<f32>()
+                / bits as f32
+        };
+        let quiet = |start: usize| mean(start, QUICKEST_ANSWER) < PAUSE_POWER * mean(age, BLOCK);
+        (age + BLOCK..age + CYCLE).step_by(STEPS_PER_BIT).any(quiet)
     }
 
     /// The control signal before the block that started `start` steps ago. Seven elements match
@@ -144,6 +165,7 @@ impl Listener {
         let reader = Reader {
             timebase: filters.timebase(),
             contrasts: Contrasts::default(),
+            powers: Trace::default(),
             words: Trace::default(),
             chain: Chain::new(Spacing {
                 shortest: BLOCK + QUICKEST_ANSWER,

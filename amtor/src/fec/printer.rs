@@ -137,6 +137,10 @@ impl Printer {
         }
     }
 
+    pub(super) fn has_ended(&self) -> bool {
+        self.alphas >= END_ALPHAS
+    }
+
     pub(super) fn end(&mut self, sink: &mut dyn FnMut(Event)) {
         if let Mode::Printing = core::mem::replace(&mut self.mode, Mode::Standby) {
             sink(Event::End);

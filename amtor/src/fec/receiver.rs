@@ -13,7 +13,7 @@ use fsk_dsp::{ConfigError, Reception};
 use super::pair::{Pair, Reading};
 use super::printer::Printer;
 use crate::word::WORD_BITS;
-use crate::{Config, Received};
+use crate::{Config, Received, Word};
 
 /// Steps from one pair to the next, and bits from a word's first copy to its second.
 const PERIOD: usize = 2 * WORD_BITS * STEPS_PER_BIT;
@@ -34,6 +34,8 @@ const CLOSING: f32 = 30.0;
 /// In nats. The search picks the likeliest timing, which flatters noise by about this much.
 const CHOICE_ALLOWANCE: f32 = 1.5;
 const WORST_EVIDENCE: f32 = -3.0;
+/// In nats: a pair that is phasing beyond doubt.
+const PLAIN_PHASING: f32 = 5.0;
 /// In nats: the most by which earlier pairs can favour a polarity. Selective B must overturn it
 /// within a word.
 const POLARITY_MEMORY: f32 = 8.0;
@@ -61,6 +63,7 @@ struct Reader {
     /// The log odds that the signal is inverted.
     polarity: f32,
     squelch: Squelch<Heard, 24>,
+    was_phasing: bool,
     printer: Printer,
     steps: u64,
     last_pair: u64,
@@ -111,6 +114,13 @@ impl Reader {
         reception.corrected_bits = reading.corrected_bits.into();
         let evidence = reading.likelihood - pair.likelihood_of_noise();
         let heard = Heard { reading, evidence, inverted, reception };
+        let phasing = reading.word == Word::RQ && evidence > PLAIN_PHASING;
+        if phasing && !core::mem::replace(&mut self.was_phasing, phasing) && !self.squelch.is_open()
+        {
+            // A transmission starts here, so what is held is noise that happened to fit.
+            self.squelch.close(|_| {});
+        }
+        self.was_phasing &= reading.word == Word::RQ;
         self.squelch.push(heard, (evidence - CHOICE_ALLOWANCE).max(WORST_EVIDENCE), |gated| {
             match gated {
                 Gated::Item(Heard { reading, evidence, inverted, reception }) => {
@@ -121,6 +131,10 @@ impl Reader {
                 Gated::Closed => self.printer.end(&mut |event| sink(Received { event, reception })),
             }
         });
+        if self.printer.has_ended() && reading.word == Word::ALPHA {
+            // The end signal must not leave the squelch open for the noise after it.
+            self.squelch.close(|_| {});
+        }
     }
 
     fn close(&mut self, reception: Reception, sink: &mut dyn FnMut(Received)) {
@@ -161,6 +175,7 @@ impl Receiver {
             bit_steps: STEPS_PER_BIT as f32,
             polarity: 0.0,
             squelch: Squelch::new(OPENING, CLOSING),
+            was_phasing: false,
             printer: Printer::new(config.selcal),
             steps: 0,
             last_pair: 0,

@@ -11,6 +11,7 @@ use markspace::dsp::SAMPLE_RATES;
 use crate::attachments::{Destination, Files};
 use crate::failure::{remark, usage};
 use crate::modes::{DecodeOptions, Decoder, MODES, Mode};
+use crate::pcap::Capture;
 use crate::report::{Event, Origin, Printer};
 use crate::signal::{Input, InputOptions, Sample, ensure_not_an_input, is_standard};
 
@@ -60,9 +61,9 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     }
     if let Some(Destination::Capture(path)) = options.destination() {
         ensure_not_an_input(path, &shared.inputs)?;
+        Capture::check(path)?;
     }
-    let (printer, files) =
-        (Printer::new(shared.json), options.destination().map(Files::create).transpose()?);
+    let (printer, files) = (Printer::new(shared.json), None);
     let mut session = Session { mode, options, shared: &shared, printer, files };
     let mut code = ExitCode::SUCCESS;
     for path in &shared.inputs {
@@ -94,27 +95,37 @@ impl Session<'_> {
             Ok(opened) => opened,
             Err(error) => return Ok(Err(error)),
         };
-        let (mut events, mut samples, mut count) = (Vec::new(), 0, 0);
+        // Only now, so that a mistyped input does not cost an earlier capture.
+        if self.files.is_none() {
+            self.files = self.options.destination().map(Files::create).transpose()?;
+        }
+        let (mut events, mut samples) = (Vec::new(), 0);
         let outcome = loop {
             match S::read(&mut input) {
                 Ok(Some(block)) => {
                     samples += block.len() as u64;
                     decoder.process(block, &mut events);
-                    count += self.report(&mut events, &input)?;
+                    self.report(&mut events, &input)?;
                 }
                 end => break end.map(drop),
             }
         };
         decoder.flush(&mut events);
-        count += self.report(&mut events, &input)?;
+        self.report(&mut events, &input)?;
         self.printer.end_line()?;
         let seconds = samples as f64 / f64::from(input.sample_rate());
-        remark(format_args!("{}: {count} decoded in {seconds:.1} s of signal", input.name()));
+        input.warn();
+        let channel =
+            input.channel_read().map_or(String::new(), |channel| format!(" on channel {channel}"));
+        remark(format_args!(
+            "{}: {} in {seconds:.1} s of signal{channel}",
+            input.name(),
+            self.printer.take_tally()
+        ));
         Ok(outcome)
     }
 
-    fn report(&mut self, events: &mut Vec<Event>, input: &Input) -> Result<usize> {
-        let count = events.len();
+    fn report(&mut self, events: &mut Vec<Event>, input: &Input) -> Result<()> {
         for mut event in events.drain(..) {
             let seconds = event.reception.position as f64 / f64::from(input.sample_rate());
             if let Some(files) = &mut self.files {
@@ -123,6 +134,6 @@ impl Session<'_> {
             let input = (self.shared.inputs.len() > 1).then(|| input.name());
             self.printer.print(event, Origin { mode: self.mode, seconds, input })?;
         }
-        Ok(count)
+        Ok(())
     }
 }

@@ -165,6 +165,7 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         clean.write(samples)?;
     }
     (0..padding).try_for_each(|_| clean.write(&[0.0]))?;
+    input.warn();
     ensure!(clean.peak.is_normal(), "{}: it holds only silence", input.name());
 
     let rms = (clean.energy / clean.keyed as f64).sqrt() / f64::from(clean.peak);

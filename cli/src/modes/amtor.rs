@@ -31,7 +31,7 @@ pub(super) const NAVTEX: Mode = Mode {
         "markspace decode navtex night.wav --stations EP --subjects E",
     ]),
     encode: encoding::<EncodeNavtex>(&[
-        "markspace encode navtex -o test.wav --id XZ01 'TEST MESSAGE'",
+        "markspace encode navtex -o test.wav --id XE01 'TEST MESSAGE'",
     ]),
 };
 

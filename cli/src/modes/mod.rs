@@ -141,7 +141,7 @@ pub(crate) trait EncodeOptions {
     /// Checks the settings alone, before the user is left to type messages.
     fn check(&self, signal: Signal) -> Result<(), ConfigError>;
 
-    /// For a mode that takes what it sends from files and never from standard input: those files.
+    /// If the options say what to send, so that standard input is not read: the files that they name.
     fn files(&self) -> Option<Vec<PathBuf>> {
         None
     }

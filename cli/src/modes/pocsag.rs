@@ -1,10 +1,10 @@
 //! POCSAG.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use clap::{Args, ValueEnum};
 use markspace::dsp::{Complex32, ConfigError};
 use markspace::pocsag::{
-    self, Baud, Charset, Coding, Config, Function, Page, Received, SendError, skyper,
+    self, Baud, Charset, Coding, Config, Function, Page, PageError, Received, SendError, skyper,
 };
 use serde_json::json;
 
@@ -92,22 +92,23 @@ impl Decode {
         let skyper = skyper::Message::read(&page).map(|message| message.to_string());
         let baud = page.baud().map_or(0, Baud::get);
         let fields = json!({
-            "address": page.address().get(),
-            "function": page.function().get(),
-            "baud": baud,
-            "text": text.clone().collect::<String>(),
-            "complete": page.is_complete(),
-            "coding": match coding {
-                None => "tone",
-                Some(Coding::Numeric) => "numeric",
-                Some(Coding::Alphanumeric) => "alpha",
-            },
-            "inverted": page.is_inverted(),
-            "skyper": skyper,
-        });
+                    "address": page.address().get(),
+                    "function": page.function().get(),
+                    "baud": baud,
+                    "text": text.clone().collect::<String>(),
+                    "complete": page.is_complete(),
+                    "coding": match coding {
+                        None if page.is_complete() => Some("tone"),
+        None => None,
+                        Some(Coding::Numeric) => Some("numeric"),
+                        Some(Coding::Alphanumeric) => Some("alpha"),
+                    },
+                    "inverted": page.is_inverted(),
+                    "skyper": skyper,
+                });
+        let empty = if page.is_complete() { "(tone only)" } else { "(no message)" };
         let damaged = if page.is_complete() { "" } else { "(damaged) " };
-        let shown =
-            skyper.unwrap_or_else(|| coding.map_or("(tone only)".into(), |_| text.to_string()));
+        let shown = skyper.unwrap_or_else(|| coding.map_or(empty.into(), |_| text.to_string()));
         Event::new("page", page.reception(), fields).with_line(format_args!(
             "{baud:4} baud  {:7}/{}  {damaged}{shown}",
             page.address(),
@@ -132,6 +133,15 @@ struct Encode {
     charset: Charset,
 }
 
+fn hint(error: PageError) -> anyhow::Error {
+    match error {
+        PageError::Character(character, _) => {
+            anyhow!("the character set has no {character:?}; --charset picks another")
+        }
+        other => other.into(),
+    }
+}
+
 impl Encode {
     fn transmitter(&self, signal: Signal) -> Result<pocsag::Transmitter, ConfigError> {
         pocsag::Transmitter::new(
@@ -145,7 +155,7 @@ impl Encode {
         let address = address.trim().parse()?;
         let page = match self.numeric {
             true => Page::numeric(address, text)?,
-            false => Page::alphanumeric_in(address, text, self.charset)?,
+            false => Page::alphanumeric_in(address, text, self.charset).map_err(hint)?,
         };
         let function = self.function.unwrap_or(page.function());
         Ok(page.with_function(function))

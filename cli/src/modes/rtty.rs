@@ -86,14 +86,14 @@ struct Line {
     baud: Option<f32>,
     #[command(flatten)]
     tones: ToneOptions,
-    /// Data bits: 5 for Baudot, 7 or 8 for ASCII
-    #[arg(long, default_value = "5", value_parser = one_of(BITS))]
-    bits: u8,
+    /// Data bits: 5 for Baudot, 7 or 8 for ASCII [default: 5]
+    #[arg(long, value_parser = one_of(BITS))]
+    bits: Option<u8>,
     /// The Baudot figures
     #[arg(long, value_parser = one_of(ALPHABETS))]
     alphabet: Option<Alphabet>,
     /// The ASCII parity
-    #[arg(long, value_parser = one_of(PARITIES), conflicts_with = "alphabet")]
+    #[arg(long, value_parser = one_of(PARITIES), conflicts_with = "alphabet", requires = "bits")]
     parity: Option<Parity>,
 }
 
@@ -101,8 +101,8 @@ impl Line {
     fn config(&self, sample_rate: u32) -> Config {
         let config = Config::new(sample_rate).with_preset(self.preset);
         let format = match self.bits {
-            7 => Format::Ascii7(self.parity.unwrap_or_default()),
-            8 => Format::Ascii8(self.parity.unwrap_or_default()),
+            Some(7) => Format::Ascii7(self.parity.unwrap_or_default()),
+            Some(8) => Format::Ascii8(self.parity.unwrap_or_default()),
             _ => self.alphabet.map_or(config.format(), Format::Baudot),
         };
         let config = config.with_tones(self.tones.apply(config.tones())).with_format(format);
@@ -138,9 +138,9 @@ fn event(received: Received) -> Option<Event> {
 struct Encode {
     #[command(flatten)]
     line: Line,
-    /// The length of the stop
-    #[arg(long, default_value = "1.5", value_parser = one_of(STOPS))]
-    stop_bits: StopBits,
+    /// The length of the stop [default: 1.5, or 2 for TDD]
+    #[arg(long, value_parser = one_of(STOPS))]
+    stop_bits: Option<StopBits>,
     /// Whether the receiver returns to letters after a space. "either" suits both kinds
     #[arg(long, default_value = "either", value_parser = one_of(UNSHIFTS))]
     unshift: Unshift,
@@ -152,7 +152,11 @@ struct Encode {
 impl Encode {
     fn transmitter(&self, signal: Signal) -> Result<baudot::Transmitter<16>, ConfigError> {
         let config = self.line.config(signal.sample_rate).with_level(signal.level);
-        let config = config.with_stop_bits(self.stop_bits).with_unshift(self.unshift);
+        let config = self
+            .stop_bits
+            .into_iter()
+            .fold(config, Config::with_stop_bits)
+            .with_unshift(self.unshift);
         baudot::Transmitter::with_capacity(
             self.replace.into_iter().fold(config, Config::with_replacement),
         )

@@ -1,6 +1,6 @@
 //! System Fusion.
 
-use std::io::Read;
+use std::io::{IsTerminal, Read};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
@@ -38,6 +38,8 @@ pub(super) const YSF: Mode = Mode {
 
 /// Vocoder frames in a second.
 const SPEECH_RATE: f32 = 50.0;
+/// Vocoder frames that it takes to get a position out.
+const SPEECH_IN_CYCLE: usize = 40;
 
 #[derive(Debug, Args)]
 struct Decode {
@@ -198,9 +200,9 @@ struct Encode {
     /// Send this file, of up to 1040 bytes, as data. Each MESSAGE is a call of data too
     #[arg(long, value_name = "FILE", conflicts_with_all = ["messages", "seconds"])]
     data: Option<PathBuf>,
-    /// With nothing else to send, the length of a call of silence
-    #[arg(long, default_value_t = 1.0, conflicts_with = "messages")]
-    seconds: f32,
+    /// With nothing else to send, the length of a call of silence [default: 1]
+    #[arg(long, conflicts_with = "messages")]
+    seconds: Option<f32>,
 }
 
 impl Encode {
@@ -220,9 +222,12 @@ impl Encode {
     }
 
     fn voice_call(&self) -> Result<Vec<Frame>> {
-        let speech = match &self.voice {
+        let mut speech = match &self.voice {
             Some(path) => vocoder_file::read(path)?,
-            None => vec![Speech::HALF_RATE_SILENCE; (self.seconds * SPEECH_RATE).round() as usize],
+            None => vec![
+                Speech::HALF_RATE_SILENCE;
+                (self.seconds.unwrap_or(1.0) * SPEECH_RATE).round() as usize
+            ],
         };
         let mut sender = self.sender(match speech.first() {
             Some(Speech::FullRate(_)) if self.vd1 || self.position.is_some() => {
@@ -233,6 +238,9 @@ impl Encode {
             _ => DataType::VoiceData2,
         });
         sender.set_position(self.position);
+        if self.position.is_some() && speech.len() < SPEECH_IN_CYCLE {
+            speech.resize(SPEECH_IN_CYCLE, Speech::HALF_RATE_SILENCE);
+        }
         let (mut frames, mut speech) = (vec![sender.header()], speech.into_iter());
         while let Some(frame) = sender.voice(&mut speech)? {
             frames.push(frame);
@@ -271,12 +279,14 @@ fn transmitter(signal: Signal) -> Result<ysf::Transmitter, ConfigError> {
 
 impl EncodeOptions for Encode {
     fn check(&self, signal: Signal) -> Result<(), ConfigError> {
-        ConfigError::check("the length in seconds", self.seconds, 0.0..=3600.0)?;
+        ConfigError::check("the length in seconds", self.seconds.unwrap_or(0.0), 0.0..=3600.0)?;
         transmitter(signal).map(drop)
     }
 
     fn files(&self) -> Option<Vec<PathBuf>> {
-        Some(self.voice.iter().chain(&self.data).cloned().collect())
+        let files: Vec<_> = self.voice.iter().chain(&self.data).cloned().collect();
+        let is_voice = self.position.is_some() || self.seconds.is_some() || self.vd1;
+        (is_voice || !files.is_empty() || std::io::stdin().is_terminal()).then_some(files)
     }
 
     fn prepare<'a>(&'a self, signal: Signal, messages: &'a Messages) -> Result<Transmission<'a>> {

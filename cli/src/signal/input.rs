@@ -82,6 +82,7 @@ pub(crate) struct Input {
     name: String,
     source: Box<dyn Source>,
     channel: Option<usize>,
+    last_channel: Option<usize>,
     energies: Vec<f64>,
     interleaved: Vec<f32>,
     mono: Vec<f32>,
@@ -148,6 +149,7 @@ impl Input {
             name,
             source,
             channel,
+            last_channel: None,
             energies,
             interleaved: Vec::new(),
             mono: Vec::new(),
@@ -163,14 +165,21 @@ impl Input {
         self.source.layout().sample_rate
     }
 
+    /// At the end, says what was wrong with the input, if it could be read all the same.
+    pub(crate) fn warn(&self) {
+        if let Some(warning) = self.source.warning() {
+            remark(format_args!("{}: {warning}", self.name));
+        }
+    }
+
+    /// Which of several audio channels was read last, counted from 1.
+    pub(crate) fn channel_read(&self) -> Option<usize> {
+        self.last_channel.map(|channel| channel + 1)
+    }
+
     /// Reads what has arrived, and returns whether there was any.
     fn advance(&mut self) -> Result<bool> {
         self.source.read(&mut self.interleaved).with_context(|| self.name.clone())?;
-        if self.interleaved.is_empty()
-            && let Some(warning) = self.source.warning()
-        {
-            remark(format_args!("{}: {warning}", self.name));
-        }
         Ok(!self.interleaved.is_empty())
     }
 
@@ -184,6 +193,7 @@ impl Input {
             return Ok(Some(&self.interleaved));
         }
         let channel = self.channel.unwrap_or_else(|| self.loudest());
+        self.last_channel = Some(channel);
         self.mono.clear();
         self.mono.extend(self.interleaved.iter().skip(channel).step_by(channels));
         Ok(Some(&self.mono))
@@ -192,10 +202,14 @@ impl Input {
     /// The channel with the most energy so far. An earlier one keeps it against one up to 3 dB
     /// louder, so that two copies of a signal are not swapped back and forth.
     fn loudest(&mut self) -> usize {
-        for frame in self.interleaved.chunks_exact(self.energies.len()) {
-            for (energy, &sample) in self.energies.iter_mut().zip(frame) {
-                *energy += if sample.is_finite() { f64::from(sample).powi(2) } else { 0.0 };
-            }
+        let channels = self.energies.len();
+        for (channel, energy) in self.energies.iter_mut().enumerate() {
+            let samples = self.interleaved.iter().skip(channel).step_by(channels);
+            let samples =
+                samples.filter(|sample| sample.is_finite()).map(|&sample| f64::from(sample));
+            // DC is no signal.
+            let mean = samples.clone().sum::<f64>() / samples.clone().count().max(1) as f64;
+            *energy += samples.map(|sample| (sample - mean).powi(2)).sum::<f64>();
         }
         let most = self.energies.iter().copied().fold(0.0, f64::max);
         self.energies.iter().position(|&energy| 2.0 * energy >= most).unwrap_or(0)

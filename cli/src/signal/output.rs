@@ -100,6 +100,14 @@ impl Output {
             return Ok(Self { writer, name: "standard output".into(), rename: None, clipped: 0 });
         }
         let name = options.output.display().to_string();
+        let extension = options.output.extension().map(|text| text.to_ascii_lowercase());
+        if extension.is_some_and(|extension| {
+            ["aiff", "flac", "mp3", "ogg"].iter().any(|other| extension == *other)
+        }) {
+            return Err(usage(format_args!(
+                "{name}: only WAV and headerless samples can be written"
+            )));
+        }
         let (file, rename) = create_file(&options.output).with_context(|| name.clone())?;
         let writer = match (&rename, options.raw) {
             (Some(_), None) => Writer::Wav(WavWriter::new(BufWriter::new(file), spec)?),

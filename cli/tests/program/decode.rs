@@ -103,6 +103,34 @@ fn wrong_usage_exits_with_2_and_a_wrong_input_with_1() {
 }
 
 #[test]
+fn a_capture_costs_no_recording_and_no_earlier_capture() {
+    let folder = with_frame();
+    folder.write("b.wav", &folder.read("a.wav"));
+    folder.refuses("decode afsk1200 --pcap a.wav b.wav", "", 2, "a.wav is not a packet capture");
+    folder.ok("decode afsk1200 a.wav --pcap a.pcap", "");
+    let capture = folder.read("a.pcap");
+    folder.refuses("decode afsk1200 typo.wav --pcap a.pcap", "", 1, "typo.wav");
+    assert!(folder.read("a.wav") == folder.read("b.wav") && folder.read("a.pcap") == capture);
+}
+
+#[test]
+fn dc_does_not_make_a_channel_the_loudest() {
+    let folder = with_frame();
+    let mut wav = folder.read("a.wav");
+    let samples = wav.split_off(44);
+    wav[22] = 2;
+    wav[40..44].fill(0);
+    wav.extend(samples.chunks(2).flat_map(|sample| [0, 0x70, sample[0], sample[1]]));
+    let outcome = folder.run("decode afsk1200", wav);
+    assert_eq!(outcome.stdout, FRAME.as_bytes());
+    assert!(
+        outcome.stderr.contains("1 frame in 0.6 s of signal on channel 2"),
+        "{}",
+        outcome.stderr
+    );
+}
+
+#[test]
 #[ignore = "needs tshark"]
 fn tshark_reads_our_capture() {
     let folder = with_frame();

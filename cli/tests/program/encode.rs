@@ -32,7 +32,7 @@ fn a_bad_line_is_named_and_nothing_is_written() {
         "encode pocsag -o a.wav 8:5€",
         "",
         1,
-        "message 1: the Ascii character set has no '€'",
+        "message 1: the character set has no '€'; --charset",
     );
     folder.refuses("encode afsk300 -o a.wav --hex 0102", "", 1, "the frame has 2 bytes");
     folder.refuses("encode afsk300 -o a.wav", "\n", 1, "nothing to send");
@@ -131,7 +131,7 @@ fn vocoder_files_come_back_one_for_each_call() {
 #[test]
 fn fusion_data_stays_text() {
     let folder = Folder::new();
-    folder.ok("encode ysf -o d.wav --source N0CALL \x1b[2JHello", "");
+    folder.ok("encode ysf -o d.wav --source N0CALL", "\x1b[2JHello\n");
     assert_eq!(
         folder.ok("decode ysf d.wav", ""),
         "N0CALL > ALL, data\nN0CALL sends data: <0x1b>[2JHello\n"

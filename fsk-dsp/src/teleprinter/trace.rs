@@ -28,6 +28,11 @@ impl<T: Copy, const LEN: usize> Trace<T, LEN> {
         self.values[(self.newest + LEN - age) % LEN]
     }
 
+    /// The newest value, to change.
+    pub fn newest_mut(&mut self) -> &mut T {
+        &mut self.values[self.newest]
+    }
+
     pub(super) fn values_mut(&mut self) -> &mut [T] {
         &mut self.values
     }
