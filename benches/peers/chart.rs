@@ -26,7 +26,7 @@ pub(crate) fn draw(panels: &[Panel], path: &Path) -> Result<(), Box<dyn Error>> 
             .margin(8)
             .x_label_area_size(34)
             .y_label_area_size(44)
-            .build_cartesian_2d(points[0].0..points[points.len() - 1].0, 0f32..145.0)?;
+            .build_cartesian_2d(points[0].0..points[points.len() - 1].0, 0f32..155.0)?;
         chart
             .configure_mesh()
             .light_line_style(TRANSPARENT)

@@ -39,6 +39,12 @@ impl AntiAlias {
     /// Flat to 2/5 of the lower rate, and 40 dB down on all that would fold into that band.
     pub const LONG: Self = Self { span: 16.0, cutoff: 0.5 };
 
+    /// The shortest filter that is flat to this share of the lower rate, and 40 dB down on all
+    /// that would fold into that band.
+    pub(crate) fn passing(share: f32) -> Self {
+        Self { span: 1.7 / (0.5 - share), cutoff: 0.5 }
+    }
+
     /// A channel filter that is 6 dB down at `cutoff`, with edges a third as wide as that.
     pub(crate) fn channel(cutoff: f32) -> Self {
         Self { span: (8.0 / cutoff).min(64.0), cutoff }

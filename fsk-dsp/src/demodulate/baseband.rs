@@ -16,9 +16,9 @@ const LEN: usize = SPAN * OVERSAMPLING;
 /// transmitter did all the shaping, so this only trades noise against closing the eye.
 const SHAPED_TAPS: usize = 4 * OVERSAMPLING + 1;
 const SHAPED_CUTOFF: f32 = 0.7;
-/// The slicer's SNR, as a ratio, from which the sequence detector runs. Noise alone gives 2.6, and
-/// the weakest signal that can be read 4.5.
-const WORTH_SEQUENCES: f32 = 3.4;
+/// The slicer's SNR, as a ratio, at which the sequence detector runs. Noise alone gives 2.6, and
+/// the weakest signal that can be read 4.5. Above 15 dB the slicer needs no help.
+const WORTH_SEQUENCES: core::ops::Range<f32> = 3.4..32.0;
 /// One symbol's mean, which is the matched filter of a rectangle.
 const BOXCAR: [f32; OVERSAMPLING] = [1.0 / OVERSAMPLING as f32; OVERSAMPLING];
 
@@ -84,7 +84,7 @@ impl Detectors {
         if let Some(path) = &mut self.phase_path {
             path.push(&self.audio.filtered(&[0.5; 2]));
             let lag = delay_of(taps) - delay_of(2);
-            if levels.snr() < WORTH_SEQUENCES {
+            if !WORTH_SEQUENCES.contains(&levels.snr()) {
                 return;
             }
             symbols.soft = path.detect(&strobes, lag, levels.centre(), levels.level());
@@ -98,7 +98,7 @@ impl Detectors {
 /// Demodulates two-level FSK from discriminator audio of any level and DC offset.
 ///
 /// Detector 0 decides symbol by symbol. Detector 1, if asked for, detects sequences; it
-/// runs only while detector 0 sees a signal.
+/// runs only while detector 0 sees a signal that is not clean.
 #[derive(Clone, Debug)]
 pub struct BasebandDemodulator {
     resampler: Resampler,

@@ -143,6 +143,7 @@ impl SymbolClock {
         -(SPAN as f32) / 2.0 - self.next
     }
 
+    #[inline(always)]
     fn judge_lock(&mut self, line: Complex32) {
         let expected = phasor(self.next + self.drift * self.lead());
         // The floor is the line of a signal without transitions, which says nothing.
@@ -155,6 +156,7 @@ impl SymbolClock {
         };
     }
 
+    #[inline(always)]
     fn search(&mut self, line: Complex32) -> usize {
         let mut best = 0;
         for k in 0..RESONATORS {
@@ -170,6 +172,7 @@ impl SymbolClock {
         best as usize % RESONATORS
     }
 
+    #[inline(always)]
     fn follow(&mut self, best: usize) {
         let drift = place(best) * self.tolerance;
         let error = wrap(angle(self.resonators.at(best)) - drift * self.lead() - self.next);

@@ -96,7 +96,7 @@ impl LevelTracker {
     }
 
     /// Rescales the symbols of a span so that clean ones are ±1.
-    #[inline]
+    #[inline(always)]
     pub(super) fn normalise(&mut self, symbols: &mut [f32], locked: bool) {
         self.consider_restart(symbols, locked);
         let scale = 1.0 / self.slow.level;

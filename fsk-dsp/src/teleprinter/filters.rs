@@ -120,7 +120,7 @@ impl ToneFilters {
             sample_rate.into(),
             tones.centre_hz(),
             band_rate,
-            AntiAlias::MEDIUM,
+            AntiAlias::passing(0.2 * needed / factor as f32),
         )?;
         let filters = [tone(-tones.deviation_hz())?, tone(tones.deviation_hz())?];
         let band_latency = filters[0].downconverter.latency() + Self::DELAY as usize * factor;
