@@ -130,6 +130,13 @@ impl<'a> Text<'a> {
         text
     }
 
+    /// The rest of the text with whatever fills its last word.
+    #[must_use]
+    pub fn with_padding(mut self) -> Self {
+        self.places.end = self.payloads.len() * PAYLOAD_BITS / self.coding.width();
+        self
+    }
+
     /// The rest of the text, with `offset` taken from every code.
     pub(crate) fn shifted(self, offset: u8, charset: Charset) -> Self {
         Self { offset, charset, ..self }

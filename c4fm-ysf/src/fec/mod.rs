@@ -38,3 +38,29 @@ fn known_answers() {
     assert_eq!(WHITENING[..], testkit::hex("93D751219C2F6CD0EF0FF83DF1732094ED1E7CD8"));
     assert!(has_good_crc(b"123456789\xCE\x3C") && !has_good_crc(b"123456788\xCE\x3C"));
 }
+
+#[test]
+#[ignore = "needs the reference data"]
+fn the_reference_primitives_agree() {
+    use testkit::{hex, items, text};
+    let vectors = testkit::reference_json("vectors/ysf.json");
+    let (primitives, field) =
+        (&vectors["primitives"], |case: &serde_json::Value, key: &str| hex(text(&case[key])));
+    assert_eq!(WHITENING[..], field(primitives, "whitening_160_bits"));
+    assert!(
+        items(&primitives["crc16"])
+            .iter()
+            .all(|case| has_good_crc(&[field(case, "data"), field(case, "crc")].concat()))
+    );
+    for case in items(&primitives["golay24"]) {
+        let [data, code] =
+            ["data", "code"].map(|key| u32::from_str_radix(text(&case[key]), 16).unwrap());
+        assert_eq!(golay::encode_24(data as u16), code);
+    }
+    for (block, input) in [("fich", "golay"), ("short_dch", "whitened_with_crc")] {
+        let (steps, mut air) = (&vectors["steps"][block], [0; 25]);
+        convolution::encode(&field(steps, input))
+            .for_each(|(place, bits)| air[place / 4] |= bits << (6 - 2 * (place % 4)));
+        assert_eq!(air[..], field(steps, "interleaved"));
+    }
+}

@@ -1,6 +1,7 @@
 //! The modes, each behind the same small interface.
 
 mod amtor;
+mod multimon;
 mod packet;
 mod pocsag;
 mod rtty;

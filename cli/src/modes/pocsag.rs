@@ -50,6 +50,12 @@ enum CodingChoice {
     Numeric,
 }
 
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Style {
+    /// Exactly as multimon-ng does, for PagerMon and BOSWatch. Damaged pages are left out
+    Multimon,
+}
+
 #[derive(Clone, Copy, Debug, Args)]
 struct Decode {
     /// Receive only this speed [default: all three]
@@ -61,6 +67,9 @@ struct Decode {
     /// How to read messages
     #[arg(long, default_value = "auto")]
     coding: CodingChoice,
+    /// Print lines for another program to read
+    #[arg(long, value_name = "STYLE", conflicts_with = "json")]
+    output: Option<Style>,
 }
 
 impl DecodeOptions for Decode {
@@ -84,8 +93,10 @@ impl Decode {
 
     fn event(&self, page: Received<'_>) -> Event {
         let coding = page.coding().map(|likely| match self.coding {
-            CodingChoice::Auto => likely,
-            CodingChoice::Alpha => Coding::Alphanumeric,
+            CodingChoice::Auto if self.output.is_none() => likely,
+            // multimon-ng goes by the function alone.
+            CodingChoice::Auto if page.function() == Function::A => Coding::Numeric,
+            CodingChoice::Auto | CodingChoice::Alpha => Coding::Alphanumeric,
             CodingChoice::Numeric => Coding::Numeric,
         });
         let text = page.text_as(coding.unwrap_or(Coding::Alphanumeric), self.charset);
@@ -107,9 +118,15 @@ impl Decode {
                     "skyper": skyper,
                 });
         let empty = if page.is_complete() { "(tone only)" } else { "(no message)" };
+        let event = Event::new("page", page.reception(), fields);
+        if let Some(Style::Multimon) = self.output {
+            return super::multimon::line(&page, coding, self.charset)
+                .into_iter()
+                .fold(event, Event::with_line);
+        }
         let damaged = if page.is_complete() { "" } else { "(damaged) " };
         let shown = skyper.unwrap_or_else(|| coding.map_or(empty.into(), |_| text.to_string()));
-        Event::new("page", page.reception(), fields).with_line(format_args!(
+        event.with_line(format_args!(
             "{baud:4} baud  {:7}/{}  {damaged}{shown}",
             page.address(),
             page.function()

@@ -131,6 +131,51 @@ fn dc_does_not_make_a_channel_the_loudest() {
 }
 
 #[test]
+fn multimon_lines_keep_their_columns_and_their_padding() {
+    let folder = Folder::new();
+    folder.ok("encode pocsag -o a.wav 8:A 9:", "");
+    folder.ok("encode pocsag -o b.wav --baud 512 --numeric 15:(12)", "");
+    let lines = "POCSAG1200: Address:       8  Function: 3  Alpha:   A<NUL>\n\
+                 POCSAG1200: Address:       9  Function: 3 \n\
+                 POCSAG512: Address:      15  Function: 0  Numeric: [12] \n";
+    assert_eq!(folder.ok("decode pocsag a.wav b.wav --output multimon", ""), lines);
+}
+
+#[test]
+#[ignore = "needs multimon-ng"]
+fn multimon_lines_equal_those_of_multimon_ng() {
+    let folder = Folder::new();
+    let codes: String = (1..128u8).map(char::from).filter(|code| !"\r\n".contains(*code)).collect();
+    let lengths: String =
+        (0..25).map(|len| format!("{}:{}\n", len * 83_883, "x".repeat(len))).collect();
+    let trials = [
+        ("--baud 512 --numeric", "15:112\n4711:0123456789.U -)(\n16:12345".into(), "us"),
+        ("--function 1", lengths, "us"),
+        ("--function 0", "77:text on function 0".into(), "us"),
+        ("--baud 2400", format!("2097151:{codes}"), "us"),
+        ("", format!("8:{codes}"), "de"),
+        ("", format!("8:{codes}"), "se"),
+        ("", format!("8:{codes}"), "fr"),
+    ];
+    for (options, pages, charset) in trials {
+        folder.ok(format!("encode pocsag -o p.raw --raw s16 --rate 22050 {options}").trim(), pages);
+        folder.write("p.raw", &[folder.read("p.raw"), vec![0; 4000]].concat());
+        let flags = format!(
+            "-q -a POCSAG512 -a POCSAG1200 -a POCSAG2400 -C {} -t raw",
+            charset.to_uppercase()
+        );
+        let theirs = Command::new("multimon-ng")
+            .args(flags.split(' '))
+            .arg(folder.path("p.raw"))
+            .output()
+            .unwrap();
+        let ours = folder.ok(&format!("decode pocsag p.raw --format s16 --rate 22050 --output multimon --charset {charset}"), "");
+        assert!(!ours.is_empty());
+        assert_eq!(ours, String::from_utf8(theirs.stdout).unwrap(), "{options} {charset}");
+    }
+}
+
+#[test]
 #[ignore = "needs tshark"]
 fn tshark_reads_our_capture() {
     let folder = with_frame();
