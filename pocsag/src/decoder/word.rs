@@ -14,9 +14,12 @@ const SUREST_BIT: f32 = 9.0;
 const IDLE_CORRELATION: f32 = 0.72;
 const SYNC_CORRELATION: f32 = 0.66;
 /// How much likelier the idle word is than any one other word, in nats.
-const IDLE_PRIOR: f32 = 11.0;
+const IDLE_PRIOR: f32 = 15.0;
 /// A page usually goes on, and no message word follows an idle word; in nats.
 const MESSAGE_BIAS: f32 = 3.0;
+/// An address straight after a message word is seldom sent and often a misread message word, so
+/// the doubt about it counts this many times.
+const UNUSUAL_ADDRESS: f32 = 10.0;
 /// An FM receiver's clicks make large errors commoner than in Gaussian noise of the same power.
 const TAIL_ALLOWANCE: f32 = 0.8;
 /// One bad word counts at most this much against the signal, in nats.
@@ -131,8 +134,15 @@ impl WordReader {
             let decision = Codeword::decode_soft(&biased);
             let lead = likelihood(decision.codeword) - likelihood(fixed) - prior;
             if lead > 0.0 {
-                (codeword, confidence) =
-                    (decision.codeword, decision.confidence / (1.0 + exp(-lead)));
+                // What the priors may not decide, they still cast doubt on.
+                let is_unusual = self.message_bias > 0.0 && decision.codeword.payload().is_none();
+                let rivals =
+                    (1.0 - decision.confidence) * if is_unusual { UNUSUAL_ADDRESS } else { 1.0 };
+                let idle = decision.confidence * exp(IDLE_PRIOR - prior - lead);
+                (codeword, confidence) = (
+                    decision.codeword,
+                    decision.confidence / (decision.confidence + rivals + idle),
+                );
             }
         }
 
