@@ -118,3 +118,12 @@ proptest! {
         prop_assert!(receive(CONFIG, &audio, &sizes) == whole);
     }
 }
+
+#[test]
+fn noise_behind_a_good_sync_makes_no_frame() {
+    // Each of these gives the FICH decoder a chance that noise alone would give it once in a while.
+    let sync = &transmit(CONFIG, &call(Deviation::Wide))[..280];
+    let mut audio = testkit::noise(280 * 5 * 15_000, 0.8, 4);
+    audio.chunks_mut(280 * 5).for_each(|stretch| stretch[..280].copy_from_slice(sync));
+    assert_eq!(frames_in(CONFIG, &audio), []);
+}

@@ -24,10 +24,11 @@ const BUFFER: usize = FRAME_SAMPLES + BLOCK + 2 * MARGIN;
 const LIKELY_SYNC: f32 = 0.54;
 /// Frames in a row that may be missed before the next is no longer expected.
 const MOST_MISSED: u8 = 4;
-/// In nats: an expected FICH is believed if it costs this little more than the best bits, and
-/// this little in all, which symbols far from every level do not. Noise costs over 200 more.
-const EXPECTED_FICH_SLACK: f32 = 70.0;
-const EXPECTED_FICH_COST: f32 = 180.0;
+/// In nats: a FICH is believed if it costs this little more than the best bits, and
+/// this little in all, which symbols far from every level do not. The CRC alone
+/// would let noise through a few times a day.
+const FICH_SLACK: f32 = 70.0;
+const FICH_COST: f32 = 180.0;
 /// The mean square of the four levels.
 const SIGNAL_POWER: f32 = 5.0;
 
@@ -116,10 +117,10 @@ impl Framer {
             };
             let cost = |(costs, bits): (&Costs, u8)| costs.0[usize::from(bits)];
             let sent = || heard.iter().zip(fich.encode());
-            sent().map(excess).sum::<f32>() < EXPECTED_FICH_SLACK
-                && sent().map(cost).sum::<f32>() < EXPECTED_FICH_COST
+            sent().map(excess).sum::<f32>() < FICH_SLACK
+                && sent().map(cost).sum::<f32>() < FICH_COST
         };
-        let Some(fich) = Fich::decode(heard).or_else(|| expected.filter(fits)) else {
+        let Some(fich) = Fich::decode(heard).into_iter().chain(expected).find(fits) else {
             return false;
         };
 
