@@ -19,7 +19,7 @@ fn measure<T>(criterion: &mut Criterion, name: &str, elements: usize, mut work: 
 
 /// A transmission and as long a pause, both in noise, as a receiver usually has it.
 fn on_air(audio: &[f32]) -> Vec<f32> {
-    let mut heard = testkit::noise(2 * audio.len(), 0.1, 1);
+    let mut heard = testkit::noise(2 * audio.len(), 0.2, 1);
     heard.iter_mut().zip(audio).for_each(|(heard, sent)| *heard += sent);
     heard
 }

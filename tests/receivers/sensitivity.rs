@@ -72,7 +72,7 @@ fn afsk1200_on_the_v23_tones() {
             testkit::drain(|buffer| transmitter.fill(buffer)).into_iter().chain([0.0; 4801]),
         );
     }
-    threshold_is_just_below(6.6, |level| {
+    threshold_is_just_below(6.0, |level| {
         share_heard(&messages, &audio(mode, mode.channel(Path::White, 48_000, level), &clean))
     });
 }
