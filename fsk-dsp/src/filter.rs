@@ -17,7 +17,7 @@ pub(crate) fn normalise(taps: &mut [f32]) {
 }
 
 /// A Hann-windowed low-pass that is 6 dB down at `cutoff`, in cycles a sample.
-pub fn low_pass<const TAPS: usize>(cutoff: f32) -> [f32; TAPS] {
+pub(crate) fn low_pass<const TAPS: usize>(cutoff: f32) -> [f32; TAPS] {
     let middle = (TAPS - 1) as f32 / 2.0;
     let mut taps = core::array::from_fn(|n| {
         let t = n as f32 - middle;

@@ -79,13 +79,13 @@ pub fn sin(turns: f32) -> f32 {
 
 /// The point on the unit circle at an angle.
 #[inline(always)]
-pub fn phasor(turns: f32) -> Complex32 {
+pub(crate) fn phasor(turns: f32) -> Complex32 {
     Complex32::new(sin(turns + 0.25), sin(turns))
 }
 
 /// The angle of `z`, within 3 · 10⁻⁶ turns; 0 for 0.
 #[inline(always)]
-pub fn angle(z: Complex32) -> f32 {
+pub(crate) fn angle(z: Complex32) -> f32 {
     let (x, y) = (z.re.abs(), z.im.abs());
     let t = min(x, y) / (max(x, y) + TINY);
     let tt = t * t;
@@ -127,7 +127,7 @@ pub fn to_db(ratio: f32) -> f32 {
 }
 
 /// Decibels as a power ratio.
-pub fn from_db(db: f32) -> f32 {
+pub(crate) fn from_db(db: f32) -> f32 {
     libm::powf(10.0, db / 10.0)
 }
 

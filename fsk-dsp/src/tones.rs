@@ -62,7 +62,7 @@ impl Tones {
     ///
     /// # Errors
     /// Names the first setting that is out of range.
-    pub fn check_audio(
+    pub(crate) fn check_audio(
         self,
         sample_rate: u32,
         baud: f32,

@@ -20,7 +20,7 @@ impl Noise {
     }
 
     /// A complex sample with a mean square of 1.
-    pub fn sample_iq(&mut self) -> Complex32 {
+    pub(crate) fn sample_iq(&mut self) -> Complex32 {
         const STEP: f32 = 1.0 / 4_294_967_296.0;
         let bits = self.0.u64(..);
         let power = -libm::logf(((bits >> 32) as f32 + 1.0) * STEP);
