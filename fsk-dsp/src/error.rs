@@ -5,6 +5,9 @@ use core::ops::RangeInclusive;
 /// Sample rates in Hz that the audio modems take.
 pub const SAMPLE_RATES: RangeInclusive<u32> = 4_000..=384_000;
 
+/// Sample rates in Hz of the IQ that a [`Channeliser`](crate::Channeliser) takes.
+pub const IQ_SAMPLE_RATES: RangeInclusive<u32> = 4_000..=10_000_000;
+
 /// A setting that is outside its valid range.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[error("{setting} is {value}, but must be from {min} to {max}")]
@@ -43,6 +46,12 @@ impl ConfigError {
             sample_rate as f32,
             lowest..=*SAMPLE_RATES.end() as f32,
         )
+    }
+
+    pub(crate) fn check_iq_rate(sample_rate: u32, needed_hz: f32) -> Result<f32, Self> {
+        let lowest = libm::ceilf(needed_hz).max(*IQ_SAMPLE_RATES.start() as f32);
+        let rates = lowest..=*IQ_SAMPLE_RATES.end() as f32;
+        Self::check("the sample rate in Hz", sample_rate as f32, rates)
     }
 
     /// What was set, in words.

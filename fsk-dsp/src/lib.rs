@@ -1,6 +1,7 @@
 //! Samples to soft symbols and back, for frequency-shift keying. This crate knows no protocol.
 //!
-//! Nothing here needs `std` or a heap, and any ratio of sample rate to baud will do.
+//! Any ratio of sample rate to baud will do. Nothing here needs `std` or a heap, except the `search`
+//! module, which the `std` feature adds.
 //!
 //! ```
 //! use markspace_fsk_dsp::demodulate::AfskDemodulator;
@@ -25,7 +26,7 @@
 //! Larger values, infinities and NaN count as 0.
 #![no_std]
 
-#[cfg(test)]
+#[cfg(any(test, feature = "std"))]
 extern crate std;
 
 pub mod channel;
@@ -35,8 +36,11 @@ pub mod kernel;
 pub mod math;
 pub mod modulate;
 pub mod resample;
+#[cfg(feature = "std")]
+pub mod search;
 pub mod teleprinter;
 
+mod channeliser;
 mod error;
 mod lanes;
 mod limiter;
@@ -44,7 +48,8 @@ mod reception;
 mod text;
 mod tones;
 
-pub use error::{ConfigError, SAMPLE_RATES};
+pub use channeliser::Channeliser;
+pub use error::{ConfigError, IQ_SAMPLE_RATES, SAMPLE_RATES};
 pub use limiter::NoiseLimiter;
 pub use num_complex::Complex32;
 pub use reception::{Effort, Reception};

@@ -16,6 +16,14 @@ pub struct Reception {
     pub corrected_bits: u32,
 }
 
+impl Reception {
+    /// The same, for a signal that has `ratio` samples for each one that the receiver saw.
+    #[must_use]
+    pub fn resampled(self, ratio: f64) -> Self {
+        Self { position: (self.position as f64 * ratio) as u64, ..self }
+    }
+}
+
 /// How much work a receiver may do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

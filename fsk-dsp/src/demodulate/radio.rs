@@ -8,8 +8,12 @@ use crate::math::{Phase, phasor};
 use crate::resample::{AntiAlias, Downconverter};
 use crate::{ConfigError, Reception};
 
-/// The audio is decimated by a whole number, to no less than this in Hz or three times the bandwidth.
-const AUDIO_RATE: f32 = 48_000.0;
+/// FM is decimated by a whole number, to no less than this in Hz or three times the bandwidth.
+const FM_AUDIO_RATE: f32 = 48_000.0;
+/// A sideband's audio rate is this multiple of its bandwidth, which gives the filter edges a fifth
+/// as wide as that. But the filter is long enough only for this much decimation.
+const SSB_OVERSAMPLING: f32 = 4.0;
+const MOST_SSB_DECIMATION: f32 = 3.0;
 /// Audio samples that are passed on at once.
 const BLOCK: usize = 32;
 
@@ -27,13 +31,18 @@ pub enum Modulation {
         /// The highest audio frequency.
         bandwidth_hz: f32,
     },
+    /// The lower sideband of 0 Hz.
+    Lsb {
+        /// The highest audio frequency.
+        bandwidth_hz: f32,
+    },
 }
 
 #[derive(Clone, Debug)]
 enum Detector {
     Fm(Discriminator),
     /// The oscillator that moves the middle of the band back to where it was, and its step.
-    Usb(Phase, f32),
+    Ssb(Phase, f32),
 }
 
 /// Filters one channel of IQ and demodulates it, for a receiver that takes audio.
@@ -43,7 +52,8 @@ pub struct Radio {
     detector: Detector,
     audio: Blocks<f32, BLOCK>,
     audio_rate: u32,
-    decimation: u32,
+    /// IQ samples for each one of audio.
+    decimation: f64,
 }
 
 impl Radio {
@@ -52,17 +62,25 @@ impl Radio {
     /// # Errors
     /// If the sample rate or the bandwidth is out of range.
     pub fn new(sample_rate: u32, modulation: Modulation) -> Result<Self, ConfigError> {
-        let (Modulation::Fm { bandwidth_hz } | Modulation::Usb { bandwidth_hz }) = modulation;
-        ConfigError::check("the bandwidth in Hz", bandwidth_hz, 1000.0..=200_000.0)?;
-        let rate = ConfigError::check_sample_rate(sample_rate, 0.0)?;
-        let decimation = ((rate / AUDIO_RATE.max(3.0 * bandwidth_hz)) as u32).max(1);
-        let audio_rate = f64::from(sample_rate) / f64::from(decimation);
-        let half_width = (bandwidth_hz / 2.0 / audio_rate as f32).min(0.5);
-        let (centre_hz, detector) = match modulation {
-            Modulation::Fm { .. } => (0.0, Detector::Fm(Discriminator::default())),
-            Modulation::Usb { .. } => {
-                (bandwidth_hz / 2.0, Detector::Usb(Phase::default(), half_width))
-            }
+        let (bandwidth_hz, side) = match modulation {
+            Modulation::Fm { bandwidth_hz } => (bandwidth_hz, None),
+            Modulation::Usb { bandwidth_hz } => (bandwidth_hz, Some(1.0)),
+            Modulation::Lsb { bandwidth_hz } => (bandwidth_hz, Some(-1.0)),
+        };
+        let widest = if side.is_some() { 48_000.0 } else { 200_000.0 };
+        ConfigError::check("the bandwidth in Hz", bandwidth_hz, 1000.0..=widest)?;
+        let rate = ConfigError::check_sample_rate(sample_rate, side.map_or(0.0, |_| bandwidth_hz))?;
+        let audio_rate = if side.is_some() {
+            libm::ceilf((SSB_OVERSAMPLING * bandwidth_hz).max(rate / MOST_SSB_DECIMATION)).into()
+        } else {
+            let decimation = (rate / FM_AUDIO_RATE.max(3.0 * bandwidth_hz)) as u32;
+            f64::from(sample_rate) / f64::from(decimation.max(1))
+        };
+        let half_width = (bandwidth_hz / 2.0 / rate.min(audio_rate as f32)).min(0.5);
+        let centre_hz = side.unwrap_or(0.0) * bandwidth_hz / 2.0;
+        let detector = match side {
+            Some(_) => Detector::Ssb(Phase::default(), centre_hz / audio_rate as f32),
+            None => Detector::Fm(Discriminator::default()),
         };
         Ok(Self {
             channel: Downconverter::new(
@@ -74,7 +92,7 @@ impl Radio {
             detector,
             audio: Blocks::default(),
             audio_rate: libm::round(audio_rate) as u32,
-            decimation,
+            decimation: f64::from(sample_rate) / audio_rate,
         })
     }
 
@@ -88,7 +106,7 @@ impl Radio {
         self.channel.process(samples, |sample| {
             let audio = match &mut self.detector {
                 Detector::Fm(discriminator) => discriminator.demodulate(sample),
-                Detector::Usb(phase, step) => {
+                Detector::Ssb(phase, step) => {
                     phase.advance(*step);
                     (sample * phasor(phase.turns())).re
                 }
@@ -101,13 +119,13 @@ impl Radio {
 
     /// At the end of the input, gives the audio that the filter still holds.
     pub fn flush(&mut self, mut sink: impl FnMut(&[f32])) {
-        let latency = self.channel.latency() + BLOCK * self.decimation as usize;
+        let latency = self.channel.latency() + (BLOCK as f64 * self.decimation) as usize;
         crate::filter::pad(latency, |silence| self.process(silence, &mut sink));
     }
 
     /// A function that makes a position in the audio one in the IQ.
     pub fn to_iq_time(&self) -> impl Fn(Reception) -> Reception + use<> {
-        let decimation = u64::from(self.decimation);
-        move |reception| Reception { position: reception.position * decimation, ..reception }
+        let decimation = self.decimation;
+        move |reception| reception.resampled(decimation)
     }
 }

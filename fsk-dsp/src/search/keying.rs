@@ -1,0 +1,186 @@
+//! Whether two tones are keyed, and how fast.
+//!
+//! The shortest pulse of any code is one bit, so an edge is often followed one bit later by the
+//! opposite edge. That holds with any stop length and for hand typing, where there is no clock line.
+
+use core::f32::consts::TAU;
+use core::ops::RangeInclusive;
+use std::vec::Vec;
+
+use num_complex::{Complex32, Complex64};
+
+use crate::filter::interpolate;
+use crate::kernel::dot;
+use crate::math::{Phase, TINY, phasor, sanitise, sqrt};
+use crate::teleprinter::STEPS_PER_BIT;
+
+/// The sums are kept at about this rate in Hz: six for a bit at 600 baud.
+const SUM_RATE: u32 = 4000;
+/// The speeds that are tried: from the slowest, in steps of this ratio.
+const SLOWEST_BAUD: f32 = 34.0;
+const COARSE_STEP: f32 = 1.12;
+const COARSE_STEPS: i32 = 28;
+/// Slower guesses have less noise and win too easily, so the true bit is sought over these shares
+/// of the best one's.
+const PULSE_SHARES: RangeInclusive<f32> = 0.6..=1.12;
+/// Then the edges that follow settle it, within these shares and over this many bits. Further on,
+/// a stop of one and a half bits would pass for a slower speed.
+const GRID_SHARES: RangeInclusive<f32> = 0.92..=1.08;
+const GRID_BITS: usize = 3;
+/// Steps a bit for both.
+const FINE_STEPS: usize = 16;
+/// Below this shift, as a share of the baud, half a bit cannot tell the tones apart.
+const LEAST_SHIFT: f32 = 0.7;
+/// Random bits correlate by ½, and noise by 0. This, and so many standard deviations, is keying.
+const LEAST_CORRELATION: f32 = 0.1;
+const LEAST_SIGNIFICANCE: f32 = 4.0;
+/// The tones' edges must be opposite by this correlation, which two unrelated signals' are not.
+const LEAST_OPPOSITION: f32 = 0.15;
+
+/// The running sum of a signal that was moved from one frequency to 0 Hz. It gives that tone over
+/// any stretch of time at the cost of a subtraction.
+pub(super) struct ToneSums {
+    hz: f32,
+    rate: f32,
+    sums: Vec<Complex64>,
+}
+
+impl ToneSums {
+    pub(super) fn new(samples: &[f32], sample_rate: u32, hz: f32) -> Self {
+        let (group, step) = ((sample_rate / SUM_RATE) as usize, -hz / sample_rate as f32);
+        let (mut phase, mut sum) = (Phase::default(), Complex64::ZERO);
+        let sums = samples.chunks_exact(group).map(|samples| {
+            let mut part = Complex32::ZERO;
+            for &sample in samples {
+                phase.advance(step);
+                part += phasor(phase.turns()) * sanitise(sample);
+            }
+            sum += Complex64::new(part.re.into(), part.im.into());
+            sum
+        });
+        Self { hz, rate: sample_rate as f32 / group as f32, sums: sums.collect() }
+    }
+
+    pub(super) fn hz(&self) -> f32 {
+        self.hz
+    }
+
+    /// The tone over windows of `bits`, one at each of `steps` a bit.
+    fn windows(&self, baud: f32, bits: f32, steps: usize) -> impl Iterator<Item = Complex32> {
+        let bit = f64::from(self.rate / baud);
+        (0..).map_while(move |step| {
+            let start = f64::from(step) * bit / steps as f64 + 0.5;
+            let end = self.sums.get((start + f64::from(bits) * bit) as usize)?;
+            let sum = end - self.sums[start as usize];
+            Some(Complex32::new(sum.re as f32, sum.im as f32))
+        })
+    }
+
+    /// The sizes of those windows, scaled so that the tone is about 1 while it is on.
+    fn levels(&self, baud: f32, bits: f32, steps: usize) -> Vec<f32> {
+        let mut sizes: Vec<f32> =
+            self.windows(baud, bits, steps).map(|z| sqrt(z.norm_sqr())).collect();
+        let moment = |n| sizes.iter().map(|&size| f64::from(size).powi(n)).sum::<f64>();
+        let scale = (moment(2) / (moment(3) + f64::MIN_POSITIVE)) as f32;
+        sizes.iter_mut().for_each(|size| *size *= scale);
+        sizes
+    }
+
+    /// How much the tone rises from one window to the next, where a window is `width` steps.
+    fn edges(&self, baud: f32, width: usize, steps: usize) -> Vec<f32> {
+        let levels = self.levels(baud, width as f32 / steps as f32, steps);
+        levels.windows(width + 1).map(|levels| levels[width] - levels[0]).collect()
+    }
+}
+
+fn difference(a: &[f32], b: &[f32]) -> Vec<f32> {
+    a.iter().zip(b).map(|(a, b)| a - b).collect()
+}
+
+/// The edges from the lower tone to the upper, as sharp as noise allows.
+fn fine_edges(pair: [&ToneSums; 2], baud: f32) -> Vec<f32> {
+    let [low, high] = pair.map(|tone| tone.edges(baud, FINE_STEPS / 3, FINE_STEPS));
+    difference(&high, &low)
+}
+
+/// The share of a bit, within `shares`, for which `score` of the autocorrelation is greatest.
+fn best_lag(
+    series: &[f32],
+    shares: RangeInclusive<f32>,
+    score: impl Fn(&dyn Fn(f32) -> f32, f32) -> f32,
+) -> f32 {
+    const TRIES: u16 = 100;
+    let lagged = |lag| series.get(lag..).map_or(0.0, |later| dot(later, series));
+    let correlation: Vec<f32> = (0..(GRID_BITS + 1) * FINE_STEPS).map(lagged).collect();
+    let at = |bits: f32| interpolate(&correlation, bits * FINE_STEPS as f32);
+    let (first, last) = shares.into_inner();
+    let tries = (0..=TRIES).map(|n| first + (last - first) * f32::from(n) / f32::from(TRIES));
+    tries.max_by(|&a, &b| score(&at, a).total_cmp(&score(&at, b))).unwrap_or(1.0)
+}
+
+/// Minus the correlation of two series, and how many standard deviations that is from chance.
+pub(super) fn opposition(a: &[f32], b: &[f32]) -> (f32, f32) {
+    let power = |values: &[f32]| values.iter().map(|value| value * value).sum::<f32>();
+    let products = a.iter().zip(b).map(|(a, b)| a * b);
+    let (sum, scatter) = products.fold((0.0, 0.0), |(sum, scatter), p| (sum + p, scatter + p * p));
+    // Neighbouring steps overlap, which doubles the variance.
+    (-sum / (sqrt(power(a) * power(b)) + TINY), -sum / (sqrt(2.0 * scatter) + TINY))
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Keying {
+    pub(super) baud: f32,
+}
+
+impl Keying {
+    /// For the lower and the upper tone.
+    pub(super) fn find(pair: [&ToneSums; 2]) -> Option<Self> {
+        let judge = |baud: f32| {
+            let [low, high] = pair.map(|tone| tone.edges(baud, 2, 4));
+            let edges = difference(&high, &low);
+            let (correlation, significance) = opposition(&edges, edges.get(4..)?);
+            let opposed = opposition(&low, &high).0;
+            let is_keyed = correlation > LEAST_CORRELATION
+                && significance > LEAST_SIGNIFICANCE
+                && opposed > LEAST_OPPOSITION;
+            is_keyed.then_some((baud, correlation * opposed))
+        };
+        let fastest = (pair[1].hz - pair[0].hz) / LEAST_SHIFT;
+        let coarse = (0..COARSE_STEPS).map(|n| SLOWEST_BAUD * COARSE_STEP.powi(n));
+        let keyed = coarse.filter(|&baud| baud < fastest).filter_map(judge);
+        let (rough, _) = keyed.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let narrow = fine_edges(pair, rough);
+        let baud = rough / best_lag(&narrow, PULSE_SHARES, |at, bit| -at(bit));
+        let mut energies = fine_edges(pair, baud);
+        let mean = dot(&energies, &energies) / energies.len() as f32;
+        energies.iter_mut().for_each(|edge| *edge = *edge * *edge - mean);
+        let on_grid = |at: &dyn Fn(f32) -> f32, bit: f32| {
+            (1..=GRID_BITS).map(|bits| at(bit * bits as f32)).sum()
+        };
+        let baud = baud / best_lag(&energies, GRID_SHARES, on_grid);
+        Some(Self { baud })
+    }
+
+    /// The tones by how their phase turns within a bit. The spectrum's peaks are pulled aside by
+    /// the keying, but by less than half the baud.
+    pub(super) fn true_tones(self, pair: [&ToneSums; 2]) -> Option<[f32; 2]> {
+        const PART: usize = 3;
+        let (soft, bits) = (self.soft_bits(pair), PART as f32 / STEPS_PER_BIT as f32);
+        let [low, high] = [(pair[0], -1.0), (pair[1], 1.0)].map(|(tone, sign)| {
+            let parts: Vec<_> = tone.windows(self.baud, bits, STEPS_PER_BIT).collect();
+            // Two parts in the middle of each window, where that holds this tone alone.
+            let turns = parts.iter().skip(1).zip(parts.iter().skip(1 + PART)).zip(&soft);
+            let turn: Complex32 =
+                turns.map(|((a, b), soft)| b * a.conj() * (sign * soft).max(0.0).powi(4)).sum();
+            let error = turn.arg() / TAU / bits;
+            (error.abs() < 0.5).then_some(tone.hz + error * self.baud)
+        });
+        Some([low?, high?])
+    }
+
+    /// The upper tone less the lower, over the bit that starts at each step.
+    pub(super) fn soft_bits(self, pair: [&ToneSums; 2]) -> Vec<f32> {
+        let [low, high] = pair.map(|tone| tone.levels(self.baud, 1.0, STEPS_PER_BIT));
+        high.iter().zip(low).map(|(high, low)| (high - low).clamp(-1.0, 1.0)).collect()
+    }
+}

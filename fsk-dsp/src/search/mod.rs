@@ -1,0 +1,121 @@
+//! Looking at a signal that nobody has described. This needs the `std` feature.
+//!
+//! ```text
+//! audio ── Spectrum ── peaks ── each pair: is it keyed, and how fast? ── exact tones ── framing
+//! ```
+//!
+//! ```
+//! use markspace_fsk_dsp::modulate::FskModulator;
+//! use markspace_fsk_dsp::{Tones, search};
+//!
+//! let mut audio = vec![0.0; 40_000];
+//! let bits = (0u32..).map(|n| n.wrapping_mul(n).count_ones() % 2 == 0);
+//! FskModulator::new(8000, 100.0, Tones::new(1785.0, 1615.0), 0.5)?.fill(&mut audio, bits);
+//!
+//! let signal = search::find_fsk(&audio, 8000)?[0];
+//! assert!((signal.tones.centre_hz() - 1700.0).abs() < 5.0 && (signal.baud - 100.0).abs() < 2.0);
+//! # Ok::<(), markspace_fsk_dsp::ConfigError>(())
+//! ```
+
+mod framing;
+mod keying;
+mod spectrum;
+
+use std::vec::Vec;
+
+pub use framing::StartStop;
+pub use spectrum::{Peak, Spectrum};
+
+use crate::{ConfigError, Tones};
+use keying::{Keying, ToneSums};
+
+/// In Hz. Finer would resolve the keying sidebands and not the tones.
+const RESOLUTION: f32 = 25.0;
+/// Where tones are sought, and how far apart, in Hz.
+const TONES: core::ops::RangeInclusive<f32> = 250.0..=5000.0;
+const SHIFTS: core::ops::RangeInclusive<f32> = 60.0..=1100.0;
+/// Peaks that are paired: enough for three signals, or one among carriers.
+const MOST_PEAKS: usize = 6;
+/// In dB. Noise ripples by about half of this after a few seconds.
+const LEAST_PROMINENCE: f32 = 1.2;
+/// In dB. A peak that is so far below a signal's is taken for one of its sidebands.
+const SIDEBANDS_BELOW: f32 = 25.0;
+/// The speeds that are tried for start-stop characters: so many steps of this ratio to each side.
+const BAUD_STEP: f32 = 1.01;
+const BAUD_STEPS: i32 = 8;
+/// Bits that correlate by more than this with those of a better signal are its sidebands.
+const SAME_BITS: f32 = 0.3;
+
+/// Two tones that take turns.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FskSignal {
+    /// Mark is the higher tone, unless start-stop framing shows otherwise.
+    pub tones: Tones,
+    /// The speed, within 4 % even on a weak signal.
+    pub baud: f32,
+    /// The framing, if the signal is made of start-stop characters.
+    pub start_stop: Option<StartStop>,
+}
+
+/// Finds FSK of 36 to 680 baud, with tones from 250 to 5000 Hz that lie 60 to 1100 Hz apart,
+/// and at least 0.8 times the baud.
+/// The strongest signal comes first. Five to ten seconds of audio are enough.
+///
+/// # Errors
+/// If the sample rate is out of range.
+pub fn find_fsk(samples: &[f32], sample_rate: u32) -> Result<Vec<FskSignal>, ConfigError> {
+    ConfigError::check_sample_rate(sample_rate, 0.0)?;
+    let mut spectrum = Spectrum::new(sample_rate, RESOLUTION)?;
+    spectrum.process(samples);
+    let mut peaks = spectrum.peaks(LEAST_PROMINENCE);
+    peaks.retain(|peak| TONES.contains(&peak.hz));
+    peaks.truncate(MOST_PEAKS);
+    let sums = |hz| ToneSums::new(samples, sample_rate, hz);
+    let tones: Vec<ToneSums> = peaks.iter().map(|peak| sums(peak.hz)).collect();
+    let (mut signals, mut taken) = (Vec::new(), Vec::<(Keying, Vec<f32>)>::new());
+    let mut floor_db = f32::MIN;
+    // In this order a signal comes before its sidebands, which are keyed too.
+    for (weaker, stronger) in (0..tones.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        let mut pair = [&tones[weaker], &tones[stronger]];
+        pair.sort_by(|a, b| a.hz().total_cmp(&b.hz()));
+        let is_echo = |(keying, soft): &(Keying, Vec<f32>)| {
+            keying::opposition(&keying.soft_bits(pair), soft).0.abs() > SAME_BITS
+        };
+        if peaks[weaker].level_db < floor_db
+            || !SHIFTS.contains(&(pair[1].hz() - pair[0].hz()))
+            || taken.iter().any(is_echo)
+        {
+            continue;
+        }
+        let Some(tones) = Keying::find(pair).and_then(|rough| rough.true_tones(pair)) else {
+            continue;
+        };
+        let [low, high] = tones.map(sums);
+        let pair = [&low, &high];
+        let Some(keying) = Keying::find(pair) else { continue };
+        signals.push(describe(keying, pair));
+        taken.push((keying, keying.soft_bits(pair)));
+        floor_db = floor_db.max(peaks[stronger].level_db - SIDEBANDS_BELOW);
+    }
+    Ok(signals)
+}
+
+fn describe(keying: Keying, pair: [&ToneSums; 2]) -> FskSignal {
+    let [low_hz, high_hz] = keying.true_tones(pair).unwrap_or(pair.map(ToneSums::hz));
+    let tones = Tones::new(high_hz, low_hz);
+    let Some((start_stop, sign)) = framing::find(&keying.soft_bits(pair)) else {
+        return FskSignal { tones, baud: keying.baud, start_stop: None };
+    };
+    // Whole characters measure the speed better than edges do.
+    let clarity = |step: i32| {
+        let baud = keying.baud * BAUD_STEP.powi(step);
+        (baud, framing::clarity(&Keying { baud }.soft_bits(pair), start_stop, sign))
+    };
+    let best = (-BAUD_STEPS..=BAUD_STEPS).map(clarity).max_by(|a, b| a.1.total_cmp(&b.1));
+    FskSignal {
+        tones: if sign > 0.0 { tones } else { tones.reversed() },
+        baud: best.map_or(keying.baud, |(baud, _)| baud),
+        start_stop: Some(start_stop),
+    }
+}
