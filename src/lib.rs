@@ -9,7 +9,9 @@
 //! | `baudot` | RTTY in Baudot and ASCII |
 //! | `amtor` | AMTOR and SITOR in modes A, B and L; NAVTEX |
 //! | `ysf` | Yaesu System Fusion |
-//! | `dsp` (always there) | Modulators, demodulators, resampling and a channel simulator |
+//! | `dsp` (always there) | Modulators, demodulators, resampling, a channeliser and a channel simulator |
+//!
+//! The `std` feature adds `dsp::search`: the spectrum, and a search for FSK signals.
 //!
 //! Every mode has a `Config` that needs only the sample rate, a `Receiver` with `process` and
 //! `flush`, and a `Transmitter` with `send` and `fill`.

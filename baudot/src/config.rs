@@ -152,6 +152,11 @@ impl Config {
         self.tones
     }
 
+    /// The speed in baud.
+    pub const fn baud(&self) -> f32 {
+        self.baud
+    }
+
     /// The format.
     pub const fn format(&self) -> Format {
         self.format

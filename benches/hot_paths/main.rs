@@ -1,6 +1,7 @@
 //! The throughput of the hot paths. An element is a sample, unless the name says otherwise.
 
 mod ax25;
+mod band;
 mod dsp;
 mod pocsag;
 mod teleprinter;
@@ -29,5 +30,13 @@ fn keep<T>(event: T) {
     std::hint::black_box(event);
 }
 
-criterion_group!(benches, dsp::bench, ax25::bench, pocsag::bench, teleprinter::bench, ysf::bench);
+criterion_group!(
+    benches,
+    dsp::bench,
+    band::bench,
+    ax25::bench,
+    pocsag::bench,
+    teleprinter::bench,
+    ysf::bench
+);
 criterion_main!(benches);

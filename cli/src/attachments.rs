@@ -1,6 +1,8 @@
 //! What `decode` writes to files, beside what it prints.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use markspace::ysf::Voice;
@@ -24,30 +26,44 @@ pub(crate) enum Destination<'a> {
     SpeechFolder(&'a Path),
 }
 
-pub(crate) enum Files {
-    Capture(Capture),
-    Speech(Recorder),
+/// The open files of all channels.
+#[derive(Default)]
+pub(crate) struct Files {
+    /// Channels that name one capture share it. Each has its own calls.
+    captures: BTreeMap<PathBuf, Capture>,
+    capture_paths: BTreeMap<usize, PathBuf>,
+    recorders: BTreeMap<usize, Recorder>,
 }
 
 impl Files {
-    pub(crate) fn create(destination: Destination<'_>) -> Result<Self> {
+    /// Does nothing if the channel's file is open already.
+    pub(crate) fn open(&mut self, channel: usize, destination: Destination<'_>) -> Result<()> {
         match destination {
-            Destination::Capture(path) => Capture::create(path).map(Self::Capture),
-            Destination::SpeechFolder(path) => Recorder::new(path).map(Self::Speech),
+            Destination::Capture(path) => {
+                if let Entry::Vacant(slot) = self.captures.entry(path.into()) {
+                    slot.insert(Capture::create(path)?);
+                }
+                self.capture_paths.insert(channel, path.into());
+            }
+            Destination::SpeechFolder(path) => {
+                if let Entry::Vacant(slot) = self.recorders.entry(channel) {
+                    slot.insert(Recorder::new(path)?);
+                }
+            }
         }
+        Ok(())
     }
 
-    pub(crate) fn write(&mut self, event: &mut Event, seconds: f64) -> Result<()> {
-        match (self, &event.attachment) {
-            (Self::Capture(capture), Some(Attachment::Packet(frame))) => {
-                capture.write(seconds, frame)?
-            }
-            (Self::Speech(recorder), Some(Attachment::Speech(frames))) => {
+    pub(crate) fn write(&mut self, channel: usize, event: &mut Event, seconds: f64) -> Result<()> {
+        let capture = self.capture_paths.get(&channel).and_then(|path| self.captures.get_mut(path));
+        match (&event.attachment, capture, self.recorders.get_mut(&channel)) {
+            (Some(Attachment::Packet(frame)), Some(capture), _) => capture.write(seconds, frame)?,
+            (Some(Attachment::Speech(frames)), _, Some(recorder)) => {
                 if let Some(name) = recorder.write(frames)? {
                     event.note_file(&name);
                 }
             }
-            (Self::Speech(recorder), Some(Attachment::EndOfCall)) => recorder.end_call(),
+            (Some(Attachment::EndOfCall), _, Some(recorder)) => recorder.end_call(),
             _ => {}
         }
         Ok(())

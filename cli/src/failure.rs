@@ -6,6 +6,9 @@ use std::process::ExitCode;
 
 use markspace::dsp::is_printable;
 
+use crate::interrupt::{self, Interrupted};
+use crate::progress;
+
 /// The command line is wrong, as opposed to an input or output.
 #[derive(Debug)]
 pub(crate) struct Usage(pub(crate) String);
@@ -22,13 +25,18 @@ pub(crate) fn usage(message: impl Display) -> anyhow::Error {
     Usage(message.to_string()).into()
 }
 
-/// Writes a line to standard error. File names and bad input may hold control codes.
-pub(crate) fn remark(message: impl Display) {
+/// Text that a terminal shows and does not obey.
+pub(crate) fn escaped(text: &str) -> String {
     let escape =
         |c: char| if is_printable(c) { c.to_string() } else { c.escape_default().to_string() };
-    let line: String = format!("{message:#}").chars().map(escape).collect();
+    text.chars().map(escape).collect()
+}
+
+/// Writes a line to standard error. File names and bad input may hold control codes.
+pub(crate) fn remark(message: impl Display) {
+    let line = escaped(&format!("{message:#}"));
     // There is nowhere left to report a failure of standard error.
-    let _ = writeln!(io::stderr(), "markspace: {line}");
+    let _ = progress::aside(|| writeln!(io::stderr(), "markspace: {line}"));
 }
 
 /// Reports the error that ended a command.
@@ -38,5 +46,8 @@ pub(crate) fn exit_code(error: &anyhow::Error) -> ExitCode {
         return ExitCode::SUCCESS;
     }
     remark(error);
+    if error.is::<Interrupted>() {
+        return interrupt::EXIT_CODE.into();
+    }
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
 }

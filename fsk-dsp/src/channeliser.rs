@@ -59,10 +59,11 @@ impl Stage {
         let height = |n| sinc(output_rate * time(n)) * kaiser(time(n) / (len / 2) as f32);
         let gain = 1.0 / (0..len).map(height).sum::<f32>();
         let mut taps = [[[0.0; 2]; MOST_TAPS]; 2];
-        for n in 0..len {
+        let [real, imaginary] = &mut taps;
+        for (n, (real, imaginary)) in real.iter_mut().zip(imaginary).enumerate().take(len) {
             let turns = (-centre * f64::from(time(n))) % 1.0;
             let tap = phasor(turns as f32) * (gain * height(n));
-            (taps[0][n], taps[1][n]) = ([tap.re, -tap.im], [tap.im, tap.re]);
+            (*real, *imaginary) = ([tap.re, -tap.im], [tap.im, tap.re]);
         }
         Self {
             taps,

@@ -117,3 +117,29 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_channeliser_costs_no_signal_to_noise_ratio() {
+    const WIDE: u32 = 2_400_000;
+    let (offset, mut noise) = (-487_500.0, markspace_fsk_dsp::channel::Noise::new(1));
+    let mut channeliser = markspace_fsk_dsp::Channeliser::new(WIDE, offset, 24_000.0).unwrap();
+    let mut spectrum = Spectrum::new(channeliser.output_rate(), 250.0).unwrap();
+    let sample = |n: u32| {
+        let turns = (offset + 5000.0) * f64::from(n) / f64::from(WIDE) % 1.0;
+        Complex32::cis((std::f64::consts::TAU * turns) as f32)
+            + Complex32::new(noise.sample(), noise.sample())
+    };
+    channeliser.process(&(0..WIDE).map(sample).collect::<Vec<_>>(), |channel| {
+        spectrum.process_iq(channel)
+    });
+    let levels: Vec<(f32, f32)> =
+        spectrum.levels().filter(|(hz, _)| hz.abs() <= 12_000.0).collect();
+    let (near, far): (Vec<_>, Vec<_>) =
+        levels.iter().partition(|(hz, _)| (hz - 5000.0).abs() < 1500.0);
+    let power = |bins: &[&(f32, f32)]| bins.iter().map(|bin| 10f32.powf(bin.1 / 10.0)).sum::<f32>();
+    let density = power(&far) / far.len() as f32;
+    let tone = power(&near) - density * near.len() as f32;
+    // The noise has a power of 2 over the whole input.
+    let loss = 10.0 * (WIDE as f32 / 2.0 * density / (levels[1].0 - levels[0].0) / tone).log10();
+    assert!(loss.abs() < 0.1, "{loss} dB");
+}

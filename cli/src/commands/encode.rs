@@ -7,6 +7,7 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use markspace::dsp::DEFAULT_LEVEL;
 
 use crate::failure::usage;
+use crate::interrupt;
 use crate::messages::Messages;
 use crate::modes::{MODES, Mode, Signal};
 use crate::signal::{Output, OutputOptions, ensure_not_an_input};
@@ -26,21 +27,13 @@ struct Shared {
     level: f32,
 }
 
-pub(crate) fn command() -> Command {
+pub(super) fn command() -> Command {
     let modes =
         MODES.iter().filter_map(|mode| Some(mode.command::<Shared, _>(mode.encode.as_ref()?)));
-    Command::new("encode")
-        .about("Turns messages into a signal")
-        .subcommand_required(true)
-        .arg_required_else_help(true)
-        .subcommand_value_name("MODE")
-        .subcommand_help_heading("Modes")
-        .disable_help_subcommand(true)
-        .after_help("Each mode has its own options and examples: markspace encode MODE --help")
-        .subcommands(modes)
+    super::with_modes(Command::new("encode").about("Turns messages into a signal"), modes)
 }
 
-pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
+pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let (mode, matches) = matches.subcommand().context("no mode was given")?;
     let shared = Shared::from_arg_matches(matches)?;
     let options =
@@ -56,6 +49,8 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         Messages::from_arguments(shared.messages)
     };
     let transmission = options.prepare(signal, &messages)?;
+    // Only now, so that Ctrl-C still ends the typing of messages at once.
+    interrupt::catch()?;
     let mut output = Output::create(&shared.output, shared.rate)?;
     transmission(&mut output)?;
     output.finish().map(|()| ExitCode::SUCCESS)

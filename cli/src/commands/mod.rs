@@ -1,5 +1,42 @@
 //! One module for each command.
 
-pub(crate) mod decode;
-pub(crate) mod encode;
-pub(crate) mod simulate;
+mod completions;
+mod decode;
+mod devices;
+mod encode;
+mod scope;
+mod simulate;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{ArgMatches, Command};
+
+type Options = fn() -> Command;
+type Run = fn(&ArgMatches) -> Result<ExitCode>;
+
+/// Each command's options, and what runs it.
+pub(crate) const COMMANDS: &[(Options, Run)] = &[
+    (decode::command, decode::run),
+    (encode::command, encode::run),
+    (simulate::command, simulate::run),
+    (scope::command, scope::run),
+    (devices::command, devices::run),
+    (completions::command, completions::run),
+];
+
+/// Makes a command take a mode as its first word.
+fn with_modes(command: Command, modes: impl Iterator<Item = Command>) -> Command {
+    let help = format!(
+        "Each mode has its own options and examples: markspace {} MODE --help",
+        command.get_name()
+    );
+    command
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommand_value_name("MODE")
+        .subcommand_help_heading("Modes")
+        .disable_help_subcommand(true)
+        .after_help(help)
+        .subcommands(modes)
+}

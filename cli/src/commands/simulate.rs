@@ -10,7 +10,8 @@ use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
 use markspace::dsp::channel::{Channel, Config, Fading, FmLink};
 
 use crate::failure::usage;
-use crate::signal::{Input, InputOptions, Output, OutputOptions, ensure_not_an_input};
+use crate::interrupt;
+use crate::signal::{Input, InputOptions, Loudest, Output, OutputOptions, ensure_not_an_input};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -115,6 +116,7 @@ impl Spool {
     }
 
     fn write(&mut self, samples: &[f32]) -> Result<()> {
+        interrupt::check()?;
         for sample in samples.iter().map(|&sample| if sample.is_finite() { sample } else { 0.0 }) {
             self.peak = self.peak.max(sample.abs());
             self.energy += f64::from(sample).powi(2);
@@ -138,31 +140,33 @@ impl Spool {
     }
 }
 
-pub(crate) fn command() -> Command {
+pub(super) fn command() -> Command {
     Options::augment_args(Command::new("simulate"))
         .about("Puts a signal through a noisy, fading or FM channel")
         .long_about(None)
         .after_help(EXAMPLES)
 }
 
-pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode> {
+pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let options = Options::from_arg_matches(matches)?;
     markspace::dsp::ConfigError::check("the padding in seconds", options.pad, 0.0..=3600.0)
         .map_err(usage)?;
     ensure_not_an_input(&options.output.output, std::slice::from_ref(&options.input))?;
-    if options.format.is_iq() {
+    options.format.check(&[&options.input])?;
+    interrupt::catch()?;
+    let mut input = Input::open(&options.input, &options.format)?;
+    if input.is_iq() {
         return Err(usage("the simulator takes audio, not IQ"));
     }
-    let mut input = Input::open(&options.input, &options.format)?;
     let sample_rate = input.sample_rate();
     options.channel(sample_rate, 1.0, 1.0)?;
     let mut output = Output::create(&options.output, sample_rate)?;
 
     let padding = (options.pad * sample_rate as f32) as usize;
-    let mut clean = Spool::new()?;
+    let (mut clean, mut loudest) = (Spool::new()?, Loudest::default());
     (0..padding).try_for_each(|_| clean.write(&[0.0]))?;
-    while let Some(samples) = input.read()? {
-        clean.write(samples)?;
+    while let Some(block) = input.read()? {
+        clean.write(loudest.pick(block))?;
     }
     (0..padding).try_for_each(|_| clean.write(&[0.0]))?;
     input.warn();

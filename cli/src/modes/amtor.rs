@@ -7,12 +7,13 @@ use clap::Args;
 use markspace::amtor::arq::Listener;
 use markspace::amtor::navtex::{Filter, Id, Message, Parser};
 use markspace::amtor::{self, Config, Received, Receiver, Selcal, SendError, Transmitter};
-use markspace::dsp::{ConfigError, Reception};
+use markspace::dsp::{ConfigError, Reception, Tones};
 use serde_json::json;
 
 use super::rtty::ToneOptions;
 use super::{
-    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, adapt, decoding, encoding,
+    Band, DecodeOptions, Decoder, EncodeOptions, Keying, Made, Mode, Signal, Transmission, adapt,
+    decoding, encoding,
 };
 use crate::messages::Messages;
 use crate::report::Event;
@@ -42,12 +43,20 @@ pub(super) const AMTOR_LISTEN: Mode = Mode {
     encode: None,
 };
 
+pub(super) const BAUD: f32 = 100.0;
 /// What NAVTEX sends before a message.
 const NAVTEX_PHASING: Duration = Duration::from_secs(10);
 
 fn config(sample_rate: u32, tones: ToneOptions) -> Config {
-    let config = Config::new(sample_rate);
-    config.with_tones(tones.apply(config.tones()))
+    Config::new(sample_rate).with_tones(tones.apply(usual_tones()))
+}
+
+fn usual_tones() -> Tones {
+    Config::new(0).tones()
+}
+
+fn keying(tones: ToneOptions) -> Keying {
+    Keying::Teleprinter { baud: BAUD, tones: tones.apply(usual_tones()) }
 }
 
 fn event(received: Received) -> Option<Event> {
@@ -74,7 +83,15 @@ struct DecodeSitor {
 }
 
 impl DecodeOptions for DecodeSitor {
-    fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
+    fn band(&self) -> Band {
+        self.tones.band(usual_tones())
+    }
+
+    fn keying(&self) -> Option<Keying> {
+        Some(keying(self.tones))
+    }
+
+    fn decoder(&self, sample_rate: u32) -> Made {
         let config =
             self.selcal.into_iter().fold(config(sample_rate, self.tones), Config::with_selcal);
         adapt!(Receiver, f32, Received, config, event)
@@ -88,7 +105,15 @@ struct Listen {
 }
 
 impl DecodeOptions for Listen {
-    fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
+    fn band(&self) -> Band {
+        self.tones.band(usual_tones())
+    }
+
+    fn keying(&self) -> Option<Keying> {
+        Some(keying(self.tones))
+    }
+
+    fn decoder(&self, sample_rate: u32) -> Made {
         adapt!(Listener, f32, Received, config(sample_rate, self.tones), event)
     }
 }
@@ -114,7 +139,15 @@ struct DecodeNavtex {
 }
 
 impl DecodeOptions for DecodeNavtex {
-    fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
+    fn band(&self) -> Band {
+        self.tones.band(usual_tones())
+    }
+
+    fn keying(&self) -> Option<Keying> {
+        Some(keying(self.tones))
+    }
+
+    fn decoder(&self, sample_rate: u32) -> Made {
         let filter = self
             .stations
             .iter()

@@ -1,26 +1,33 @@
 //! The modes, each behind the same small interface.
 
 mod amtor;
+mod auto;
+mod band;
 mod multimon;
 mod packet;
 mod pocsag;
 mod rtty;
+mod teleprinter_search;
 mod ysf;
 
-use std::path::PathBuf;
+pub(crate) use auto::AUTO;
+pub(crate) use band::{Band, Keying, Sideband, SidebandOption, Ssb, Tuned};
 
-use anyhow::Result;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use anyhow::{Result, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgMatches, Args, Command};
+use clap::{ArgMatches, Args, Command, FromArgMatches};
 use markspace::dsp::{Complex32, ConfigError};
 
 use crate::attachments::Destination;
-use crate::failure::usage;
 use crate::messages::Messages;
 use crate::report::Event;
 use crate::signal::Output;
 
 pub(crate) const MODES: &[Mode] = &[
+    AUTO,
     packet::AFSK_1200,
     packet::AFSK_300,
     packet::G3RUH,
@@ -80,6 +87,48 @@ impl Mode {
     }
 }
 
+/// A mode to receive, with its options.
+#[derive(Clone)]
+pub(crate) struct Selection {
+    pub(crate) mode: &'static str,
+    pub(crate) options: Rc<dyn DecodeOptions>,
+    pub(crate) sideband: Option<Sideband>,
+}
+
+impl Selection {
+    pub(crate) fn from_matches(mode: &str, matches: &ArgMatches) -> Result<Self> {
+        let mode = Mode::named(mode);
+        let options: Rc<dyn DecodeOptions> = (mode.decode.parse)(matches)?.into();
+        // What fails at the highest sample rate is the fault of the options, not of an input.
+        options.decoder(*markspace::dsp::SAMPLE_RATES.end())?;
+        Ok(Self {
+            mode: mode.name,
+            options,
+            sideband: SidebandOption::from_arg_matches(matches)?.sideband,
+        })
+    }
+
+    /// Reads what would follow `decode` on the command line, such as `rtty --baud 50`.
+    pub(crate) fn parse(words: &str) -> Result<Self> {
+        let name = words.split_whitespace().next().unwrap_or_default();
+        let mode = MODES.iter().find(|mode| mode.name == name).ok_or_else(|| {
+            let names: Vec<_> = MODES.iter().map(|mode| mode.name).collect();
+            anyhow!("there is no mode '{name}'; the modes are {}", names.join(", "))
+        })?;
+        let command = mode.command::<SidebandOption, _>(&mode.decode).disable_help_flag(true);
+        let matches =
+            command.try_get_matches_from(words.split_whitespace()).map_err(first_paragraph)?;
+        Self::from_matches(name, &matches)
+    }
+}
+
+/// One of clap's errors without its usage, which would be that of a command that does not exist.
+fn first_paragraph(error: clap::Error) -> anyhow::Error {
+    let text = error.to_string();
+    let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+    anyhow!(cause.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
 /// A parser for one of a few named values.
 fn one_of<T: Copy + Send + Sync>(
     choices: &'static [(&str, T)],
@@ -89,12 +138,22 @@ fn one_of<T: Copy + Send + Sync>(
     })
 }
 
-pub(crate) trait DecodeOptions {
-    fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError>;
+pub(crate) type Made<Sample = f32> = Result<Box<dyn Decoder<Sample>>, ConfigError>;
 
-    fn iq_decoder(&self, _sample_rate: u32) -> Result<Box<dyn Decoder<Complex32>>> {
-        Err(usage("this mode takes audio, not IQ"))
+pub(crate) trait DecodeOptions {
+    fn decoder(&self, sample_rate: u32) -> Made;
+
+    /// For IQ with the channel at its centre. A mode that is sent in [`Band::Ssb`] has none.
+    fn iq_decoder(&self, _sample_rate: u32) -> Option<Made<Complex32>> {
+        None
     }
+
+    fn band(&self) -> Band {
+        Band::FM
+    }
+
+    /// What `scope` should draw.
+    fn keying(&self) -> Option<Keying>;
 
     /// What to write to files, and where.
     fn destination(&self) -> Option<Destination<'_>> {
@@ -122,8 +181,9 @@ macro_rules! adapt {
                 self.0.flush(|received| events.extend((self.1)(received)));
             }
         }
-        let adapter = Adapter(<$receiver>::new($config)?, $convert);
-        Ok(Box::new(adapter) as Box<dyn Decoder<$sample>>)
+        let convert = $convert;
+        <$receiver>::new($config)
+            .map(|receiver| Box::new(Adapter(receiver, convert)) as Box<dyn Decoder<$sample>>)
     }};
 }
 use adapt;

@@ -6,11 +6,13 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use clap::Args;
 use markspace::ax25::{self, Config, Escaped, Frame, Modem, Received, SendError, Tones};
+use markspace::dsp::modulate::Pulse;
 use markspace::dsp::{Complex32, ConfigError};
 use serde_json::json;
 
 use super::{
-    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, adapt, decoding, encoding,
+    Band, DecodeOptions, Decoder, EncodeOptions, Keying, Made, Mode, Sideband, Signal, Ssb,
+    Transmission, adapt, decoding, encoding,
 };
 use crate::attachments::{Attachment, Destination};
 use crate::messages::Messages;
@@ -45,6 +47,9 @@ pub(super) const G3RUH: Mode = Mode {
     decode: decoding::<Decode<G3ruh>>(&["markspace decode g3ruh satellite.wav --baud 4800 --json"]),
     encode: encoding::<Encode<G3ruh>>(&["markspace encode g3ruh -o frames.wav --hex < frames.txt"]),
 };
+
+/// Slower AFSK is HF packet, which is sent in SSB.
+const SLOWEST_FM_AFSK: f32 = 600.0;
 
 trait ModemOptions: Args {
     fn modem(&self) -> Modem;
@@ -104,12 +109,29 @@ impl<M: ModemOptions> Decode<M> {
 }
 
 impl<M: ModemOptions> DecodeOptions for Decode<M> {
-    fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
+    fn band(&self) -> Band {
+        match self.modem.modem() {
+            Modem::Afsk { baud, tones } if baud < SLOWEST_FM_AFSK => {
+                Band::Ssb(Ssb::around(tones, Sideband::Usb))
+            }
+            Modem::Afsk { .. } => Band::FM,
+            modem => Band::Channel { bandwidth_hz: Band::FM_WIDTH.max(2.0 * modem.baud()) },
+        }
+    }
+
+    fn keying(&self) -> Option<Keying> {
+        Some(match self.modem.modem() {
+            Modem::Afsk { baud, tones } => Keying::Tones { baud, tones },
+            modem => Keying::Direct { baud: modem.baud(), pulse: Pulse::RaisedCosine(0.5) },
+        })
+    }
+
+    fn decoder(&self, sample_rate: u32) -> Made {
         adapt!(ax25::Receiver, f32, Received<'_>, self.config(sample_rate), event)
     }
 
-    fn iq_decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder<Complex32>>> {
-        adapt!(ax25::IqReceiver, Complex32, Received<'_>, self.config(sample_rate), event)
+    fn iq_decoder(&self, sample_rate: u32) -> Option<Made<Complex32>> {
+        Some(adapt!(ax25::IqReceiver, Complex32, Received<'_>, self.config(sample_rate), event))
     }
 
     fn destination(&self) -> Option<Destination<'_>> {
@@ -140,6 +162,7 @@ fn event(received: Received<'_>) -> Option<Event> {
     let mark = if received.reception().corrected_bits > 0 { "(repaired) " } else { "" };
     let event = Event::new("frame", received.reception(), fields)
         .with_line(format_args!("{mark}{received}"))
+        .identified_by(hex::encode(received.bytes()))
         .with_attachment(Attachment::Packet(received.bytes().to_vec()));
     Some(event)
 }

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, anyhow};
 use clap::{Args, ValueEnum};
+use markspace::dsp::modulate::Pulse;
 use markspace::dsp::{Complex32, ConfigError};
 use markspace::pocsag::{
     self, Baud, Charset, Coding, Config, Function, Page, PageError, Received, SendError, skyper,
@@ -9,8 +10,8 @@ use markspace::pocsag::{
 use serde_json::json;
 
 use super::{
-    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, adapt, decoding, encoding,
-    one_of,
+    DecodeOptions, Decoder, EncodeOptions, Keying, Made, Mode, Signal, Transmission, adapt,
+    decoding, encoding, one_of,
 };
 use crate::messages::Messages;
 use crate::report::Event;
@@ -67,18 +68,29 @@ struct Decode {
     /// How to read messages
     #[arg(long, default_value = "auto")]
     coding: CodingChoice,
-    /// Print lines for another program to read
-    #[arg(long, value_name = "STYLE", conflicts_with = "json")]
+    /// Print lines for another program to read, unless --json is given
+    #[arg(long, value_name = "STYLE")]
     output: Option<Style>,
 }
 
 impl DecodeOptions for Decode {
-    fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
+    fn keying(&self) -> Option<Keying> {
+        let baud = self.baud.unwrap_or(Baud::B1200).get().into();
+        Some(Keying::Direct { baud, pulse: Pulse::Rounded(0.3) })
+    }
+
+    fn decoder(&self, sample_rate: u32) -> Made {
         adapt!(pocsag::Receiver, f32, Received<'_>, self.config(sample_rate), self.events())
     }
 
-    fn iq_decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder<Complex32>>> {
-        adapt!(pocsag::IqReceiver, Complex32, Received<'_>, self.config(sample_rate), self.events())
+    fn iq_decoder(&self, sample_rate: u32) -> Option<Made<Complex32>> {
+        Some(adapt!(
+            pocsag::IqReceiver,
+            Complex32,
+            Received<'_>,
+            self.config(sample_rate),
+            self.events()
+        ))
     }
 }
 
@@ -102,27 +114,28 @@ impl Decode {
         let text = page.text_as(coding.unwrap_or(Coding::Alphanumeric), self.charset);
         let skyper = skyper::Message::read(&page).map(|message| message.to_string());
         let baud = page.baud().map_or(0, Baud::get);
+        let coding_name = match coding {
+            None => page.is_complete().then_some("tone"),
+            Some(Coding::Numeric) => Some("numeric"),
+            Some(Coding::Alphanumeric) => Some("alpha"),
+        };
         let fields = json!({
-                    "address": page.address().get(),
-                    "function": page.function().get(),
-                    "baud": baud,
-                    "text": text.clone().collect::<String>(),
-                    "complete": page.is_complete(),
-                    "coding": match coding {
-                        None if page.is_complete() => Some("tone"),
-        None => None,
-                        Some(Coding::Numeric) => Some("numeric"),
-                        Some(Coding::Alphanumeric) => Some("alpha"),
-                    },
-                    "inverted": page.is_inverted(),
-                    "skyper": skyper,
-                });
+            "address": page.address().get(),
+            "function": page.function().get(),
+            "baud": baud,
+            "text": text.clone().collect::<String>(),
+            "complete": page.is_complete(),
+            "coding": coding_name,
+            "inverted": page.is_inverted(),
+            "skyper": skyper,
+        });
         let empty = if page.is_complete() { "(tone only)" } else { "(no message)" };
-        let event = Event::new("page", page.reception(), fields);
+        let event = Event::new("page", page.reception(), fields)
+            .identified_by(format!("{} {text}", page.address()));
         if let Some(Style::Multimon) = self.output {
             return super::multimon::line(&page, coding, self.charset)
                 .into_iter()
-                .fold(event, Event::with_line);
+                .fold(event.for_a_program(), Event::with_line);
         }
         let damaged = if page.is_complete() { "" } else { "(damaged) " };
         let shown = skyper.unwrap_or_else(|| coding.map_or(empty.into(), |_| text.to_string()));

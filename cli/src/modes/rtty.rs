@@ -9,8 +9,8 @@ use markspace::baudot::{
 use markspace::dsp::ConfigError;
 
 use super::{
-    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, adapt, decoding, encoding,
-    one_of,
+    Band, DecodeOptions, Decoder, EncodeOptions, Keying, Made, Mode, Sideband, Signal, Ssb,
+    Transmission, adapt, decoding, encoding, one_of,
 };
 use crate::messages::Messages;
 use crate::report::Event;
@@ -74,6 +74,13 @@ impl ToneOptions {
         let tones = self.centre.map_or(tones, |centre| tones.centred_on(centre));
         if self.reverse { tones.reversed() } else { tones }
     }
+
+    /// The sideband puts mark on the higher radio frequency, or with `--reverse` on the lower.
+    pub(super) fn band(self, usual: Tones) -> Band {
+        let tones = self.apply(usual);
+        let is_upper = (tones.mark_hz > tones.space_hz) != self.reverse;
+        Band::Ssb(Ssb::around(tones, if is_upper { Sideband::Usb } else { Sideband::Lsb }))
+    }
 }
 
 #[derive(Debug, Args)]
@@ -123,7 +130,21 @@ struct Decode {
 }
 
 impl DecodeOptions for Decode {
-    fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
+    fn band(&self) -> Band {
+        let Line { preset, tones, .. } = self.line;
+        // The weather service alone sends mark on the lower frequency.
+        if preset == Preset::GermanWeather && tones.mark.is_none() {
+            return Band::Ssb(Ssb::around(self.line.config(0).tones(), Sideband::Usb));
+        }
+        tones.band(Config::new(0).with_preset(preset).tones())
+    }
+
+    fn keying(&self) -> Option<Keying> {
+        let config = self.line.config(0);
+        Some(Keying::Teleprinter { baud: config.baud(), tones: config.tones() })
+    }
+
+    fn decoder(&self, sample_rate: u32) -> Made {
         let config = self.line.config(sample_rate).with_squelch(!self.no_squelch);
         let config = if self.no_usos { config.with_unshift_on_space(false) } else { config };
         adapt!(baudot::Receiver, f32, Received, config, event)

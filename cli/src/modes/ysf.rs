@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use markspace::ax25::Escaped;
+use markspace::dsp::modulate::Pulse;
 use markspace::dsp::{Complex32, ConfigError};
 use markspace::ysf::{
     self, Call, CallMode, Callsign, Command, Config, DataType, Deviation, DgId, Frame, Position,
@@ -14,7 +15,8 @@ use markspace::ysf::{
 use serde_json::{Value, json};
 
 use super::{
-    DecodeOptions, Decoder, EncodeOptions, Mode, Signal, Transmission, adapt, decoding, encoding,
+    DecodeOptions, Decoder, EncodeOptions, Keying, Made, Mode, Signal, Transmission, adapt,
+    decoding, encoding,
 };
 use crate::attachments::{Attachment, Destination};
 use crate::failure::usage;
@@ -49,12 +51,16 @@ struct Decode {
 }
 
 impl DecodeOptions for Decode {
-    fn decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder>, ConfigError> {
+    fn keying(&self) -> Option<Keying> {
+        Some(Keying::Direct { baud: 4800.0, pulse: Pulse::RootRaisedCosine(0.2) })
+    }
+
+    fn decoder(&self, sample_rate: u32) -> Made {
         adapt!(ysf::Receiver, f32, Received<'_>, Config::new(sample_rate), event)
     }
 
-    fn iq_decoder(&self, sample_rate: u32) -> Result<Box<dyn Decoder<Complex32>>> {
-        adapt!(ysf::IqReceiver, Complex32, Received<'_>, Config::new(sample_rate), event)
+    fn iq_decoder(&self, sample_rate: u32) -> Option<Made<Complex32>> {
+        Some(adapt!(ysf::IqReceiver, Complex32, Received<'_>, Config::new(sample_rate), event))
     }
 
     fn destination(&self) -> Option<Destination<'_>> {

@@ -19,6 +19,8 @@ pub(super) struct Compressed {
     /// The frames that the header promises and that have not come.
     missing: u64,
     damaged_packets: u64,
+    /// Whether the format marks its end, and that mark has not come.
+    awaits_end: bool,
 }
 
 /// Whether the input starts as one of these formats does. Symphonia would search a megabyte for a
@@ -46,7 +48,8 @@ impl Compressed {
             channels: parameters.channels.as_ref().context("it gives no channels")?.count(),
         };
         let (track, missing) = (track.id, track.num_frames.unwrap_or(0));
-        Ok(Self { format, decoder, track, layout, missing, damaged_packets: 0 })
+        let awaits_end = format.format_info().short_name == "ogg";
+        Ok(Self { format, decoder, track, layout, missing, damaged_packets: 0, awaits_end })
     }
 }
 
@@ -61,7 +64,10 @@ impl Source for Compressed {
             let packet = match self.format.next_packet() {
                 Ok(Some(packet)) if packet.track_id == self.track => packet,
                 Ok(Some(_)) => continue,
-                Ok(None) => break,
+                Ok(None) => {
+                    self.awaits_end = false;
+                    break;
+                }
                 Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => break,
                 Err(error) => return Err(error.into()),
             };
@@ -82,6 +88,7 @@ impl Source for Compressed {
         // Lossy codecs count their padding, which is under a quarter of a second.
         let seconds = self.missing as f64 / f64::from(self.layout.sample_rate);
         match self.damaged_packets {
+            0 if self.awaits_end => Some("it is cut off before its last page".into()),
             0 => (seconds > 0.25)
                 .then(|| format!("it holds {seconds:.2} s less than its header gives")),
             count => Some(format!("{count} damaged packets were skipped")),

@@ -1,126 +1,34 @@
-//! Opens an input, whatever it is, and gives one channel of it.
+//! An input, whatever it is, as blocks of audio or IQ.
 
-use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-
 use markspace::dsp::Complex32;
 
-use super::compressed::{Compressed, is_compressed};
-use super::pcm::{Encoding, Pcm};
-use super::{Layout, Source, is_standard, wav};
+use super::open::{Opened, open};
+use super::{Frequency, InputOptions, Tuning, is_standard};
 use crate::failure::remark;
+use crate::interrupt;
 
 const MOST_CHANNELS: usize = 64;
-/// Enough to tell every format by.
-const MAGIC_LEN: u64 = 12;
 
-/// The forms of headerless samples, all little-endian.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-enum RawFormat {
-    /// 16-bit signed audio, as from rtl_fm
-    S16,
-    /// 32-bit floating-point audio
-    F32,
-    /// 8-bit unsigned IQ, as from rtl_sdr
-    Cu8,
-    /// 8-bit signed IQ
-    Cs8,
-    /// 16-bit signed IQ
-    Cs16,
-    /// 32-bit floating-point IQ
-    Cf32,
-}
-
-#[derive(Clone, Debug, clap::Args)]
-#[command(next_help_heading = "Input")]
-pub(crate) struct InputOptions {
-    /// The form of headerless samples. Audio files are recognised by their content
-    #[arg(long, requires = "rate")]
-    format: Option<RawFormat>,
-    /// The sample rate of headerless samples
-    #[arg(long, value_name = "HZ", requires = "format")]
-    rate: Option<u32>,
-    /// The channel to read, where 1 is the left [default: the loudest]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
-    channel: Option<u8>,
-}
-
-impl InputOptions {
-    pub(crate) fn is_iq(&self) -> bool {
-        self.format.is_some_and(|format| !matches!(format, RawFormat::S16 | RawFormat::F32))
-    }
-}
-
-/// Audio or IQ.
-pub(crate) trait Sample: Sized {
-    /// The samples that have arrived, or `None` at the end.
-    fn read(input: &mut Input) -> Result<Option<&[Self]>>;
-}
-
-impl Sample for f32 {
-    fn read(input: &mut Input) -> Result<Option<&[Self]>> {
-        input.read()
-    }
-}
-
-impl Sample for Complex32 {
-    fn read(input: &mut Input) -> Result<Option<&[Self]>> {
-        Ok(input.advance()?.then(|| {
-            input.iq.clear();
-            input
-                .iq
-                .extend(input.interleaved.as_chunks().0.iter().map(|&[re, im]| Self::new(re, im)));
-            &input.iq[..]
-        }))
-    }
+/// The samples that have arrived.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Block<'a> {
+    /// One piece for each of [`Input::channels`].
+    Audio(&'a [Vec<f32>]),
+    Iq(&'a [Complex32]),
 }
 
 pub(crate) struct Input {
     name: String,
-    source: Box<dyn Source>,
-    channel: Option<usize>,
-    last_channel: Option<usize>,
-    energies: Vec<f64>,
+    opened: Opened,
+    channels: Range<usize>,
+    frames: u64,
     interleaved: Vec<f32>,
-    mono: Vec<f32>,
+    audio: Vec<Vec<f32>>,
     iq: Vec<Complex32>,
-}
-
-fn open_source(path: &Path, options: &InputOptions) -> Result<Box<dyn Source>> {
-    let mut reader: Box<dyn Read + Send + Sync> =
-        if is_standard(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-    let mut start = Vec::new();
-    reader.by_ref().take(MAGIC_LEN).read_to_end(&mut start)?;
-    ensure!(!start.is_empty(), "it is empty");
-    if wav::is_wav(&start) {
-        let header = wav::read_header(&mut reader, &mut start)?;
-        if options.format.is_some() {
-            remark(format_args!(
-                "{}: it has a WAV header, so --format and --rate are ignored",
-                Input::name_of(path)
-            ));
-        }
-        if let Some(encoding) = header.encoding {
-            return Ok(Box::new(Pcm::new(reader, encoding, header.layout, header.data_len)));
-        }
-    } else if let (Some(format), Some(sample_rate)) = (options.format, options.rate) {
-        let encoding = match format {
-            RawFormat::Cu8 => Encoding::U8,
-            RawFormat::Cs8 => Encoding::S8,
-            RawFormat::S16 | RawFormat::Cs16 => Encoding::S16,
-            RawFormat::F32 | RawFormat::Cf32 => Encoding::F32,
-        };
-        let layout = Layout { sample_rate, channels: if options.is_iq() { 2 } else { 1 } };
-        return Ok(Box::new(Pcm::new(Cursor::new(start).chain(reader), encoding, layout, None)));
-    } else if !is_compressed(&start) {
-        bail!(
-            "it is not WAV, FLAC, Ogg Vorbis, MP3 or AIFF; for headerless samples give --format and --rate"
-        );
-    }
-    Ok(Box::new(Compressed::open(Cursor::new(start).chain(reader))?))
 }
 
 impl Input {
@@ -130,29 +38,29 @@ impl Input {
 
     pub(crate) fn open(path: &Path, options: &InputOptions) -> Result<Self> {
         let name = Self::name_of(path);
-        let source = open_source(path, options).with_context(|| name.clone())?;
-        let channels = source.layout().channels;
+        let opened = open(path, options).with_context(|| name.clone())?;
+        let count = opened.source.layout().channels;
         ensure!(
-            (1..=MOST_CHANNELS).contains(&channels),
-            "{name}: it has {channels} channels, but must have from 1 to {MOST_CHANNELS}"
+            (1..=MOST_CHANNELS).contains(&count),
+            "{name}: it has {count} channels, but must have from 1 to {MOST_CHANNELS}"
         );
-        ensure!(
-            channels == 2 || !options.is_iq(),
-            "{name}: IQ needs two channels, but it has {channels}"
-        );
-        let channel = options.channel.map(|number| usize::from(number) - 1);
-        if let Some(channel) = channel.filter(|&channel| channel >= channels) {
-            bail!("{name}: there is no channel {}; it has {channels}", channel + 1);
-        }
-        let energies = vec![0.0; channels];
+        ensure!(count == 2 || !opened.is_iq, "{name}: IQ needs two channels, but it has {count}");
+        ensure!(opened.source.layout().sample_rate > 0, "{name}: its sample rate is 0");
+        let channels = match options.channel.map(usize::from) {
+            Some(number) if number > count => {
+                bail!("{name}: there is no channel {number}; it has {count}")
+            }
+            Some(number) => number - 1..number,
+            None => 0..count,
+        };
+        let audio = vec![Vec::new(); channels.len()];
         Ok(Self {
             name,
-            source,
-            channel,
-            last_channel: None,
-            energies,
+            opened,
+            channels,
+            frames: 0,
             interleaved: Vec::new(),
-            mono: Vec::new(),
+            audio,
             iq: Vec::new(),
         })
     }
@@ -162,56 +70,102 @@ impl Input {
     }
 
     pub(crate) fn sample_rate(&self) -> u32 {
-        self.source.layout().sample_rate
+        self.opened.source.layout().sample_rate
+    }
+
+    pub(crate) fn is_iq(&self) -> bool {
+        self.opened.is_iq
+    }
+
+    /// Whether it may never end.
+    pub(crate) fn is_live(&self) -> bool {
+        self.opened.is_live
+    }
+
+    /// Where a frequency lies in the IQ. Without one, the centre.
+    pub(crate) fn tuning(&self, frequency: Option<Frequency>) -> Result<Tuning> {
+        let centre_hz = self.opened.centre_hz;
+        frequency.map_or(Ok(Tuning { centre_hz, offset_hz: 0.0 }), |frequency| {
+            frequency.within(centre_hz, self.sample_rate())
+        })
+    }
+
+    /// The audio channels that are read, counted from 1. A mono input's has no number.
+    pub(crate) fn channels(&self) -> impl Iterator<Item = Option<usize>> + use<> {
+        let has_several = self.opened.source.layout().channels > 1;
+        self.channels.clone().map(move |channel| has_several.then_some(channel + 1))
+    }
+
+    /// How much has been read.
+    pub(crate) fn seconds(&self) -> f64 {
+        self.frames as f64 / f64::from(self.sample_rate())
     }
 
     /// At the end, says what was wrong with the input, if it could be read all the same.
     pub(crate) fn warn(&self) {
-        if let Some(warning) = self.source.warning() {
+        if let Some(warning) =
+            self.opened.source.warning().filter(|_| self.is_live() || !interrupt::is_requested())
+        {
             remark(format_args!("{}: {warning}", self.name));
         }
     }
 
-    /// Which of several audio channels was read last, counted from 1.
-    pub(crate) fn channel_read(&self) -> Option<usize> {
-        self.last_channel.map(|channel| channel + 1)
-    }
-
-    /// Reads what has arrived, and returns whether there was any.
-    fn advance(&mut self) -> Result<bool> {
-        self.source.read(&mut self.interleaved).with_context(|| self.name.clone())?;
-        Ok(!self.interleaved.is_empty())
-    }
-
-    /// The audio that has arrived, or `None` at the end.
-    pub(crate) fn read(&mut self) -> Result<Option<&[f32]>> {
-        if !self.advance()? {
+    /// What has arrived, or `None` at the end and when the program is interrupted.
+    pub(crate) fn read(&mut self) -> Result<Option<Block<'_>>> {
+        if interrupt::is_requested() {
             return Ok(None);
         }
-        let channels = self.energies.len();
-        if channels == 1 {
-            return Ok(Some(&self.interleaved));
+        self.opened.source.read(&mut self.interleaved).with_context(|| self.name.clone())?;
+        if self.interleaved.is_empty() {
+            return Ok(None);
         }
-        let channel = self.channel.unwrap_or_else(|| self.loudest());
-        self.last_channel = Some(channel);
-        self.mono.clear();
-        self.mono.extend(self.interleaved.iter().skip(channel).step_by(channels));
-        Ok(Some(&self.mono))
+        let count = self.opened.source.layout().channels;
+        self.frames += (self.interleaved.len() / count) as u64;
+        if self.opened.is_iq {
+            let pairs = self.interleaved.as_chunks().0.iter();
+            self.iq.clear();
+            self.iq.extend(pairs.map(|&[re, im]| Complex32::new(re, im)));
+            return Ok(Some(Block::Iq(&self.iq)));
+        }
+        if count == 1 {
+            std::mem::swap(&mut self.audio[0], &mut self.interleaved);
+        } else {
+            for (audio, channel) in self.audio.iter_mut().zip(self.channels.clone()) {
+                audio.clear();
+                audio.extend(self.interleaved.iter().skip(channel).step_by(count));
+            }
+        }
+        Ok(Some(Block::Audio(&self.audio)))
     }
+}
 
-    /// The channel with the most energy so far. An earlier one keeps it against one up to 3 dB
-    /// louder, so that two copies of a signal are not swapped back and forth.
-    fn loudest(&mut self) -> usize {
-        let channels = self.energies.len();
-        for (channel, energy) in self.energies.iter_mut().enumerate() {
-            let samples = self.interleaved.iter().skip(channel).step_by(channels);
+/// Picks the audio channel with the most energy so far, for a command that can use only one.
+#[derive(Debug, Default)]
+pub(crate) struct Loudest {
+    energies: Vec<f64>,
+}
+
+impl Loudest {
+    /// An earlier channel keeps its place against one up to 3 dB louder, so that two copies of a
+    /// signal are not swapped back and forth.
+    pub(crate) fn index(&mut self, channels: &[Vec<f32>]) -> usize {
+        if channels.len() == 1 {
+            return 0;
+        }
+        self.energies.resize(channels.len(), 0.0);
+        for (samples, energy) in channels.iter().zip(&mut self.energies) {
             let samples =
-                samples.filter(|sample| sample.is_finite()).map(|&sample| f64::from(sample));
+                samples.iter().filter(|sample| sample.is_finite()).map(|&sample| f64::from(sample));
             // DC is no signal.
             let mean = samples.clone().sum::<f64>() / samples.clone().count().max(1) as f64;
             *energy += samples.map(|sample| (sample - mean).powi(2)).sum::<f64>();
         }
         let most = self.energies.iter().copied().fold(0.0, f64::max);
         self.energies.iter().position(|&energy| 2.0 * energy >= most).unwrap_or(0)
+    }
+
+    /// IQ has no audio.
+    pub(crate) fn pick<'a>(&mut self, block: Block<'a>) -> &'a [f32] {
+        if let Block::Audio(channels) = block { &channels[self.index(channels)] } else { &[] }
     }
 }

@@ -1,13 +1,21 @@
 //! Samples in from files and pipes, and out to them.
 
+#[cfg_attr(not(feature = "soundcard"), path = "no_card.rs")]
+pub(crate) mod card;
 mod compressed;
+mod frequency;
 mod input;
+mod open;
 mod output;
 mod pcm;
+mod pipe;
+mod sigmf;
 mod wav;
 
-pub(crate) use input::{Input, InputOptions, Sample};
-pub(crate) use output::{Output, OutputOptions, ensure_not_an_input};
+pub(crate) use frequency::{Frequency, Tuning};
+pub(crate) use input::{Block, Input, Loudest};
+pub(crate) use open::InputOptions;
+pub(crate) use output::{NewFile, Output, OutputOptions, ensure_not_an_input};
 
 use std::path::Path;
 
@@ -16,6 +24,11 @@ use anyhow::Result;
 /// Whether a path on the command line means standard input or output.
 pub(crate) fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
+}
+
+/// The sound card that a path on the command line means, if any. The default one has no name.
+fn card_name(path: &Path) -> Option<&str> {
+    path.to_str()?.strip_prefix("card:")
 }
 
 /// The shape of a stream of samples.

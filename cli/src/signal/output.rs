@@ -1,4 +1,4 @@
-//! Writes audio to a file, which appears only once it is whole, or to a pipe.
+//! Writes audio to a file, which appears only once it is whole, to a pipe or to a sound card.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -9,8 +9,10 @@ use hound::{SampleFormat, WavSpec, WavWriter};
 use same_file::Handle;
 use tempfile::TempPath;
 
-use super::is_standard;
+use super::card::Playback;
+use super::{card_name, is_standard};
 use crate::failure::{remark, usage};
+use crate::interrupt;
 
 /// A WAV file's lengths are 32 bits. This is 12 hours at 48 kHz.
 const MOST_WAV_SAMPLES: u32 = (u32::MAX - 64) / 2;
@@ -26,7 +28,7 @@ enum RawFormat {
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Output")]
 pub(crate) struct OutputOptions {
-    /// The 16-bit WAV file to write, or - for standard output
+    /// The 16-bit WAV file to write, - for standard output, or card:NAME for a sound card
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: PathBuf,
     /// Write headerless samples of this form instead
@@ -51,30 +53,66 @@ pub(crate) fn ensure_not_an_input(output: &Path, inputs: &[PathBuf]) -> Result<(
 enum Writer {
     Wav(WavWriter<BufWriter<File>>),
     Stream(BufWriter<Box<dyn Write>>, RawFormat),
+    Card(Playback),
 }
 
 pub(crate) struct Output {
     writer: Writer,
     name: String,
-    /// The file being written, and the one that it will become.
-    rename: Option<(TempPath, PathBuf)>,
+    file: Option<NewFile>,
     clipped: u64,
 }
 
-/// Opens a temporary file beside `path`, or `path` itself if that is a device or a named pipe.
-fn create_file(path: &Path) -> Result<(File, Option<(TempPath, PathBuf)>)> {
-    if path.exists() && !path.is_file() {
-        return Ok((File::options().write(true).open(path)?, None));
+/// A file that appears under its name only once it is whole.
+pub(crate) struct NewFile {
+    /// The file being written, and the one that it will become. A device or a named pipe has none.
+    rename: Option<(TempPath, PathBuf)>,
+}
+
+impl NewFile {
+    pub(crate) fn create(path: &Path) -> Result<(Self, File)> {
+        if path.exists() && !path.is_file() {
+            return Ok((Self { rename: None }, File::options().write(true).open(path)?));
+        }
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let folder = target.parent().unwrap_or(Path::new("."));
+        ensure!(folder.as_os_str().is_empty() || folder.is_dir(), "its folder does not exist");
+        // Made as any new file is, so that it has the usual permissions.
+        let temporary = tempfile::Builder::new()
+            .prefix(".markspace-")
+            .make_in(folder, |path| File::create_new(path))?;
+        let (file, temporary) = temporary.into_parts();
+        Ok((Self { rename: Some((temporary, target)) }, file))
     }
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = target.parent().unwrap_or(Path::new("."));
-    ensure!(folder.as_os_str().is_empty() || folder.is_dir(), "its folder does not exist");
-    // Made as any new file is, so that it has the usual permissions.
-    let temporary = tempfile::Builder::new()
-        .prefix(".markspace-")
-        .make_in(folder, |path| File::create_new(path))?;
-    let (file, temporary) = temporary.into_parts();
-    Ok((file, Some((temporary, target))))
+
+    pub(crate) fn finish(self) -> Result<()> {
+        Ok(self.rename.map_or(Ok(()), |(temporary, target)| temporary.persist(target))?)
+    }
+}
+
+impl Writer {
+    fn write(&mut self, samples: &[f32]) -> Result<()> {
+        let mut quantised =
+            samples.iter().map(|sample| (sample * f32::from(i16::MAX)).round() as i16);
+        match self {
+            Self::Wav(writer) => {
+                let total = u64::from(writer.len()) + samples.len() as u64;
+                ensure!(
+                    total <= MOST_WAV_SAMPLES.into(),
+                    "a WAV file holds at most 4 GiB; use --raw"
+                );
+                quantised.try_for_each(|sample| writer.write_sample(sample))?;
+            }
+            Self::Stream(writer, RawFormat::S16) => {
+                quantised.try_for_each(|sample| writer.write_all(&sample.to_le_bytes()))?;
+            }
+            Self::Stream(writer, RawFormat::F32) => {
+                samples.iter().try_for_each(|sample| writer.write_all(&sample.to_le_bytes()))?;
+            }
+            Self::Card(playback) => playback.write(samples)?,
+        }
+        Ok(())
+    }
 }
 
 impl Output {
@@ -97,9 +135,13 @@ impl Output {
                 return Err(usage("standard output is a terminal; pipe it, or name a file"));
             }
             let writer = stream(Box::new(io::stdout()))?;
-            return Ok(Self { writer, name: "standard output".into(), rename: None, clipped: 0 });
+            return Ok(Self { writer, name: "standard output".into(), file: None, clipped: 0 });
         }
         let name = options.output.display().to_string();
+        if let Some(card) = card_name(&options.output) {
+            let playback = Playback::open(card, sample_rate).with_context(|| name.clone())?;
+            return Ok(Self { writer: Writer::Card(playback), name, file: None, clipped: 0 });
+        }
         let extension = options.output.extension().map(|text| text.to_ascii_lowercase());
         if extension.is_some_and(|extension| {
             ["aiff", "flac", "mp3", "ogg"].iter().any(|other| extension == *other)
@@ -108,40 +150,18 @@ impl Output {
                 "{name}: only WAV and headerless samples can be written"
             )));
         }
-        let (file, rename) = create_file(&options.output).with_context(|| name.clone())?;
-        let writer = match (&rename, options.raw) {
+        let (new, file) = NewFile::create(&options.output).with_context(|| name.clone())?;
+        let writer = match (&new.rename, options.raw) {
             (Some(_), None) => Writer::Wav(WavWriter::new(BufWriter::new(file), spec)?),
             _ => stream(Box::new(file))?,
         };
-        Ok(Self { writer, name, rename, clipped: 0 })
+        Ok(Self { writer, name, file: Some(new), clipped: 0 })
     }
 
     pub(crate) fn write(&mut self, samples: &[f32]) -> Result<()> {
-        samples
-            .iter()
-            .try_for_each(|&sample| self.write_one(sample))
-            .with_context(|| self.name.clone())
-    }
-
-    fn write_one(&mut self, sample: f32) -> Result<()> {
-        let mut quantised = || {
-            self.clipped += u64::from(sample.abs() > 1.0);
-            (sample * f32::from(i16::MAX)).round() as i16
-        };
-        match &mut self.writer {
-            Writer::Wav(writer) => {
-                ensure!(
-                    writer.len() < MOST_WAV_SAMPLES,
-                    "a WAV file holds at most 4 GiB; use --raw"
-                );
-                writer.write_sample(quantised())?;
-            }
-            Writer::Stream(writer, RawFormat::S16) => {
-                writer.write_all(&quantised().to_le_bytes())?
-            }
-            Writer::Stream(writer, RawFormat::F32) => writer.write_all(&sample.to_le_bytes())?,
-        }
-        Ok(())
+        interrupt::check()?;
+        self.clipped += samples.iter().filter(|sample| sample.abs() > 1.0).count() as u64;
+        self.writer.write(samples).with_context(|| self.name.clone())
     }
 
     /// Writes all the audio that a transmitter's `fill` has.
@@ -163,10 +183,9 @@ impl Output {
         match self.writer {
             Writer::Wav(writer) => writer.finalize().with_context(name)?,
             Writer::Stream(mut writer, _) => writer.flush().with_context(name)?,
+            Writer::Card(mut playback) => playback.drain().with_context(name)?,
         }
-        if let Some((temporary, target)) = self.rename {
-            temporary.persist(target).with_context(name)?;
-        }
+        self.file.map_or(Ok(()), NewFile::finish).with_context(name)?;
         if self.clipped > 0 {
             remark(format_args!("{}: {} samples were clipped", self.name, self.clipped));
         }

@@ -12,6 +12,8 @@ const READ_SIZE: usize = 32 << 10;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Encoding {
     U8,
+    /// As from an RTL dongle, whose zero lies between two codes.
+    CentredU8,
     S8,
     S16,
     S24,
@@ -23,7 +25,7 @@ pub(super) enum Encoding {
 impl Encoding {
     fn width(self) -> usize {
         match self {
-            Self::U8 | Self::S8 => 1,
+            Self::U8 | Self::CentredU8 | Self::S8 => 1,
             Self::S16 => 2,
             Self::S24 => 3,
             Self::S32 | Self::F32 => 4,
@@ -38,6 +40,7 @@ impl Encoding {
         let full_32 = |bytes| i32::from_le_bytes(bytes) as f32 / 2_147_483_648.0;
         match self {
             Self::U8 => each(bytes, samples, |[byte]| (f32::from(byte) - 128.0) / 128.0),
+            Self::CentredU8 => each(bytes, samples, |[byte]| (f32::from(byte) - 127.5) / 128.0),
             Self::S16 => {
                 each(bytes, samples, |bytes| f32::from(i16::from_le_bytes(bytes)) / 32768.0)
             }

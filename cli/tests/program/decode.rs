@@ -98,6 +98,8 @@ fn wrong_usage_exits_with_2_and_a_wrong_input_with_1() {
         "a.wav: the sample rate in Hz is 48000",
     );
     folder.refuses("decode pocsag --format s16", "", 2, "--rate");
+    folder.refuses("decode pocsag --rate 8000", "", 2, "--format");
+    folder.refuses("decode aprs", "", 2, "the modes are auto, afsk1200,");
     folder.refuses("decode afsk1200 a.wav --pcap ./a.wav", "", 2, "is an input");
     assert_eq!(folder.ok("decode afsk1200 a.wav", ""), FRAME);
 }
@@ -209,5 +211,69 @@ fn iq_is_read_in_every_form() {
         assert_eq!(json!([page["text"], page["inverted"]]), json!(["Hello", false]));
         assert!((page["offset_hz"].as_f64().unwrap() - 1000.0).abs() <= 300.0, "{page}");
     }
-    folder.refuses("decode rtty iq --format cf32 --rate 48000", "", 2, "takes audio, not IQ");
+}
+
+#[test]
+fn each_side_of_stereo_is_read_and_nothing_twice() {
+    let folder = Folder::new();
+    let [one, two] = ["A>B:one", "A>B:two"].map(|frame| folder.audio("afsk1200", frame));
+    let text = folder.audio("rtty", "CQ DE N0CALL");
+    let hiss = testkit::noise(text.len(), 0.6, 1);
+    let crosstalk: Vec<f32> =
+        text.iter().zip(&hiss).map(|(text, hiss)| 0.1 * (text + hiss)).collect();
+    for (mode, sides, heard) in [
+        ("afsk1200", [&hiss, &one], "A>B:one\n"),
+        ("afsk1200", [&one, &one], "A>B:one\n"),
+        ("afsk1200", [&one, &two], "A>B:one\nA>B:two\n"),
+        ("rtty", [&hiss, &text], "CQ DE N0CALL\n"),
+        ("rtty", [&crosstalk, &text], "CQ DE N0CALL\n"),
+    ] {
+        folder.write_wav("a.wav", 48_000, &sides.map(Vec::as_slice));
+        assert_eq!(folder.ok(&format!("decode {mode} a.wav"), ""), heard);
+    }
+    assert_eq!(folder.json("decode rtty a.wav")[0]["channel"], 2);
+}
+
+#[test]
+fn when_nothing_decodes_it_says_what_it_saw() {
+    let folder = Folder::new();
+    let sitor = folder.audio("sitor-b", "CQ CQ DE N0CALL");
+    let clipped: Vec<f32> =
+        testkit::noise(48_000, 3.0, 1).iter().map(|x| x.clamp(-1.0, 1.0)).collect();
+    let treble: Vec<f32> = testkit::noise(48_000, 0.1, 1).windows(2).map(|x| x[1] - x[0]).collect();
+    let whistle: Vec<f32> =
+        (0..48_000).map(|n| 0.3 * (n as f32 * std::f32::consts::TAU / 48.0).sin()).collect();
+    for (mode, audio, hint) in [
+        ("afsk1200", &vec![0.0; 9000], "it is silent"),
+        ("afsk1200", &clipped, "it is clipped"),
+        ("afsk1200", &sitor, "this reads: markspace decode sitor-b --mark 108"),
+        ("g3ruh", &treble, "it has no bass"),
+        ("g3ruh --baud 22000", &clipped, "48000 Hz is barely enough for 22000 baud"),
+        ("rtty", &whistle, "there is a tone at 1000 Hz"),
+    ] {
+        folder.write_wav("a.wav", 48_000, &[audio]);
+        folder.refuses(&format!("decode {mode} a.wav"), "", 0, hint);
+    }
+    folder.write_wav("a.wav", 48_000, &[&sitor]);
+    assert_eq!(folder.run("decode sitor-b a.wav", "").stderr.lines().count(), 1);
+}
+
+#[test]
+#[ignore = "needs sox"]
+fn a_cut_off_ogg_file_gives_what_it_holds_and_a_warning() {
+    let folder = Folder::new();
+    folder.ok("encode afsk1200 -o a.wav", FRAME.repeat(40));
+    assert!(
+        Command::new("sox")
+            .args([folder.path("a.wav"), folder.path("a.ogg")])
+            .status()
+            .unwrap()
+            .success()
+    );
+    let whole = folder.read("a.ogg");
+    for (bytes, is_cut) in [(&whole[..], false), (&whole[..whole.len() / 2], true)] {
+        let outcome = folder.run("decode afsk1200", bytes);
+        assert!(outcome.stdout.starts_with(FRAME.as_bytes()));
+        assert_eq!(outcome.stderr.contains("cut off"), is_cut);
+    }
 }

@@ -1,12 +1,43 @@
 //! The program, as a user runs it.
 
+mod auto;
+mod band;
+#[cfg(all(feature = "soundcard", target_os = "linux"))]
+mod card;
 mod decode;
 mod encode;
+#[cfg(target_os = "linux")]
+mod manners;
+mod scope;
 mod simulate;
 
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+
+/// Sends a signal, such as `INT`, to a process.
+#[cfg(unix)]
+fn signal(child: &std::process::Child, name: &str) {
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -{name} {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
+}
+
+/// Waits for something that another process does.
+#[track_caller]
+fn eventually(mut is_done: impl FnMut() -> bool) {
+    let done = (0..6000).any(|_| {
+        is_done() || {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            false
+        }
+    });
+    assert!(done, "it never happened");
+}
 
 /// An empty folder to run the program in.
 struct Folder(tempfile::TempDir);
@@ -35,9 +66,31 @@ impl Folder {
         std::fs::write(self.path(name), bytes).unwrap();
     }
 
+    /// What `encode` makes with these arguments.
+    fn audio(&self, arguments: &str, text: &str) -> Vec<f32> {
+        let outcome = self.run(&format!("encode {arguments} -o - --raw f32"), text);
+        assert_eq!(outcome.code, Some(0), "{}", outcome.stderr);
+        outcome.stdout.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect()
+    }
+
+    /// Writes a WAV file with these channels, as long as the longest.
+    fn write_wav(&self, name: &str, sample_rate: u32, sides: &[&[f32]]) {
+        let (channels, sample_format) = (sides.len() as u16, hound::SampleFormat::Float);
+        let spec = hound::WavSpec { channels, sample_rate, bits_per_sample: 32, sample_format };
+        let mut writer = hound::WavWriter::create(self.path(name), spec).unwrap();
+        for n in 0..sides.iter().map(|side| side.len()).max().unwrap() {
+            sides
+                .iter()
+                .for_each(|side| writer.write_sample(*side.get(n).unwrap_or(&0.0)).unwrap());
+        }
+    }
+
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_markspace"));
-        command.args(arguments.split(' ')).current_dir(&self.0);
+        // A `_` is a space within an argument.
+        command
+            .args(arguments.split(' ').map(|argument| argument.replace('_', " ")))
+            .current_dir(&self.0);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

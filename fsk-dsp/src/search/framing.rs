@@ -19,9 +19,11 @@ const MOST_MISFIT: f32 = 0.07;
 /// In bits: by how much the other polarity must fit worse, and a longer character better.
 const MARGIN: f32 = 2.0;
 /// Fewer characters can fit by chance.
-const FEWEST_CHARACTERS: f32 = 8.0;
+const FEWEST_CHARACTERS: f32 = 6.0;
 /// A character this much weaker than the signal is noise beside it.
 const CLEAR: f32 = 0.4;
+/// The share of the characters that [`StartStop::variety`] looks at.
+const COMMON: f32 = 0.8;
 
 /// The framing of an [`FskSignal`](super::FskSignal).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,8 +31,8 @@ const CLEAR: f32 = 0.4;
 pub struct StartStop {
     /// The bits between start and stop, parity included: 5, 7 or 8.
     pub inner_bits: u8,
-    /// How many different characters were seen. Idle patterns of synchronous codes can pass for
-    /// a few.
+    /// How many different characters make up four fifths of those seen. The idle patterns of
+    /// synchronous codes can pass for a few.
     pub variety: usize,
 }
 
@@ -40,9 +42,7 @@ struct Fit {
     /// In bits, and in characters of full strength.
     misfit: f32,
     characters: f32,
-    /// The sum of their bits, each taken as the framing has it.
-    total: f32,
-    count: usize,
+    clarity: f32,
 }
 
 /// `mark(n)` is the soft bit that starts at step `n`, of which there are `len`.
@@ -60,18 +60,18 @@ fn fit(mark: impl Fn(usize) -> f32, len: usize, inner: usize) -> Fit {
         let waiting = idle(step) / STEPS_PER_BIT as f32 + best[step + 1].0;
         best[step] = (character.max(waiting), character > waiting);
     }
-    let (mut misfit, mut characters, mut counts) = (0.0, 0.0, BTreeMap::new());
-    let mut total = 0.0;
+    // For each code: how many there are, their strength, and their bits as the framing has them.
+    let (mut misfit, mut codes) = (0.0, BTreeMap::<u16, [f32; 3]>::new());
     let mut step = 0;
     while step + span < len {
         if best[step].1 {
             let strength = size(step) / inner as f32;
             if strength > CLEAR {
                 misfit += bit(step, 0).max(0.0) - bit(step, inner + 1).min(0.0);
-                characters += strength;
-                total += size(step) - bit(step, 0) + bit(step, inner + 1);
                 let code = (1..=inner).fold(0, |code, n| code << 1 | u16::from(bit(step, n) > 0.0));
-                *counts.entry(code).or_insert(0) += 1;
+                let total = size(step) - bit(step, 0) + bit(step, inner + 1);
+                let sums = codes.entry(code).or_default();
+                *sums = [sums[0] + 1.0, sums[1] + strength, sums[2] + total];
             }
             step += span;
         } else {
@@ -82,30 +82,56 @@ fn fit(mark: impl Fn(usize) -> f32, len: usize, inner: usize) -> Fit {
             step += 1;
         }
     }
-    let start_stop = StartStop { inner_bits: inner as u8, variety: counts.len() };
-    Fit { start_stop, misfit, characters, total, count: counts.values().sum() }
+    // The commonest code may be any idle pattern, so only the others count for the framing.
+    let mut sums: Vec<[f32; 3]> = codes.into_values().collect();
+    sums.sort_by(|a, b| b[0].total_cmp(&a[0]));
+    let [count, characters, total] =
+        [0, 1, 2].map(|n| sums.iter().skip(1).map(|sums| sums[n]).sum::<f32>());
+    let mut left = COMMON * sums.iter().map(|sums| sums[0]).sum::<f32>();
+    let is_common = |sums: &&[f32; 3]| {
+        left -= sums[0];
+        left + sums[0] > 0.0
+    };
+    let start_stop =
+        StartStop { inner_bits: inner as u8, variety: sums.iter().take_while(is_common).count() };
+    Fit {
+        start_stop,
+        misfit,
+        characters,
+        clarity: total / count.max(FEWEST_CHARACTERS) / (inner + 2) as f32,
+    }
 }
 
-/// The mean strength of a character, which is greatest at the true speed.
-pub(super) fn clarity(soft: &[f32], start_stop: StartStop, sign: f32) -> f32 {
-    let fit = fit(|n| sign * soft[n], soft.len(), start_stop.inner_bits.into());
-    fit.total / fit.count.max(1) as f32
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Framing {
+    pub(super) start_stop: StartStop,
+    /// The sign that mark has.
+    pub(super) mark: f32,
+    /// The mean strength of a bit, which is greatest at the true speed.
+    pub(super) clarity: f32,
 }
 
-/// Takes the upper tone less the lower. Returns the framing, and the sign that mark has.
-pub(super) fn find(soft: &[f32]) -> Option<(StartStop, f32)> {
-    let [high, low] = [1.0, -1.0].map(|sign| {
-        let fits: Vec<Fit> =
-            INNER_BITS.iter().map(|&inner| fit(|n| sign * soft[n], soft.len(), inner)).collect();
-        // Idle line after a short character also fits a longer one, so the shortest that fits wins.
-        fits.into_iter()
-            .reduce(|short, long| if long.misfit + MARGIN < short.misfit { long } else { short })
-    });
-    let (high, low) = (high?, low?);
-    let (best, other, sign) =
-        if high.misfit < low.misfit { (high, low, 1.0) } else { (low, high, -1.0) };
-    let fits = best.characters >= FEWEST_CHARACTERS
-        && best.misfit < MOST_MISFIT * best.characters
-        && best.misfit + MARGIN < other.misfit;
-    fits.then_some((best.start_stop, sign))
+impl Framing {
+    /// Takes the upper tone less the lower.
+    pub(super) fn find(soft: &[f32]) -> Option<Self> {
+        let [high, low] = [1.0, -1.0].map(|mark| {
+            let [first, others @ ..] =
+                INNER_BITS.map(|inner| fit(|n| mark * soft[n], soft.len(), inner));
+            // Idle line after a short character also fits a longer one, so the shortest that fits wins.
+            let better = |short: Fit, long: Fit| {
+                if long.misfit + MARGIN < short.misfit { long } else { short }
+            };
+            others.into_iter().fold(first, better)
+        });
+        let (best, other, mark) =
+            if high.misfit < low.misfit { (high, low, 1.0) } else { (low, high, -1.0) };
+        let fits = best.characters >= FEWEST_CHARACTERS
+            && best.misfit < MOST_MISFIT * best.characters
+            && best.misfit + MARGIN < other.misfit;
+        fits.then_some(Self { start_stop: best.start_stop, mark, clarity: best.clarity })
+    }
+
+    pub(super) fn clarity_of(self, soft: &[f32]) -> f32 {
+        fit(|n| self.mark * soft[n], soft.len(), self.start_stop.inner_bits.into()).clarity
+    }
 }

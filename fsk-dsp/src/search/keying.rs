@@ -14,12 +14,12 @@ use crate::kernel::dot;
 use crate::math::{Phase, TINY, phasor, sanitise, sqrt};
 use crate::teleprinter::STEPS_PER_BIT;
 
-/// The sums are kept at about this rate in Hz: six for a bit at 600 baud.
-const SUM_RATE: u32 = 4000;
+/// The sums are kept at about this rate in Hz: ten for a bit at 600 baud.
+const SUM_RATE: u32 = 6000;
 /// The speeds that are tried: from the slowest, in steps of this ratio.
 const SLOWEST_BAUD: f32 = 34.0;
+const FASTEST_BAUD: f32 = 730.0;
 const COARSE_STEP: f32 = 1.12;
-const COARSE_STEPS: i32 = 28;
 /// Slower guesses have less noise and win too easily, so the true bit is sought over these shares
 /// of the best one's.
 const PULSE_SHARES: RangeInclusive<f32> = 0.6..=1.12;
@@ -47,7 +47,7 @@ pub(super) struct ToneSums {
 
 impl ToneSums {
     pub(super) fn new(samples: &[f32], sample_rate: u32, hz: f32) -> Self {
-        let (group, step) = ((sample_rate / SUM_RATE) as usize, -hz / sample_rate as f32);
+        let (group, step) = ((sample_rate / SUM_RATE).max(1) as usize, -hz / sample_rate as f32);
         let (mut phase, mut sum) = (Phase::default(), Complex64::ZERO);
         let sums = samples.chunks_exact(group).map(|samples| {
             let mut part = Complex32::ZERO;
@@ -91,6 +91,10 @@ impl ToneSums {
         let levels = self.levels(baud, width as f32 / steps as f32, steps);
         levels.windows(width + 1).map(|levels| levels[width] - levels[0]).collect()
     }
+}
+
+pub(super) fn fastest([low, high]: [&ToneSums; 2]) -> f32 {
+    FASTEST_BAUD.min((high.hz - low.hz) / LEAST_SHIFT)
 }
 
 fn difference(a: &[f32], b: &[f32]) -> Vec<f32> {
@@ -145,20 +149,28 @@ impl Keying {
                 && opposed > LEAST_OPPOSITION;
             is_keyed.then_some((baud, correlation * opposed))
         };
-        let fastest = (pair[1].hz - pair[0].hz) / LEAST_SHIFT;
-        let coarse = (0..COARSE_STEPS).map(|n| SLOWEST_BAUD * COARSE_STEP.powi(n));
-        let keyed = coarse.filter(|&baud| baud < fastest).filter_map(judge);
+        let fastest = fastest(pair);
+        let coarse = (0..).map(|n| SLOWEST_BAUD * COARSE_STEP.powi(n));
+        let keyed = coarse.take_while(|&baud| baud < fastest).filter_map(judge);
         let (rough, _) = keyed.max_by(|a, b| a.1.total_cmp(&b.1))?;
         let narrow = fine_edges(pair, rough);
         let baud = rough / best_lag(&narrow, PULSE_SHARES, |at, bit| -at(bit));
-        let mut energies = fine_edges(pair, baud);
+        Some(Self { baud }.on_grid(pair))
+    }
+
+    pub(super) fn times(self, multiple: u8, pair: [&ToneSums; 2]) -> Self {
+        let faster = Self { baud: self.baud * f32::from(multiple) };
+        if multiple > 1 && faster.baud < fastest(pair) { faster.on_grid(pair) } else { faster }
+    }
+
+    fn on_grid(self, pair: [&ToneSums; 2]) -> Self {
+        let mut energies = fine_edges(pair, self.baud);
         let mean = dot(&energies, &energies) / energies.len() as f32;
         energies.iter_mut().for_each(|edge| *edge = *edge * *edge - mean);
         let on_grid = |at: &dyn Fn(f32) -> f32, bit: f32| {
             (1..=GRID_BITS).map(|bits| at(bit * bits as f32)).sum()
         };
-        let baud = baud / best_lag(&energies, GRID_SHARES, on_grid);
-        Some(Self { baud })
+        Self { baud: self.baud / best_lag(&energies, GRID_SHARES, on_grid) }
     }
 
     /// The tones by how their phase turns within a bit. The spectrum's peaks are pulled aside by

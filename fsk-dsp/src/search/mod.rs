@@ -27,6 +27,7 @@ pub use framing::StartStop;
 pub use spectrum::{Peak, Spectrum};
 
 use crate::{ConfigError, Tones};
+use framing::Framing;
 use keying::{Keying, ToneSums};
 
 /// In Hz. Finer would resolve the keying sidebands and not the tones.
@@ -42,9 +43,16 @@ const LEAST_PROMINENCE: f32 = 1.2;
 const SIDEBANDS_BELOW: f32 = 25.0;
 /// The speeds that are tried for start-stop characters: so many steps of this ratio to each side.
 const BAUD_STEP: f32 = 1.01;
-const BAUD_STEPS: i32 = 8;
+const BAUD_STEPS: i32 = 5;
+/// A repeated pattern has a framing at many speeds, so a faster one is believed only for this variety.
+const TEXT_VARIETY: usize = 6;
 /// Bits that correlate by more than this with those of a better signal are its sidebands.
 const SAME_BITS: f32 = 0.3;
+
+/// The speeds that teleprinters use, and by what share a measured one may differ from them.
+const USUAL_BAUDS: [f32; 11] =
+    [45.45, 50.0, 56.88, 75.0, 100.0, 110.0, 150.0, 200.0, 300.0, 450.0, 600.0];
+const BAUD_ERROR: f32 = 0.045;
 
 /// Two tones that take turns.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,6 +64,13 @@ pub struct FskSignal {
     pub baud: f32,
     /// The framing, if the signal is made of start-stop characters.
     pub start_stop: Option<StartStop>,
+}
+
+impl FskSignal {
+    /// The usual speed that this signal's is, such as 45.45 baud, if there is one.
+    pub fn usual_baud(&self) -> Option<f32> {
+        USUAL_BAUDS.into_iter().find(|usual| (self.baud / usual - 1.0).abs() < BAUD_ERROR)
+    }
 }
 
 /// Finds FSK of 36 to 680 baud, with tones from 250 to 5000 Hz that lie 60 to 1100 Hz apart,
@@ -82,7 +97,7 @@ pub fn find_fsk(samples: &[f32], sample_rate: u32) -> Result<Vec<FskSignal>, Con
         let is_echo = |(keying, soft): &(Keying, Vec<f32>)| {
             keying::opposition(&keying.soft_bits(pair), soft).0.abs() > SAME_BITS
         };
-        if peaks[weaker].level_db < floor_db
+        if peaks[weaker].level_db < floor_db.max(peaks[stronger].level_db - SIDEBANDS_BELOW)
             || !SHIFTS.contains(&(pair[1].hz() - pair[0].hz()))
             || taken.iter().any(is_echo)
         {
@@ -101,21 +116,37 @@ pub fn find_fsk(samples: &[f32], sample_rate: u32) -> Result<Vec<FskSignal>, Con
     Ok(signals)
 }
 
-fn describe(keying: Keying, pair: [&ToneSums; 2]) -> FskSignal {
-    let [low_hz, high_hz] = keying.true_tones(pair).unwrap_or(pair.map(ToneSums::hz));
-    let tones = Tones::new(high_hz, low_hz);
-    let Some((start_stop, sign)) = framing::find(&keying.soft_bits(pair)) else {
-        return FskSignal { tones, baud: keying.baud, start_stop: None };
+fn describe(rough: Keying, pair: [&ToneSums; 2]) -> FskSignal {
+    // Some texts, such as ASCII digits, have few pulses as short as one bit, and seem slower.
+    let multiples = (1..=3).map(|multiple| rough.times(multiple, pair));
+    let usual = USUAL_BAUDS.map(|baud| Keying { baud });
+    let is_possible = |keying: &Keying| {
+        (0.85..3.3).contains(&(keying.baud / rough.baud)) && keying.baud < keying::fastest(pair)
     };
+    let framed = |keying: Keying| {
+        let framing = Framing::find(&keying.soft_bits(pair))?;
+        let is_believed =
+            keying.baud < 1.2 * rough.baud || framing.start_stop.variety >= TEXT_VARIETY;
+        is_believed.then_some((keying, framing))
+    };
+    let candidates = multiples.chain(usual).filter(is_possible).filter_map(framed);
+    let best = candidates.max_by(|a, b| a.1.clarity.total_cmp(&b.1.clarity));
     // Whole characters measure the speed better than edges do.
-    let clarity = |step: i32| {
-        let baud = keying.baud * BAUD_STEP.powi(step);
-        (baud, framing::clarity(&Keying { baud }.soft_bits(pair), start_stop, sign))
-    };
-    let best = (-BAUD_STEPS..=BAUD_STEPS).map(clarity).max_by(|a, b| a.1.total_cmp(&b.1));
+    let keying = best.map_or(rough, |(keying, framing)| {
+        let near = (-BAUD_STEPS..=BAUD_STEPS)
+            .map(|step| Keying { baud: keying.baud * BAUD_STEP.powi(step) });
+        let judged = near.map(|keying| (keying, framing.clarity_of(&keying.soft_bits(pair))));
+        judged.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(keying, |(keying, _)| keying)
+    });
+    let [low_hz, high_hz] = keying.true_tones(pair).unwrap_or(pair.map(ToneSums::hz));
+    let (tones, framing) = (Tones::new(high_hz, low_hz), best.map(|(_, framing)| framing));
     FskSignal {
-        tones: if sign > 0.0 { tones } else { tones.reversed() },
-        baud: best.map_or(keying.baud, |(baud, _)| baud),
-        start_stop: Some(start_stop),
+        tones: if framing.is_some_and(|framing| framing.mark < 0.0) {
+            tones.reversed()
+        } else {
+            tones
+        },
+        baud: keying.baud,
+        start_stop: framing.map(|framing| framing.start_stop),
     }
 }

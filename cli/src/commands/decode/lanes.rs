@@ -1,0 +1,133 @@
+//! A decoder for each side of the audio, or for each channel of the IQ.
+
+use anyhow::Result;
+
+use super::stereo::Stereo;
+use crate::failure::usage;
+use crate::modes::{Decoder, Keying, Selection, Tuned};
+use crate::report::{Event, Found};
+use crate::signal::{Block, Frequency, Input, Tuning};
+
+/// What the user wants to hear.
+pub(super) struct Channel {
+    pub(super) frequency: Option<Frequency>,
+    pub(super) selection: Selection,
+}
+
+/// Where a lane listens.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Label {
+    /// The index of its [`Channel`].
+    pub(super) channel: usize,
+    pub(super) side: Option<usize>,
+    pub(super) tuning: Option<Tuning>,
+    pub(super) keying: Option<Keying>,
+}
+
+impl Label {
+    /// All the options that select what was found here.
+    pub(super) fn options(&self, found: &Found) -> String {
+        let options = &found.options;
+        match (self.tuning, found.dial_hz) {
+            (Some(tuning), Some(dial)) => {
+                format!("{options} --sideband usb --tune {}", tuning.moved_by(dial))
+            }
+            (Some(tuning), None) if tuning.offset_hz != 0.0 => format!("{options} --tune {tuning}"),
+            _ => options.clone(),
+        }
+    }
+}
+
+enum Decoders {
+    Audio(Vec<Box<dyn Decoder>>, Stereo),
+    Iq(Vec<Tuned>),
+}
+
+pub(super) struct Lanes {
+    labels: Vec<Label>,
+    decoders: Decoders,
+    scratch: Vec<Event>,
+}
+
+impl Lanes {
+    pub(super) fn new(input: &Input, channels: &[Channel]) -> Result<Self> {
+        let rate = input.sample_rate();
+        let label = |channel: usize| Label {
+            channel,
+            side: None,
+            tuning: None,
+            keying: channels[channel].selection.options.keying(),
+        };
+        let (mut labels, scratch) = (Vec::new(), Vec::new());
+        if input.is_iq() {
+            let mut decoders = Vec::new();
+            for (index, Channel { frequency, selection }) in channels.iter().enumerate() {
+                let tuning = input.tuning(*frequency)?;
+                decoders.push(Tuned::for_mode(selection, tuning.offset_hz, rate)?);
+                labels.push(Label { tuning: Some(tuning), ..label(index) });
+            }
+            return Ok(Self { labels, decoders: Decoders::Iq(decoders), scratch });
+        }
+        let [Channel { frequency: None, selection: Selection { options, sideband: None, .. } }] =
+            channels
+        else {
+            return Err(usage(
+                "--tune and --sideband are for IQ; if its two channels are I and Q, give --iq",
+            ));
+        };
+        labels.extend(input.channels().map(|side| Label { side, ..label(0) }));
+        let decoders = labels.iter().map(|_| options.decoder(rate)).collect::<Result<_, _>>()?;
+        Ok(Self { labels, decoders: Decoders::Audio(decoders, Stereo::new(rate)), scratch })
+    }
+
+    pub(super) fn labels(&self) -> &[Label] {
+        &self.labels
+    }
+
+    pub(super) fn label(&self, lane: usize) -> Label {
+        self.labels[lane]
+    }
+
+    pub(super) fn process(&mut self, block: Block<'_>, events: &mut Vec<(usize, Event)>) {
+        self.run(Some(block), events);
+    }
+
+    pub(super) fn flush(&mut self, events: &mut Vec<(usize, Event)>) {
+        self.run(None, events);
+    }
+
+    fn run(&mut self, block: Option<Block<'_>>, events: &mut Vec<(usize, Event)>) {
+        let new = &mut self.scratch;
+        match &mut self.decoders {
+            Decoders::Audio(decoders, stereo) => {
+                let count = decoders.len();
+                let audio = if let Some(Block::Audio(audio)) = block { Some(audio) } else { None };
+                let first = stereo.first(audio);
+                for lane in (0..count).map(|turn| (first + turn) % count) {
+                    match audio {
+                        Some(audio) => decoders[lane].process(&audio[lane], new),
+                        None => decoders[lane].flush(new),
+                    }
+                    let wanted =
+                        new.drain(..).filter(|event| count == 1 || stereo.accept(lane, event));
+                    events.extend(wanted.map(|event| (lane, event)));
+                }
+            }
+            Decoders::Iq(decoders) => {
+                for (lane, decoder) in decoders.iter_mut().enumerate() {
+                    match block {
+                        Some(Block::Iq(iq)) => decoder.process(iq, new),
+                        _ => decoder.flush(new),
+                    }
+                    events.extend(new.drain(..).map(|event| (lane, event)));
+                }
+            }
+        }
+    }
+
+    /// Which sides of the audio had the signal, to end the summary with.
+    pub(super) fn summary(&self) -> String {
+        let Decoders::Audio(_, stereo) = &self.decoders else { return String::new() };
+        stereo.summary(|lane| self.labels[lane].side.unwrap_or(1))
+    }
+}

@@ -1,0 +1,94 @@
+//! One account of what the decoders on several sides of the audio heard.
+//!
+//! Each side may have its own radio, or both the same one. Frames and pages are printed from any
+//! side, but once. Running text and calls are taken from one side at a time.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use crate::report::Event;
+use crate::signal::Loudest;
+
+/// In seconds. Copies of a message end this close together, even from two radios.
+const SAME_TIME: f64 = 0.1;
+/// A side keeps the floor for this many seconds after its last event.
+const FLOOR_TIME: f64 = 2.0;
+/// Messages that are remembered: more than a block of input can hold.
+const RECENT: usize = 1024;
+
+pub(super) struct Stereo {
+    sample_rate: f64,
+    loudest: Loudest,
+    /// Each with its side and time.
+    recent: VecDeque<(String, usize, f64)>,
+    /// The side whose text is being printed, and the time of its last event.
+    floor: Option<(usize, f64)>,
+    heard: BTreeSet<usize>,
+    /// Sides whose text was left out.
+    passed_over: BTreeSet<usize>,
+}
+
+impl Stereo {
+    pub(super) fn new(sample_rate: u32) -> Self {
+        Self {
+            sample_rate: sample_rate.into(),
+            loudest: Loudest::default(),
+            recent: VecDeque::new(),
+            floor: None,
+            heard: BTreeSet::new(),
+            passed_over: BTreeSet::new(),
+        }
+    }
+
+    /// The side to decode first, so that a signal wins over its own crosstalk.
+    pub(super) fn first(&mut self, audio: Option<&[Vec<f32>]>) -> usize {
+        audio.map_or(self.floor.map_or(0, |floor| floor.0), |audio| self.loudest.index(audio))
+    }
+
+    pub(super) fn accept(&mut self, side: usize, event: &Event) -> bool {
+        let time = event.reception.position as f64 / self.sample_rate;
+        if let Some(found) = &event.found {
+            // The same words from the other side are no news, whenever they come.
+            return self.is_new(&found.options, side, 0.0);
+        }
+        let is_wanted = match (&event.identity, self.floor) {
+            (Some(identity), _) => self.is_new(identity, side, time),
+            (None, Some((holder, last))) if holder != side && time < last + FLOOR_TIME => {
+                self.passed_over.insert(side);
+                false
+            }
+            (None, _) => {
+                self.floor = Some((side, time));
+                true
+            }
+        };
+        self.heard.extend(is_wanted.then_some(side));
+        is_wanted
+    }
+
+    fn is_new(&mut self, identity: &str, side: usize, time: f64) -> bool {
+        let is_copy = |(other, from, when): &(String, usize, f64)| {
+            *from != side && (when - time).abs() < SAME_TIME && other == identity
+        };
+        if self.recent.iter().any(is_copy) {
+            return false;
+        }
+        self.recent.truncate(RECENT);
+        self.recent.push_front((identity.into(), side, time));
+        true
+    }
+
+    pub(super) fn summary(&self, number: impl Fn(usize) -> usize) -> String {
+        let list = |sides: &mut dyn Iterator<Item = &usize>| {
+            sides.map(|&side| number(side).to_string()).collect::<Vec<_>>().join(" and ")
+        };
+        let (heard, others) =
+            (list(&mut self.heard.iter()), list(&mut self.passed_over.difference(&self.heard)));
+        match (heard.is_empty(), others.is_empty()) {
+            (true, _) => String::new(),
+            (false, true) => format!(" on channel {heard}"),
+            (false, false) => format!(
+                " on channel {heard}; channel {others} had a signal at the same time, which --channel would read"
+            ),
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Ctrl-C and the other signals that ask the program to end.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use anyhow::Result;
+
+/// What a shell expects of a program that was interrupted.
+pub(crate) const EXIT_CODE: u8 = 130;
+/// How often a thread that waits looks for the request.
+pub(crate) const POLL: Duration = Duration::from_millis(50);
+/// After this long the program ends anyway, as when it waits on a pipe that nobody reads.
+const GRACE: Duration = Duration::from_secs(5);
+
+static REQUESTED: AtomicBool = AtomicBool::new(false);
+
+/// The work was given up before its end.
+#[derive(Debug)]
+pub(crate) struct Interrupted;
+
+impl fmt::Display for Interrupted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("interrupted")
+    }
+}
+
+impl std::error::Error for Interrupted {}
+
+/// From now on, a signal only asks the program to end.
+pub(crate) fn catch() -> Result<()> {
+    Ok(ctrlc::set_handler(|| {
+        REQUESTED.store(true, Ordering::Relaxed);
+        std::thread::sleep(GRACE);
+        std::process::exit(EXIT_CODE.into());
+    })?)
+}
+
+pub(crate) fn is_requested() -> bool {
+    REQUESTED.load(Ordering::Relaxed)
+}
+
+pub(crate) fn check() -> Result<(), Interrupted> {
+    if is_requested() { Err(Interrupted) } else { Ok(()) }
+}

@@ -1,0 +1,305 @@
+//! Finds RTTY and SITOR in audio, and then reads them from their start.
+
+use markspace::dsp::ConfigError;
+use markspace::dsp::resample::{AntiAlias, Resampler};
+use markspace::dsp::search::{FskSignal, StartStop, find_fsk};
+
+use super::auto::Chosen;
+use super::{Decoder, Made, amtor};
+use crate::report::Event;
+
+/// In Hz. It carries every tone that the search knows.
+const RATE: u32 = 12_000;
+const SECOND: usize = RATE as usize;
+/// The audio that is kept, the part of it that is searched, and how often.
+const HISTORY: usize = 48 * SECOND;
+const WINDOW: usize = 8 * SECOND;
+const INTERVAL: usize = 3 * SECOND;
+/// Every so many searches take all the history, in which a slow typist has enough characters.
+const LONG_SEARCH_EVERY: u64 = 4;
+/// A signal that has not been seen for this long gives way to another.
+const PATIENCE: usize = 4 * SECOND;
+/// What a receiver needs to settle, before the first character that counts.
+const RUN_IN: usize = 2 * SECOND;
+
+/// Two measurements of one speed differ by less than this share.
+const SAME_BAUD: f32 = 0.06;
+/// SITOR's phasing and packet's flags can pass for a few start-stop characters. Slower signals
+/// cannot be those, and RYRY is enough for them.
+const FAST_BAUD: f32 = 90.0;
+const TEXT_VARIETY: usize = 5;
+/// Characters that a trial of SITOR or AMTOR must give. Their squelches do the rest.
+const FEWEST_CHARACTERS: usize = 3;
+
+fn receiver(options: &str) -> Option<Chosen<f32>> {
+    Chosen::new(options, |mode| Some(mode.options.decoder(RATE)))
+}
+
+/// The text that these options make of the audio.
+fn trial(options: &str, audio: &[f32]) -> Vec<char> {
+    let mut events = Vec::new();
+    if let Some(mut decoder) = receiver(options) {
+        decoder.process(audio, &mut events);
+        decoder.flush(&mut events);
+    }
+    events.iter().filter_map(Event::text).collect()
+}
+
+/// The options that read a signal, if any do. Framing that is not believed is taken from it.
+fn identify(signal: &mut FskSignal, audio: &[f32]) -> Option<String> {
+    let (baud, (mark, space)) = (
+        signal.usual_baud().unwrap_or((signal.baud * 10.0).round() / 10.0),
+        (signal.tones.mark_hz, signal.tones.space_hz),
+    );
+    let tones = format!("--mark {mark:.0} --space {space:.0}");
+    let is_text = |framing: &StartStop| baud < FAST_BAUD || framing.variety >= TEXT_VARIETY;
+    let reads = |options: &String| {
+        let text = trial(options, audio);
+        text.iter().filter(|character| character.is_ascii_alphanumeric()).count()
+            >= FEWEST_CHARACTERS
+    };
+    // SITOR's phasing has no pulse shorter than two bits.
+    let may_be_amtor =
+        [baud, 2.0 * baud].iter().any(|baud| (baud / amtor::BAUD - 1.0).abs() < SAME_BAUD);
+    let framing = signal.start_stop.take().filter(is_text);
+    let trials = [
+        format!("sitor-b {tones}"),
+        format!("amtor-listen {tones}"),
+        format!("amtor-listen --mark {space:.0} --space {mark:.0}"),
+    ];
+    let tried = if !may_be_amtor {
+        0
+    } else if framing.is_some() {
+        1
+    } else {
+        trials.len()
+    };
+    if let Some(options) = trials.into_iter().take(tried).find(reads) {
+        return Some(options);
+    }
+    signal.start_stop = framing;
+    let line = format!("rtty --baud {baud} {tones}");
+    let code = match framing?.inner_bits {
+        // The weather stations, whose groups of figures have no shift after each space.
+        5 if baud == 50.0 => " --alphabet ita2 --no-usos",
+        5 => "",
+        7 => " --bits 7",
+        _ => eight_bit_code(&trial(&format!("{line} --bits 8"), audio)),
+    };
+    Some(line + code)
+}
+
+/// Whether the eighth bit is data or parity.
+fn eight_bit_code(text: &[char]) -> &'static str {
+    let nearly_all = |test: fn(u32) -> bool| {
+        10 * text.iter().filter(|&&character| test(character.into())).count() > 9 * text.len()
+    };
+    if nearly_all(|code| code < 0x80) {
+        " --bits 8"
+    } else if nearly_all(|code| code.count_ones() % 2 == 0) {
+        " --bits 7 --parity even"
+    } else if nearly_all(|code| code.count_ones() % 2 == 1) {
+        " --bits 7 --parity odd"
+    } else {
+        " --bits 8"
+    }
+}
+
+/// Whether a receiver that is tuned to `a` hears `b`.
+fn has_same_tones(a: &FskSignal, b: &FskSignal) -> bool {
+    let reach = a.tones.shift_hz() / 5.0;
+    (a.tones.centre_hz() - b.tones.centre_hz()).abs() < reach
+        && (a.tones.shift_hz() - b.tones.shift_hz()).abs() < reach
+}
+
+/// Whether that receiver also reads it. Framing that was not recognised contradicts nothing.
+fn is_same(a: &FskSignal, b: &FskSignal) -> bool {
+    let framing = |signal: &FskSignal| {
+        signal
+            .start_stop
+            .map(|framing| (framing.inner_bits, signal.tones.mark_hz > signal.tones.space_hz))
+    };
+    has_same_tones(a, b)
+        && ((a.baud / b.baud - 1.0).abs() < SAME_BAUD || framing(a).or(framing(b)).is_none())
+        && framing(a).zip(framing(b)).is_none_or(|(a, b)| a == b)
+}
+
+/// The signal that is being read.
+struct Station {
+    signal: FskSignal,
+    decoder: Chosen<f32>,
+    /// The sample at which the decoder started.
+    start: u64,
+    /// Where another kind of signal first showed on the same tones.
+    doubted_since: Option<u64>,
+}
+
+pub(super) struct TeleprinterSearch {
+    resampler: Resampler,
+    /// Input samples for each of ours.
+    ratio: f64,
+    /// Where in the IQ the audio came from, if it did.
+    dial_hz: Option<f64>,
+    history: Vec<f32>,
+    fresh: Vec<f32>,
+    /// Samples so far, and where the last character ended.
+    now: u64,
+    printed: u64,
+    station: Option<Station>,
+    /// A signal is read once two searches agree, because the first may have seen only its start.
+    candidate: Option<(FskSignal, u64)>,
+    has_ended: bool,
+    /// What the decoder made since the last search, which may show that it came from another signal.
+    held: Vec<Event>,
+}
+
+impl TeleprinterSearch {
+    pub(super) fn boxed(sample_rate: u32, dial_hz: Option<f64>) -> Made {
+        let rate = f64::from(ConfigError::check_sample_rate(sample_rate, 0.0)?);
+        Ok(Box::new(Self {
+            resampler: Resampler::new(rate, RATE.into(), AntiAlias::LONG)?,
+            ratio: rate / f64::from(RATE),
+            dial_hz,
+            history: Vec::new(),
+            fresh: Vec::new(),
+            now: 0,
+            printed: 0,
+            station: None,
+            candidate: None,
+            has_ended: false,
+            held: Vec::new(),
+        }))
+    }
+
+    fn latest(&self, len: usize) -> &[f32] {
+        &self.history[self.history.len().saturating_sub(len)..]
+    }
+
+    /// Gives the station's decoder the latest samples, or with `None` the end.
+    fn read(&mut self, len: Option<usize>) {
+        let (Some(station), first) = (&mut self.station, self.held.len()) else { return };
+        match len {
+            Some(len) => {
+                station.decoder.process(&self.history[self.history.len() - len..], &mut self.held)
+            }
+            None => station.decoder.flush(&mut self.held),
+        }
+        self.held[first..].iter_mut().for_each(|event| event.reception.position += station.start);
+    }
+
+    fn release(&mut self, events: &mut Vec<Event>) {
+        for mut event in self.held.drain(..) {
+            if event.text().is_some() {
+                if event.reception.position < self.printed {
+                    continue;
+                }
+                self.printed = event.reception.position;
+            }
+            event.reception = event.reception.resampled(self.ratio);
+            event.found.iter_mut().for_each(|found| found.dial_hz = self.dial_hz);
+            events.push(event);
+        }
+    }
+
+    /// The signals that could take the station's place.
+    fn rivals(&mut self, len: usize) -> Vec<FskSignal> {
+        let find = |len| find_fsk(self.latest(len), RATE).unwrap_or_default();
+        let mut signals = find(len);
+        let Some(Station { signal: ours, doubted_since, .. }) = self.station else {
+            return signals;
+        };
+        let is_ours = |signal: &FskSignal| is_same(&ours, signal);
+        // The last few characters of a signal can be taken for anything.
+        let is_varied = |signal: &FskSignal| {
+            signal.start_stop.is_none_or(|framing| framing.variety >= 2 * TEXT_VARIETY)
+        };
+        signals.retain(|signal| {
+            !is_ours(signal) && (is_varied(signal) || !has_same_tones(&ours, signal))
+        });
+        let has_changed = signals.iter().any(|signal| has_same_tones(&ours, signal));
+        let lately = if signals.is_empty() { Vec::new() } else { find(PATIENCE) };
+        if lately.iter().any(is_ours) {
+            signals.clear();
+        } else if !has_changed && !lately.is_empty() {
+            // A neighbour leaks into the filters when our own signal has gone.
+            let since = self.now.saturating_sub(PATIENCE as u64);
+            self.held.retain(|event| event.text().is_none() || event.reception.position < since);
+        }
+        if let Some(station) = &mut self.station {
+            station.doubted_since =
+                has_changed.then_some(doubted_since.unwrap_or(self.now.saturating_sub(len as u64)));
+        }
+        signals
+    }
+
+    fn search(&mut self, len: usize, events: &mut Vec<Event>) {
+        let signals = self.rivals(len);
+        self.release(events);
+        let readable = |mut signal: FskSignal| {
+            let options = identify(&mut signal, self.latest(len))?;
+            let is_new =
+                self.station.as_ref().is_none_or(|station| !is_same(&station.signal, &signal));
+            is_new.then_some((signal, receiver(&options)?))
+        };
+        let Some((signal, decoder)) = signals.into_iter().find_map(readable) else { return };
+        let is_confirmed = self
+            .candidate
+            .replace((signal, self.now))
+            .is_some_and(|(earlier, when)| when < self.now && is_same(&earlier, &signal));
+        if !is_confirmed && !self.has_ended {
+            return;
+        }
+        let takes_over = self.station.take().and_then(|station| station.doubted_since);
+        // What the old decoder has made of the new signal does not count as printed.
+        self.printed = self.printed.min(takes_over.unwrap_or(u64::MAX));
+        let len = (self.now.saturating_sub(self.printed) as usize + RUN_IN).min(self.history.len());
+        self.station =
+            Some(Station { signal, decoder, start: self.now - len as u64, doubted_since: None });
+        self.read(Some(len));
+        self.release(events);
+    }
+
+    /// Takes the resampled audio in pieces that end where a search is due, so that the result does
+    /// not depend on how the input was cut.
+    fn advance(&mut self, events: &mut Vec<Event>) {
+        while !self.fresh.is_empty() {
+            let len = self.fresh.len().min(INTERVAL - (self.now % INTERVAL as u64) as usize);
+            self.history.extend(self.fresh.drain(..len));
+            self.now += len as u64;
+            self.read(Some(len));
+            if self.now.is_multiple_of(INTERVAL as u64) {
+                self.history.drain(..self.history.len().saturating_sub(HISTORY));
+                self.search(WINDOW, events);
+                if self.now.is_multiple_of(LONG_SEARCH_EVERY * INTERVAL as u64) {
+                    self.search_unread(events);
+                }
+            }
+        }
+    }
+
+    fn search_unread(&mut self, events: &mut Vec<Event>) {
+        let unread = self.now.saturating_sub(self.printed).min(self.history.len() as u64) as usize;
+        if unread > WINDOW {
+            self.search(unread, events);
+        }
+    }
+}
+
+impl Decoder for TeleprinterSearch {
+    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>) {
+        self.resampler.process(samples, |sample| self.fresh.push(sample));
+        self.advance(events);
+    }
+
+    fn flush(&mut self, events: &mut Vec<Event>) {
+        self.process(&vec![0.0; self.resampler.latency()], events);
+        self.has_ended = true;
+        self.search(WINDOW, events);
+        self.search_unread(events);
+        self.read(None);
+        if self.station.is_some() {
+            self.rivals(WINDOW);
+        }
+        self.release(events);
+    }
+}

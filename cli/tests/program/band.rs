@@ -1,0 +1,133 @@
+//! Wideband IQ.
+
+use std::f64::consts::TAU;
+
+use serde_json::json;
+
+use crate::Folder;
+
+const RATE: u32 = 240_000;
+
+/// Adds a carrier whose frequency in Hz is given for each sample.
+fn add(iq: &mut Vec<[f32; 2]>, frequencies: impl Iterator<Item = f64>) {
+    let mut phase = 0.0;
+    for (n, hz) in frequencies.enumerate() {
+        iq.resize(iq.len().max(n + 1), [0.0; 2]);
+        phase += TAU * hz / f64::from(RATE);
+        iq[n] = [iq[n][0] + 0.15 * phase.cos() as f32, iq[n][1] + 0.15 * phase.sin() as f32];
+    }
+}
+
+/// RY in Baudot at 45.45 baud, with mark 85 Hz above the centre.
+fn ryry(centre_hz: f64) -> impl Iterator<Item = f64> {
+    let half_bits =
+        ["11".repeat(10), "000011001100111001100110011111".repeat(10)].concat().into_bytes();
+    let hz = move |half: u8| centre_hz + if half == b'1' { 85.0 } else { -85.0 };
+    half_bits
+        .into_iter()
+        .flat_map(move |half| std::iter::repeat_n(hz(half), RATE as usize * 11 / 1000))
+}
+
+/// A pager, a packet and a Fusion channel, and RTTY.
+fn band(folder: &Folder) -> Vec<[f32; 2]> {
+    let mut iq = Vec::new();
+    for (mode, text, offset, deviation) in [
+        ("pocsag", "8:Hello", 87_500.0, 9000.0),
+        ("afsk1200", "N0CALL>APRS:Hi", -25_000.0, 6000.0),
+        ("ysf --source N0CALL", "", -50_000.0, 5400.0),
+    ] {
+        let audio = folder.audio(&format!("{mode} --rate {RATE}"), text);
+        add(&mut iq, audio.iter().map(|&sample| offset + deviation * f64::from(sample)));
+    }
+    add(&mut iq, ryry(10_000.0));
+    iq
+}
+
+fn cu8(iq: &[[f32; 2]]) -> Vec<u8> {
+    iq.as_flattened().iter().map(|x| (128.0 + 128.0 * x) as u8).collect()
+}
+
+#[test]
+fn one_pipe_serves_several_modes_each_tagged_with_its_frequency() {
+    let folder = Folder::new();
+    folder.write("iq", &cu8(&band(&folder)));
+    let decode = "decode pocsag iq --format cu8 --rate 240k --iq-centre 439.9M --tune 439.9875M \
+                  --tune -25k:afsk1200 --tune 439.85M:ysf --tune +10k:rtty_--baud_45.45";
+    let mut lines: Vec<_> =
+        folder.ok(decode, "").lines().map(|line| line.trim().to_owned()).collect();
+    lines.sort();
+    let expected = [
+        "439.85MHz  N0CALL > ALL, DN",
+        "439.875MHz  N0CALL>APRS:Hi",
+        "439.91MHz  RYRYRYRYRYRYRYRYRYRY",
+        "439.9875MHz  1200 baud        8/3  Hello",
+    ];
+    assert_eq!(lines, expected);
+    let events = folder.json(decode);
+    let frame = events.iter().find(|event| event["mode"] == "afsk1200").unwrap();
+    assert_eq!(
+        json!([frame["frequency_hz"], frame["tuned_hz"]]),
+        json!([439_875_000.0, -25_000.0])
+    );
+    assert!((0.44..0.46).contains(&frame["time"].as_f64().unwrap()), "{frame}");
+    assert!(
+        folder.ok(&format!("{decode} --output multimon"), "").contains("\nPOCSAG1200: Address")
+    );
+}
+
+#[test]
+fn hf_is_tuned_by_its_middle_or_by_a_dial_and_auto_says_which() {
+    let folder = Folder::new();
+    folder.write("iq", &cu8(&band(&folder)));
+    let heard =
+        |options: &str| folder.ok(&format!("decode {options} iq --format cu8 --rate 240k"), "");
+    let found = &folder.json("decode auto iq --format cu8 --rate 240k --tune 9k")[0]["options"];
+    for options in [
+        "rtty --tune 10k",
+        "rtty --tune 10k --preset low",
+        "rtty --tune 12210 --sideband lsb",
+        "rtty --tune 8640 --sideband usb --preset low",
+        "auto --tune 9k",
+        testkit::text(found),
+    ] {
+        assert_eq!(heard(options), "RY".repeat(10) + "\n", "{options}");
+    }
+    assert_ne!(heard("rtty --tune 10k --reverse"), "RY".repeat(10) + "\n");
+}
+
+#[test]
+fn iq_comes_as_wav_and_as_sigmf() {
+    let folder = Folder::new();
+    let iq = band(&folder);
+    let [i, q] = [0, 1].map(|part| iq.iter().map(|sample| sample[part]).collect::<Vec<_>>());
+    folder.write_wav("iq.wav", RATE, &[&i, &q]);
+    let meta = json!({
+        "global": { "core:datatype": "cu8", "core:sample_rate": 240e3, "core:version": "1.0.0" },
+        "captures": [{ "core:sample_start": 0, "core:frequency": 144.825e6 }],
+    });
+    folder.write("a.sigmf-meta", meta.to_string().as_bytes());
+    folder.write("a.sigmf-data", &cu8(&iq));
+    let mut archive = tar::Builder::new(Vec::new());
+    for name in ["a.sigmf-data", "a.sigmf-meta"] {
+        archive.append_path_with_name(folder.path(name), format!("a/{name}")).unwrap();
+    }
+    folder.write("b.sigmf", &archive.into_inner().unwrap());
+    for input in ["iq.wav --iq --iq-centre 144.825M", "a.sigmf-meta", "a.sigmf-data", "b.sigmf"] {
+        assert_eq!(
+            folder.ok(&format!("decode afsk1200 {input} --tune 144.8M"), ""),
+            "N0CALL>APRS:Hi\n"
+        );
+    }
+    folder.refuses("decode afsk1200 b.sigmf", "", 0, "the strongest signals are near 144.83");
+    folder.refuses(
+        "decode afsk1200 b.sigmf --tune +87.5k",
+        "",
+        0,
+        "decode pocsag --tune 144.9125MHz",
+    );
+    folder.refuses("decode afsk1200 b.sigmf --tune 145M", "", 1, "spans 144.705MHz to 144.945MHz");
+    folder.refuses("decode afsk1200 iq.wav --tune 0", "", 2, "give --iq");
+    folder.refuses("decode afsk1200 b.sigmf --tune 0:aprs", "", 2, "there is no mode 'aprs'");
+    folder.write("a.sigmf-meta", meta.to_string().replace("cu8", "ci16_be").as_bytes());
+    folder.refuses("decode afsk1200 a.sigmf-meta", "", 1, "a.sigmf-meta: its datatype is ci16_be");
+}
