@@ -1,4 +1,4 @@
-//! AX.25 packet radio: frames, HDLC, and the AFSK and G3RUH modems, without `std` or a heap.
+//! AX.25 packet radio: frames, HDLC, and the AFSK, G3RUH and BPSK modems, without `std` or a heap.
 //!
 //! ```
 //! use markspace_ax25::{Config, Frame, Receiver, Transmitter};
@@ -23,13 +23,18 @@
 //! | You have | Use |
 //! |---|---|
 //! | audio | [`Receiver`], [`Transmitter`] |
-//! | IQ | [`IqReceiver`] |
+//! | IQ | [`IqReceiver`], [`IqTransmitter`] |
 //! | bits from a radio chip | [`line`](mod@line), then [`hdlc`] |
-//! | bytes from a TNC | [`Frame::parse`], [`Frame::emit`] |
+//! | bytes from a TNC | [`kiss`], then [`Frame::parse`], [`Frame::emit`] |
+//! | a station to build | [`csma`], [`digipeat`], [`ip`] |
 //! | monitor text | [`Frame::from_tnc2`], and [`Frame`]'s `Display` |
 #![no_std]
 
+pub mod csma;
+pub mod digipeat;
 pub mod hdlc;
+pub mod ip;
+pub mod kiss;
 pub mod line;
 
 mod address;
@@ -45,5 +50,7 @@ pub use frame::{
     PathFull, Role,
 };
 pub use fsk_dsp::{Complex32, ConfigError, Effort, Reception, Tones};
-pub use modem::{Config, IqReceiver, Modem, Received, Receiver, SendError, Transmitter};
+pub use modem::{
+    Config, IqReceiver, IqTransmitter, Modem, Received, Receiver, SendError, Transmitter,
+};
 pub use tnc2::{Escaped, Tnc2Error};

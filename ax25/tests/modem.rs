@@ -7,7 +7,13 @@ use markspace_ax25::*;
 use proptest::prelude::*;
 use testkit::{drain, noise, split, through};
 
-const MODEMS: [Modem; 3] = [Modem::AFSK_1200, Modem::AFSK_300, Modem::G3RUH_9600];
+const MODEMS: [Modem; 5] = [
+    Modem::AFSK_1200,
+    Modem::AFSK_300,
+    Modem::G3RUH_9600,
+    Modem::bpsk(1200.0),
+    Modem::bpsk(9600.0),
+];
 
 fn frame(info: &[u8]) -> Vec<u8> {
     let frame = Frame::ui("N0CALL-7".parse().unwrap(), "APRS".parse().unwrap(), info);
@@ -50,7 +56,7 @@ fn every_modem_carries_the_shortest_the_longest_and_lawless_frames() {
 #[test]
 fn a_frame_sent_four_times_comes_out_four_times_at_any_sample_rate() {
     let sent = vec![frame(b"")[..15].to_vec(); 4];
-    for (modem, lowest) in MODEMS.into_iter().zip([8000, 8000, 19_200]) {
+    for (modem, lowest) in MODEMS.into_iter().zip([8000, 8000, 19_200, 8000]) {
         for rate in [lowest, 22_050, 48_000, 192_000] {
             let config = Config::new(rate).with_modem(modem);
             assert_eq!(frames_in(config, &transmit(config, &sent)), sent, "{modem:?} {rate}");
@@ -139,6 +145,51 @@ fn what_does_not_fit_is_refused_whole() {
     );
 }
 
+fn through_iq(config: Config, channel: channel::Config, sent: &[u8]) -> Vec<Vec<u8>> {
+    let (mut transmitter, mut iq) =
+        (IqTransmitter::new(config).unwrap(), vec![Complex32::ZERO; 3000]);
+    transmitter.send_bytes(sent).unwrap();
+    let mut buffer = [Complex32::ZERO; 100];
+    while let n @ 1.. = transmitter.fill(&mut buffer) {
+        iq.extend(&buffer[..n]);
+    }
+    let (mut receiver, mut heard) = (IqReceiver::new(config).unwrap(), Vec::new());
+    let mut keep = |frame: Received<'_>| heard.push(frame.bytes().to_vec());
+    let mut channel = channel::IqChannel::new(channel.with_signal_level(1.0, 0.5)).unwrap();
+    channel.process(&iq, |sample| receiver.process(&[sample], &mut keep));
+    receiver.flush(keep);
+    heard
+}
+
+#[test]
+fn every_modem_works_in_iq() {
+    for modem in MODEMS {
+        let channel = channel::Config::new(96_000).with_snr(20.0, modem.baud()).with_offset(30.0);
+        let sent = frame(b"in IQ");
+        assert_eq!(
+            through_iq(Config::new(96_000).with_modem(modem), channel, &sent),
+            [sent],
+            "{modem:?}"
+        );
+    }
+}
+
+#[test]
+fn the_fast_link_locks_within_a_preamble_of_one_millisecond() {
+    let config = Config::new(2_457_600).with_modem(Modem::BPSK_FAST);
+    let config = config.with_tx_delay(Duration::from_millis(1)).with_tx_tail(Duration::ZERO);
+    for seed in 0..=40u8 {
+        let offset = 55_900.0 * (f32::from(seed) / 20.0 - 1.0);
+        let channel =
+            channel::Config::new(2_457_600).with_snr(11.0, 1_228_800.0).with_seed(seed.into());
+        let sent = frame(&[seed; 1500]);
+        assert!(
+            through_iq(config, channel.with_offset(offset).with_clock_error(50.0), &sent) == [sent],
+            "{offset}"
+        );
+    }
+}
+
 #[test]
 fn a_receiver_fits_in_32_kib() {
     assert!(size_of::<Receiver>() <= 32 << 10, "{}", size_of::<Receiver>());
@@ -154,7 +205,7 @@ proptest! {
         before in testkit::hostile_samples(),
         sizes in testkit::block_sizes(),
     ) {
-        let config = Config::new(22_050).with_modem(modem).with_tx_delay(Duration::from_secs_f32(240.0 / modem.baud()));
+        let config = Config::new(44_100).with_modem(modem).with_tx_delay(Duration::from_secs_f32(240.0 / modem.baud()));
         let audio = [before, transmit(config, &[frame(&info)])].concat();
         let whole = receive(config, &audio, &[usize::MAX]);
         prop_assert_eq!(whole.iter().map(|(bytes, _)| bytes.clone()).collect::<Vec<_>>(), [frame(&info)]);

@@ -93,3 +93,54 @@ fn the_hdlc_decoder_finds_the_603_frames_of_the_wa8lmf_bits() {
         items(&entry["expect"]).iter().map(|frame| hex(text(frame))).collect::<Vec<_>>()
     );
 }
+
+#[test]
+#[ignore = "needs the reference data"]
+fn kiss_as_kissutil_writes_it() {
+    use kiss::{Command, Message, Port, Ticks};
+    let frames =
+        ["82a0a4a64040e09c6086829898e103f0c0dbdcdd", "82a0a4a64040e09c6086829898e103f078"].map(hex);
+    let meanings = [
+        (0, Command::TxDelay(Ticks(30))),
+        (0, Command::Persistence(63)),
+        (0, Command::SlotTime(Ticks(10))),
+        (0, Command::TxTail(Ticks(5))),
+        (0, Command::FullDuplex(true)),
+        (0, Command::SetHardware(b"TNC:")),
+        (2, Command::TxDelay(Ticks(192))),
+        (0, Command::Data(&frames[0])),
+        (12, Command::Data(&frames[1])),
+    ];
+    assert_eq!(cases("kiss").len(), meanings.len());
+    for (case, (port, command)) in cases("kiss").iter().zip(meanings) {
+        let (bytes, message) =
+            (hex(text(&case["kiss"])), Message::new(Port::new(port).unwrap(), command));
+        assert_eq!(message.encode().collect::<Vec<_>>(), bytes);
+        let mut matches = Vec::new();
+        kiss::Decoder::new().process(&bytes, |read| matches.push(read == Ok(message)));
+        assert_eq!(matches, [true]);
+    }
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn arp_and_ip_as_wireshark_confirmed_them() {
+    let vectors = &reference_json("vectors/ax25.json")["ip"];
+    let [request, reply, echo] =
+        ["arp_request", "arp_reply", "icmp_echo"].map(|name| hex(text(&vectors[name])));
+    let [asker, answerer] =
+        [&request, &reply].map(|bytes| Frame::parse(bytes, Modulus::Eight).unwrap());
+    let interface = |station, host| {
+        ip::Interface::new(station, [44, 143, 22, host].into(), [255, 255, 255, 0].into())
+    };
+    let (mut a, mut b, mut sent) =
+        (interface(asker.source, 12), interface(answerer.source, 13), Vec::new());
+    let mut keep = |event: ip::Event<'_>| {
+        let ip::Event::Transmit(frame) = event else { panic!("{event:?}") };
+        sent.push(frame.emit(&mut [0; MAX_FRAME_LEN]).unwrap().to_vec());
+    };
+    a.send(&echo[16..], Default::default(), &mut keep).unwrap();
+    b.receive(&asker, Default::default(), &mut keep);
+    a.receive(&answerer, Default::default(), &mut keep);
+    assert_eq!(sent, [request.clone(), reply.clone(), echo]);
+}

@@ -2,6 +2,7 @@
 
 mod ax25;
 mod band;
+mod bpsk;
 mod dsp;
 mod pocsag;
 mod teleprinter;
@@ -34,6 +35,7 @@ criterion_group!(
     benches,
     dsp::bench,
     band::bench,
+    bpsk::bench,
     ax25::bench,
     pocsag::bench,
     teleprinter::bench,

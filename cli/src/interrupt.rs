@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
@@ -31,9 +31,18 @@ impl std::error::Error for Interrupted {}
 pub(crate) fn catch() -> Result<()> {
     Ok(ctrlc::set_handler(|| {
         REQUESTED.store(true, Ordering::Relaxed);
+        crate::station::release_keys();
         std::thread::sleep(GRACE);
         std::process::exit(EXIT_CODE.into());
     })?)
+}
+
+/// Sleeps, unless the program is asked to end.
+pub(crate) fn sleep(time: Duration) {
+    let end = Instant::now() + time;
+    while !is_requested() && Instant::now() < end {
+        std::thread::sleep(POLL.min(end.saturating_duration_since(Instant::now())));
+    }
 }
 
 pub(crate) fn is_requested() -> bool {

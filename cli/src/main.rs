@@ -3,6 +3,7 @@
 mod attachments;
 mod commands;
 mod failure;
+mod impairments;
 mod interrupt;
 mod messages;
 mod modes;
@@ -11,6 +12,7 @@ mod picture;
 mod progress;
 mod report;
 mod signal;
+mod station;
 mod vocoder_file;
 
 use std::process::ExitCode;

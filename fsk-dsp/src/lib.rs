@@ -1,4 +1,4 @@
-//! Samples to soft symbols and back, for frequency-shift keying. This crate knows no protocol.
+//! Samples to soft symbols and back, for frequency-shift and phase-shift keying. This crate knows no protocol.
 //!
 //! Any ratio of sample rate to baud will do. Nothing here needs `std` or a heap, except the `search`
 //! module, which the `std` feature adds.
@@ -35,6 +35,7 @@ pub mod filter;
 pub mod kernel;
 pub mod math;
 pub mod modulate;
+pub mod prbs;
 pub mod resample;
 #[cfg(feature = "std")]
 pub mod search;

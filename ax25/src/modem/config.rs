@@ -22,6 +22,16 @@ pub enum Modem {
         /// Whether the 17/12 scrambler is used, as nearly everywhere.
         scrambled: bool,
     },
+    /// Phase-shift keying, through an SSB radio or as IQ.
+    Bpsk {
+        /// From 300 up to half the sample rate.
+        baud: f32,
+        /// Whether the 17/12 scrambler is used.
+        scrambled: bool,
+        /// Where the carrier lies in audio. A receiver searches as far as the baud to each side.
+        /// IQ has its carrier near 0 Hz.
+        carrier_hz: f32,
+    },
 }
 
 impl Modem {
@@ -32,14 +42,23 @@ impl Modem {
     /// The usual G3RUH modem.
     pub const G3RUH_9600: Self = Self::G3ruh { baud: 9600.0, scrambled: true };
 
+    /// The wideband link of 1.2288 Mbit/s, for IQ at 2.4576 MHz or more.
+    pub const BPSK_FAST: Self = Self::bpsk(1_228_800.0);
+
+    /// Scrambled BPSK, as most satellites send it. In audio, its carrier is at 1500 Hz for 1200 baud
+    /// and at 12 kHz for 9600.
+    pub const fn bpsk(baud: f32) -> Self {
+        Self::Bpsk { baud, scrambled: true, carrier_hz: 1.25 * baud }
+    }
+
     /// Bits a second.
     pub const fn baud(self) -> f32 {
-        let (Self::Afsk { baud, .. } | Self::G3ruh { baud, .. }) = self;
+        let (Self::Afsk { baud, .. } | Self::G3ruh { baud, .. } | Self::Bpsk { baud, .. }) = self;
         baud
     }
 
     pub(super) const fn is_scrambled(self) -> bool {
-        matches!(self, Self::G3ruh { scrambled: true, .. })
+        matches!(self, Self::G3ruh { scrambled: true, .. } | Self::Bpsk { scrambled: true, .. })
     }
 }
 
@@ -91,7 +110,7 @@ impl Config {
         self
     }
 
-    /// Sending: the level, from -1 to 1; 0.5 by default. G3RUH pulses overshoot it by up to half.
+    /// Sending: the level, from -1 to 1; 0.5 by default. G3RUH and BPSK pulses overshoot it by up to half.
     #[must_use]
     pub const fn with_level(mut self, level: f32) -> Self {
         self.level = level;
@@ -121,6 +140,8 @@ impl Config {
             Modem::G3ruh { baud, .. } => {
                 ConfigError::check("the baud", baud, 300.0..=76_800.0).map(drop)
             }
+            // Its limits differ between audio and IQ, and are checked there.
+            Modem::Bpsk { .. } => Ok(()),
         }
     }
 }

@@ -3,15 +3,24 @@
 mod config;
 mod deframer;
 mod doubts;
-mod iq;
+mod frames;
+mod iq_receiver;
+mod iq_transmitter;
 mod merger;
+mod queue;
 mod receiver;
 mod transmitter;
 
 pub use config::{Config, Modem};
-pub use iq::IqReceiver;
+pub use iq_receiver::IqReceiver;
+pub use iq_transmitter::IqTransmitter;
+pub use queue::SendError;
 pub use receiver::{Received, Receiver};
-pub use transmitter::{SendError, Transmitter};
+pub use transmitter::Transmitter;
 
 /// Bytes that hold the longest frame with its FCS and flags, when every sixth bit is stuffed.
 const LINE_BYTES: usize = (crate::MAX_FRAME_LEN + crate::hdlc::FCS_LEN) * 6 / 5 + 4;
+/// Slower AFSK is HF packet, which is sent in SSB.
+const SLOWEST_FM_AFSK: f32 = 600.0;
+/// The deviation of a G3RUH transmitter as a share of its baud: 3 kHz at 9600.
+const G3RUH_DEVIATION: f32 = 3000.0 / 9600.0;

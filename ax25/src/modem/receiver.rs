@@ -2,16 +2,14 @@
 
 use core::fmt;
 
-use fsk_dsp::demodulate::{AfskDemodulator, BasebandDemodulator, BasebandSignal, Symbols};
+use fsk_dsp::demodulate::{
+    AfskDemodulator, BasebandDemodulator, BasebandSignal, BpskDemodulator, Symbols,
+};
 use fsk_dsp::{ConfigError, Effort, Reception};
 
-use super::deframer::Deframer;
-use super::merger::Merger;
-use super::{Config, LINE_BYTES, Modem};
+use super::frames::Frames;
+use super::{Config, G3RUH_DEVIATION, LINE_BYTES, Modem};
 use crate::{Escaped, Frame, Modulus, ParseError};
-
-/// The deviation of a G3RUH transmitter as a share of its baud: 3 kHz at 9600.
-const G3RUH_DEVIATION: f32 = 3000.0 / 9600.0;
 
 /// A frame with a good FCS. Its addresses may still break the rules, as many satellites' do.
 ///
@@ -56,6 +54,7 @@ impl fmt::Display for Received<'_> {
 enum Demodulator {
     Afsk(AfskDemodulator),
     G3ruh(BasebandDemodulator),
+    Bpsk(BpskDemodulator),
 }
 
 /// Receives frames from audio.
@@ -66,8 +65,7 @@ enum Demodulator {
 pub struct Receiver<const N: usize = LINE_BYTES> {
     config: Config,
     demodulator: Demodulator,
-    deframers: [Deframer<N>; AfskDemodulator::DETECTORS],
-    merger: Merger<N>,
+    frames: Frames<N, { AfskDemodulator::DETECTORS }>,
 }
 
 impl Receiver {
@@ -99,33 +97,25 @@ impl<const N: usize> Receiver<N> {
                 }
                 Demodulator::G3ruh(BasebandDemodulator::new(sample_rate, signal)?)
             }
+            Modem::Bpsk { baud, carrier_hz, .. } => {
+                Demodulator::Bpsk(BpskDemodulator::new(sample_rate, baud, carrier_hz)?)
+            }
         };
-        Ok(Self {
-            config,
-            demodulator,
-            deframers: core::array::from_fn(|_| Deframer::new(modem.is_scrambled())),
-            merger: Merger::new(config.repair, sample_rate as f32 / modem.baud()),
-        })
+        Ok(Self { config, demodulator, frames: Frames::new(&config) })
     }
 
-    /// Takes any number of samples, and gives each frame to `sink` about 45 bits after its end.
+    /// Takes any number of samples, and gives each frame to `sink` about 45 bits after its end,
+    /// or in BPSK up to 140.
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received<'_>)) {
         self.demodulate(samples, &mut sink);
     }
 
     fn demodulate(&mut self, samples: &[f32], sink: &mut dyn FnMut(Received<'_>)) {
-        let deframe = |symbols: &Symbols| {
-            let deframer = &mut self.deframers[symbols.detector()];
-            for (index, &soft) in symbols.soft().iter().enumerate() {
-                deframer.push(soft, |bits| self.merger.offer(bits, symbols.reception(index), sink));
-            }
-            if self.merger.is_holding() {
-                self.merger.advance(symbols.reception(0).position, sink);
-            }
-        };
+        let deframe = |symbols: &Symbols| self.frames.take(symbols, sink);
         match &mut self.demodulator {
             Demodulator::Afsk(demodulator) => demodulator.process(samples, deframe),
             Demodulator::G3ruh(demodulator) => demodulator.process(samples, deframe),
+            Demodulator::Bpsk(demodulator) => demodulator.process(samples, deframe),
         }
     }
 
@@ -134,9 +124,10 @@ impl<const N: usize> Receiver<N> {
         let latency = match &self.demodulator {
             Demodulator::Afsk(demodulator) => demodulator.latency(),
             Demodulator::G3ruh(demodulator) => demodulator.latency(),
+            Demodulator::Bpsk(demodulator) => demodulator.latency(),
         };
         fsk_dsp::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
-        self.merger.release(&mut sink);
+        self.frames.release(&mut sink);
         if let Ok(fresh) = Self::with_capacity(self.config) {
             *self = fresh;
         }
@@ -148,6 +139,7 @@ impl<const N: usize> Receiver<N> {
         match &self.demodulator {
             Demodulator::Afsk(demodulator) => demodulator.carrier_detected(),
             Demodulator::G3ruh(demodulator) => demodulator.carrier_detected(),
+            Demodulator::Bpsk(demodulator) => demodulator.carrier_detected(),
         }
     }
 }

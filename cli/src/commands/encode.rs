@@ -10,7 +10,7 @@ use crate::failure::usage;
 use crate::interrupt;
 use crate::messages::Messages;
 use crate::modes::{MODES, Mode, Signal};
-use crate::signal::{Output, OutputOptions, ensure_not_an_input};
+use crate::signal::{Frequency, Output, OutputOptions, ensure_not_an_input};
 
 #[derive(Debug, Args)]
 struct Shared {
@@ -20,7 +20,7 @@ struct Shared {
     #[command(flatten)]
     output: OutputOptions,
     /// The sample rate
-    #[arg(long, value_name = "HZ", default_value_t = 48_000)]
+    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = Frequency::rate)]
     rate: u32,
     /// The level, up to 1. A negative one inverts the signal
     #[arg(long, default_value_t = DEFAULT_LEVEL, allow_negative_numbers = true)]
@@ -38,7 +38,11 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let shared = Shared::from_arg_matches(matches)?;
     let options =
         (Mode::named(mode).encode.as_ref().context("this mode cannot send")?.parse)(matches)?;
-    let signal = Signal { sample_rate: shared.rate, level: shared.level };
+    let signal =
+        Signal { sample_rate: shared.rate, level: shared.level, is_iq: shared.output.is_iq() };
+    if signal.is_iq && !options.has_iq() {
+        return Err(usage("only the packet modes can be sent as IQ"));
+    }
     options.check(signal).map_err(usage)?;
     let files = options.files();
     ensure_not_an_input(&shared.output.output, files.as_deref().unwrap_or_default())?;

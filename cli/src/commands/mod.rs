@@ -1,11 +1,16 @@
 //! One module for each command.
 
+mod air;
+mod ber;
 mod completions;
 mod decode;
 mod devices;
 mod encode;
+#[cfg(target_os = "linux")]
+mod link;
 mod scope;
 mod simulate;
+mod tnc;
 
 use std::process::ExitCode;
 
@@ -21,6 +26,11 @@ pub(crate) const COMMANDS: &[(Options, Run)] = &[
     (encode::command, encode::run),
     (simulate::command, simulate::run),
     (scope::command, scope::run),
+    (ber::command, ber::run),
+    (tnc::command, tnc::run),
+    #[cfg(target_os = "linux")]
+    (link::command, link::run),
+    (air::command, air::run),
     (devices::command, devices::run),
     (completions::command, completions::run),
 ];

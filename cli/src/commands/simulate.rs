@@ -7,11 +7,14 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
-use markspace::dsp::channel::{Channel, Config, Fading, FmLink};
+use markspace::dsp::channel::{Config, Fading, FmLink};
 
 use crate::failure::usage;
+use crate::impairments::AnyChannel;
 use crate::interrupt;
-use crate::signal::{Input, InputOptions, Loudest, Output, OutputOptions, ensure_not_an_input};
+use crate::signal::{
+    Block, Input, InputOptions, Loudest, Output, OutputOptions, ensure_not_an_input,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,7 +38,7 @@ enum FadingChoice {
 #[derive(Debug, Args)]
 #[command(allow_negative_numbers = true)]
 struct Options {
-    /// An audio file, or - for standard input
+    /// An audio or IQ file, or - for standard input
     #[arg(default_value = "-")]
     input: PathBuf,
     /// Add white noise, this far below the signal while that is on
@@ -75,7 +78,7 @@ struct Options {
 }
 
 impl Options {
-    fn channel(&self, sample_rate: u32, peak: f32, rms: f32) -> Result<Channel> {
+    fn channel(&self, sample_rate: u32, peak: f32, rms: f32) -> Result<AnyChannel> {
         let mut config = Config::new(sample_rate)
             .with_signal_level(peak, rms)
             .with_seed(self.seed)
@@ -96,9 +99,12 @@ impl Options {
             let link = FmLink::new(deviation).with_bandwidth(self.fm_bandwidth);
             config = config.with_fm_link(if self.speaker { link.with_speaker() } else { link });
         }
-        Channel::new(config).map_err(usage)
+        AnyChannel::new(config, self.output.is_iq()).map_err(usage)
     }
 }
+
+/// In samples. Fewer zeros in a row are part of the signal, as where a tone crosses zero.
+const SHORTEST_SILENCE: u64 = 32;
 
 /// Samples kept on disk, because their level must be known before they are used.
 struct Spool {
@@ -107,20 +113,31 @@ struct Spool {
     energy: f64,
     /// Samples that are not digital silence.
     keyed: u64,
+    /// The length of the present run of zeros.
+    zeros: u64,
+    /// The values in a sample: two in IQ.
+    parts: usize,
 }
 
 impl Spool {
-    fn new() -> Result<Self> {
+    fn new(parts: usize) -> Result<Self> {
         let file = BufWriter::new(tempfile::tempfile().context("a temporary file")?);
-        Ok(Self { file, peak: 0.0, energy: 0.0, keyed: 0 })
+        Ok(Self { file, peak: 0.0, energy: 0.0, keyed: 0, zeros: 0, parts })
     }
 
     fn write(&mut self, samples: &[f32]) -> Result<()> {
         interrupt::check()?;
+        for parts in samples.chunks(self.parts) {
+            if parts.iter().any(|part| part.is_normal()) {
+                self.keyed += 1 + if self.zeros < SHORTEST_SILENCE { self.zeros } else { 0 };
+                self.zeros = 0;
+            } else {
+                self.zeros += 1;
+            }
+        }
         for sample in samples.iter().map(|&sample| if sample.is_finite() { sample } else { 0.0 }) {
             self.peak = self.peak.max(sample.abs());
             self.energy += f64::from(sample).powi(2);
-            self.keyed += u64::from(sample != 0.0);
             self.file.write_all(&sample.to_le_bytes()).context("a temporary file")?;
         }
         Ok(())
@@ -155,33 +172,40 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     options.format.check(&[&options.input])?;
     interrupt::catch()?;
     let mut input = Input::open(&options.input, &options.format)?;
-    if input.is_iq() {
-        return Err(usage("the simulator takes audio, not IQ"));
+    if input.is_iq() != options.output.is_iq() {
+        return Err(usage("IQ stays IQ and audio stays audio; --raw gives the form of the output"));
     }
+    if input.is_iq() && (options.fading.is_some() || options.fm.is_some()) {
+        return Err(usage("--fading and --fm are for audio"));
+    }
+    let parts = 1 + usize::from(input.is_iq());
     let sample_rate = input.sample_rate();
     options.channel(sample_rate, 1.0, 1.0)?;
     let mut output = Output::create(&options.output, sample_rate)?;
 
     let padding = (options.pad * sample_rate as f32) as usize;
-    let (mut clean, mut loudest) = (Spool::new()?, Loudest::default());
-    (0..padding).try_for_each(|_| clean.write(&[0.0]))?;
+    let (mut clean, mut loudest) = (Spool::new(parts)?, Loudest::default());
+    (0..padding).try_for_each(|_| clean.write(&[0.0; 2][..parts]))?;
     while let Some(block) = input.read()? {
-        clean.write(loudest.pick(block))?;
+        match block {
+            Block::Iq(samples) => samples.iter().try_for_each(|z| clean.write(&[z.re, z.im]))?,
+            Block::Audio(_) => clean.write(loudest.pick(block))?,
+        }
     }
-    (0..padding).try_for_each(|_| clean.write(&[0.0]))?;
+    (0..padding).try_for_each(|_| clean.write(&[0.0; 2][..parts]))?;
     input.warn();
     ensure!(clean.peak.is_normal(), "{}: it holds only silence", input.name());
 
     let rms = (clean.energy / clean.keyed as f64).sqrt() / f64::from(clean.peak);
-    let mut channel = options.channel(sample_rate, 1.0, (rms as f32).min(1.0))?;
-    let (mut heard, mut block, peak) = (Spool::new()?, Vec::new(), clean.peak);
+    let mut channel = options.channel(sample_rate, (rms as f32).max(1.0), rms as f32)?;
+    let (mut heard, mut block, peak) = (Spool::new(parts)?, Vec::new(), clean.peak);
     clean.replay(1.0 / peak, |samples| {
         block.clear();
-        channel.process(samples, |sample| block.push(sample));
+        channel.process(samples, &mut block);
         heard.write(&block)
     })?;
     block.clear();
-    channel.flush(|sample| block.push(sample));
+    channel.flush(&mut block);
     heard.write(&block)?;
 
     // The signal keeps its level, unless the noise would then clip.

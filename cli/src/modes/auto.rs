@@ -20,8 +20,9 @@ pub(crate) const AUTO: Mode = Mode {
 };
 
 /// These have a checksum, so they can run side by side without inventing messages.
-const FM_MODES: [&str; 5] = ["afsk1200", "g3ruh", "g3ruh --baud 4800", "pocsag", "ysf"];
-const HF_PACKET: &str = "afsk300";
+const CHANNEL_MODES: [&str; 7] =
+    ["afsk1200", "g3ruh", "g3ruh --baud 4800", "bpsk", "bpsk --baud 1200", "pocsag", "ysf"];
+const SSB_MODES: [&str; 1] = ["afsk300"];
 /// In IQ, teleprinters are sought within about 2 kHz of the channel's centre.
 const HF_WINDOW: Ssb = Ssb { sideband: Sideband::Usb, centre_hz: 2500.0, top_hz: 5000.0 };
 
@@ -95,7 +96,7 @@ fn side_by_side<'a, Sample: 'static>(
 impl Auto {
     fn for_iq(sample_rate: u32) -> Made<Complex32> {
         let search = |rate| TeleprinterSearch::boxed(rate, Some(HF_WINDOW.dial_hz()));
-        let mut decoders = side_by_side(FM_MODES, |mode| mode.options.iq_decoder(sample_rate));
+        let mut decoders = side_by_side(CHANNEL_MODES, |mode| mode.options.iq_decoder(sample_rate));
         decoders.push(Box::new(Tuned::for_audio(HF_WINDOW.tune(None, 0.0, sample_rate)?, search)?));
         Ok(Box::new(decoders))
     }
@@ -103,7 +104,7 @@ impl Auto {
 
 impl DecodeOptions for Auto {
     fn decoder(&self, sample_rate: u32) -> Made {
-        let modes = FM_MODES.into_iter().chain([HF_PACKET]);
+        let modes = CHANNEL_MODES.into_iter().chain(SSB_MODES);
         let mut decoders = side_by_side(modes, |mode| Some(mode.options.decoder(sample_rate)));
         decoders.push(TeleprinterSearch::boxed(sample_rate, None)?);
         Ok(Box::new(decoders))

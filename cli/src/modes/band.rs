@@ -184,6 +184,8 @@ pub(crate) enum Keying {
     Direct { baud: f32, pulse: Pulse },
     /// Two tones with a steady clock.
     Tones { baud: f32, tones: Tones },
+    /// The phase of a carrier.
+    Phase { baud: f32, carrier_hz: f32 },
     /// Two slow tones that fade apart.
     Teleprinter { baud: f32, tones: Tones },
 }

@@ -5,6 +5,7 @@ mod auto;
 mod band;
 mod multimon;
 mod packet;
+mod packet_modem;
 mod pocsag;
 mod rtty;
 mod teleprinter_search;
@@ -12,6 +13,8 @@ mod ysf;
 
 pub(crate) use auto::AUTO;
 pub(crate) use band::{Band, Keying, Sideband, SidebandOption, Ssb, Tuned};
+pub(crate) use packet::{modem_commands, modem_of};
+pub(crate) use packet_modem::{PacketReceiver, PacketTransmitter};
 
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -19,7 +22,7 @@ use std::rc::Rc;
 use anyhow::{Result, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use markspace::dsp::{Complex32, ConfigError};
+use markspace::dsp::{Complex32, ConfigError, IQ_SAMPLE_RATES, SAMPLE_RATES};
 
 use crate::attachments::Destination;
 use crate::messages::Messages;
@@ -31,6 +34,7 @@ pub(crate) const MODES: &[Mode] = &[
     packet::AFSK_1200,
     packet::AFSK_300,
     packet::G3RUH,
+    packet::BPSK,
     pocsag::POCSAG,
     rtty::RTTY,
     amtor::SITOR_B,
@@ -100,7 +104,10 @@ impl Selection {
         let mode = Mode::named(mode);
         let options: Rc<dyn DecodeOptions> = (mode.decode.parse)(matches)?.into();
         // What fails at the highest sample rate is the fault of the options, not of an input.
-        options.decoder(*markspace::dsp::SAMPLE_RATES.end())?;
+        if let Err(error) = options.decoder(*SAMPLE_RATES.end()) {
+            // The fastest BPSK fits only in IQ.
+            options.iq_decoder(*IQ_SAMPLE_RATES.end()).and_then(Result::ok).ok_or(error)?;
+        }
         Ok(Self {
             mode: mode.name,
             options,
@@ -193,6 +200,7 @@ use adapt;
 pub(crate) struct Signal {
     pub(crate) sample_rate: u32,
     pub(crate) level: f32,
+    pub(crate) is_iq: bool,
 }
 
 /// Checked messages, ready to go out.
@@ -201,6 +209,10 @@ pub(crate) type Transmission<'a> = Box<dyn FnOnce(&mut Output) -> Result<()> + '
 pub(crate) trait EncodeOptions {
     /// Checks the settings alone, before the user is left to type messages.
     fn check(&self, signal: Signal) -> Result<(), ConfigError>;
+
+    fn has_iq(&self) -> bool {
+        false
+    }
 
     /// If the options say what to send, so that standard input is not read: the files that they name.
     fn files(&self) -> Option<Vec<PathBuf>> {

@@ -4,15 +4,15 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use clap::Args;
+use clap::{ArgMatches, Args, Command};
 use markspace::ax25::{self, Config, Escaped, Frame, Modem, Received, SendError, Tones};
 use markspace::dsp::modulate::Pulse;
 use markspace::dsp::{Complex32, ConfigError};
 use serde_json::json;
 
 use super::{
-    Band, DecodeOptions, Decoder, EncodeOptions, Keying, Made, Mode, Sideband, Signal, Ssb,
-    Transmission, adapt, decoding, encoding,
+    Band, DecodeOptions, Decoder, EncodeOptions, Keying, Made, Mode, PacketTransmitter, Sideband,
+    Signal, Ssb, Transmission, adapt, decoding, encoding,
 };
 use crate::attachments::{Attachment, Destination};
 use crate::messages::Messages;
@@ -48,11 +48,53 @@ pub(super) const G3RUH: Mode = Mode {
     encode: encoding::<Encode<G3ruh>>(&["markspace encode g3ruh -o frames.wav --hex < frames.txt"]),
 };
 
+pub(super) const BPSK: Mode = Mode {
+    name: "bpsk",
+    about: "AX.25 packet as BPSK, from an SSB radio or as IQ. It finds the carrier itself",
+    decode: decoding::<Decode<Bpsk>>(&[
+        "markspace decode bpsk satellite.wav --baud 1200",
+        "markspace decode bpsk link.cs16 --baud 1228800 --format cs16 --rate 2457600",
+    ]),
+    encode: encoding::<Encode<Bpsk>>(&[
+        "markspace encode bpsk -o cq.wav --baud 1200 'N0CALL>CQ:Hello'",
+        "markspace encode bpsk -o link.cs16 --raw cs16 --rate 2457600 --baud 1228800 'N0CALL>CQ:Hello'",
+    ]),
+};
+
 /// Slower AFSK is HF packet, which is sent in SSB.
 const SLOWEST_FM_AFSK: f32 = 600.0;
 
 trait ModemOptions: Args {
     fn modem(&self) -> Modem;
+}
+
+type ParseModem = fn(&ArgMatches) -> Result<Modem, clap::Error>;
+
+/// Each packet mode with the options of its modem alone, as a station takes them.
+fn modems() -> [(Command, ParseModem); 4] {
+    fn entry<M: ModemOptions>(mode: Mode) -> (Command, ParseModem) {
+        (M::augment_args(Command::new(mode.name)).about(mode.about), |matches| {
+            Ok(M::from_arg_matches(matches)?.modem())
+        })
+    }
+    [
+        entry::<Afsk<1200>>(AFSK_1200),
+        entry::<Afsk<300>>(AFSK_300),
+        entry::<G3ruh>(G3RUH),
+        entry::<Bpsk>(BPSK),
+    ]
+}
+
+pub(crate) fn modem_commands() -> impl Iterator<Item = Command> {
+    modems().into_iter().map(|(command, _)| command)
+}
+
+pub(crate) fn modem_of(mode: &str, matches: &ArgMatches) -> Result<Modem> {
+    let (_, parse) = modems()
+        .into_iter()
+        .find(|(command, _)| command.get_name() == mode)
+        .context("no such modem")?;
+    Ok(parse(matches)?)
 }
 
 #[derive(Debug, Args)]
@@ -91,6 +133,32 @@ impl ModemOptions for G3ruh {
 }
 
 #[derive(Debug, Args)]
+struct Bpsk {
+    /// Bits a second
+    #[arg(long, default_value_t = 9600.0)]
+    baud: f32,
+    /// The signal is not scrambled
+    #[arg(long)]
+    no_scrambler: bool,
+    /// The carrier in audio. A receiver searches as far as the baud to each side [default: 1.25 times the baud]
+    #[arg(long, value_name = "HZ")]
+    carrier: Option<f32>,
+}
+
+impl ModemOptions for Bpsk {
+    fn modem(&self) -> Modem {
+        let Modem::Bpsk { baud, carrier_hz, .. } = Modem::bpsk(self.baud) else {
+            unreachable!("it is BPSK")
+        };
+        Modem::Bpsk {
+            baud,
+            scrambled: !self.no_scrambler,
+            carrier_hz: self.carrier.unwrap_or(carrier_hz),
+        }
+    }
+}
+
+#[derive(Debug, Args)]
 struct Decode<M: ModemOptions> {
     #[command(flatten)]
     modem: M,
@@ -121,6 +189,7 @@ impl<M: ModemOptions> DecodeOptions for Decode<M> {
 
     fn keying(&self) -> Option<Keying> {
         Some(match self.modem.modem() {
+            Modem::Bpsk { baud, carrier_hz, .. } => Keying::Phase { baud, carrier_hz },
             Modem::Afsk { baud, tones } => Keying::Tones { baud, tones },
             modem => Keying::Direct { baud: modem.baud(), pulse: Pulse::RaisedCosine(0.5) },
         })
@@ -180,11 +249,11 @@ struct Encode<M: ModemOptions> {
 }
 
 impl<M: ModemOptions> Encode<M> {
-    fn transmitter(&self, signal: Signal) -> Result<ax25::Transmitter, ConfigError> {
+    fn transmitter(&self, signal: Signal) -> Result<PacketTransmitter, ConfigError> {
         let config = Config::new(signal.sample_rate).with_modem(self.modem.modem());
-        ax25::Transmitter::new(
-            config.with_level(signal.level).with_tx_delay(Duration::from_millis(self.tx_delay)),
-        )
+        let config =
+            config.with_level(signal.level).with_tx_delay(Duration::from_millis(self.tx_delay));
+        PacketTransmitter::new(config, signal.is_iq)
     }
 
     fn parse(&self, line: &str) -> Result<Vec<u8>> {
@@ -198,6 +267,10 @@ impl<M: ModemOptions> Encode<M> {
 }
 
 impl<M: ModemOptions> EncodeOptions for Encode<M> {
+    fn has_iq(&self) -> bool {
+        true
+    }
+
     fn check(&self, signal: Signal) -> Result<(), ConfigError> {
         self.transmitter(signal).map(drop)
     }

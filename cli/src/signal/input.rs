@@ -21,6 +21,15 @@ pub(crate) enum Block<'a> {
     Iq(&'a [Complex32]),
 }
 
+impl Block<'_> {
+    pub(crate) fn len(self) -> usize {
+        match self {
+            Self::Audio(sides) => sides[0].len(),
+            Self::Iq(samples) => samples.len(),
+        }
+    }
+}
+
 pub(crate) struct Input {
     name: String,
     opened: Opened,

@@ -3,19 +3,28 @@
 #[cfg_attr(not(feature = "soundcard"), path = "no_card.rs")]
 pub(crate) mod card;
 mod compressed;
+mod copies;
 mod frequency;
 mod input;
+mod new_file;
 mod open;
 mod output;
+mod pace;
 mod pcm;
 mod pipe;
+mod raw;
 mod sigmf;
+pub(crate) mod udp;
 mod wav;
 
+pub(crate) use copies::Copies;
 pub(crate) use frequency::{Frequency, Tuning};
 pub(crate) use input::{Block, Input, Loudest};
+pub(crate) use new_file::{NewFile, ensure_not_an_input};
 pub(crate) use open::InputOptions;
-pub(crate) use output::{NewFile, Output, OutputOptions, ensure_not_an_input};
+pub(crate) use output::{Output, OutputOptions};
+pub(crate) use pace::Pace;
+pub(crate) use raw::RawFormat;
 
 use std::path::Path;
 
@@ -39,7 +48,7 @@ struct Layout {
 }
 
 /// A stream of interleaved samples.
-trait Source {
+trait Source: Send {
     fn layout(&self) -> Layout;
 
     /// Replaces `samples` with the next whole frames, without waiting for more than one.

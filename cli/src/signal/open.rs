@@ -4,13 +4,13 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::card::Capture;
 use super::compressed::{Compressed, is_compressed};
-use super::pcm::{Encoding, Pcm};
+use super::pcm::Pcm;
 use super::pipe::Pipe;
-use super::{Frequency, Input, Layout, Source, card_name, is_standard, sigmf, wav};
+use super::{Frequency, Input, Layout, RawFormat, Source, card_name, is_standard, sigmf, udp, wav};
 use crate::failure::{remark, usage};
 use crate::interrupt;
 use crate::progress::Watched;
@@ -20,39 +20,7 @@ const MAGIC_LEN: u64 = 12;
 /// In Hz. Every sound card has it.
 const CARD_RATE: u32 = 48_000;
 
-/// The forms of headerless samples, all little-endian.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-enum RawFormat {
-    /// 16-bit signed audio, as from rtl_fm
-    S16,
-    /// 32-bit floating-point audio
-    F32,
-    /// 8-bit unsigned IQ, as from rtl_sdr
-    Cu8,
-    /// 8-bit signed IQ
-    Cs8,
-    /// 16-bit signed IQ
-    Cs16,
-    /// 32-bit floating-point IQ
-    Cf32,
-}
-
-impl RawFormat {
-    fn is_iq(self) -> bool {
-        !matches!(self, Self::S16 | Self::F32)
-    }
-
-    fn encoding(self) -> Encoding {
-        match self {
-            Self::Cu8 => Encoding::CentredU8,
-            Self::Cs8 => Encoding::S8,
-            Self::S16 | Self::Cs16 => Encoding::S16,
-            Self::F32 | Self::Cf32 => Encoding::F32,
-        }
-    }
-}
-
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Input")]
 pub(crate) struct InputOptions {
     /// The form of headerless samples. Audio files are recognised by their content
@@ -73,6 +41,15 @@ pub(crate) struct InputOptions {
 }
 
 impl InputOptions {
+    /// For a station, whose options also describe its output.
+    pub(crate) fn of_stream(
+        format: Option<RawFormat>,
+        sample_rate: u32,
+        channel: Option<u8>,
+    ) -> Self {
+        Self { format, rate: Some(sample_rate), channel, ..Self::default() }
+    }
+
     /// Refuses options that would have no effect on these inputs.
     pub(crate) fn check(&self, inputs: &[impl AsRef<Path>]) -> Result<()> {
         let mut paths = inputs.iter().map(AsRef::as_ref);
@@ -104,6 +81,16 @@ pub(super) fn open(path: &Path, options: &InputOptions) -> Result<Opened> {
     let centre_hz = options.iq_centre.map(|centre| centre.hz);
     if let Some(name) = card_name(path) {
         let source = Box::new(Capture::open(name, options.rate.unwrap_or(CARD_RATE))?);
+        return Ok(Opened { source, is_iq, centre_hz, is_live: true });
+    }
+    if let Some(address) = udp::address(path)? {
+        let (format, sample_rate) =
+            options.format.zip(options.rate).context("UDP needs --format and --rate")?;
+        let (socket, layout) = (
+            udp::Listener::bind(address)?,
+            Layout { sample_rate, channels: 1 + usize::from(is_iq) },
+        );
+        let source = Box::new(Pcm::new(socket, format.encoding(), layout, None));
         return Ok(Opened { source, is_iq, centre_hz, is_live: true });
     }
     if sigmf::is_sigmf(path) && options.format.is_none() {

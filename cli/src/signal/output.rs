@@ -1,99 +1,50 @@
-//! Writes audio to a file, which appears only once it is whole, to a pipe or to a sound card.
+//! Writes samples to a file, a pipe, UDP or a sound card.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use hound::{SampleFormat, WavSpec, WavWriter};
-use same_file::Handle;
-use tempfile::TempPath;
 
 use super::card::Playback;
-use super::{card_name, is_standard};
+use super::{NewFile, Pace, RawFormat, card_name, is_standard, udp};
 use crate::failure::{remark, usage};
 use crate::interrupt;
 
 /// A WAV file's lengths are 32 bits. This is 12 hours at 48 kHz.
 const MOST_WAV_SAMPLES: u32 = (u32::MAX - 64) / 2;
-
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum RawFormat {
-    /// 16-bit signed, little-endian
-    S16,
-    /// 32-bit floating point, little-endian
-    F32,
-}
+/// How far a paced output runs ahead: so long, or so many bytes, which a socket's buffer holds.
+const LEAD: Duration = Duration::from_millis(200);
+const LEAD_BYTES: f64 = 160e3;
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Output")]
 pub(crate) struct OutputOptions {
-    /// The 16-bit WAV file to write, - for standard output, or card:NAME for a sound card
+    /// The 16-bit WAV file to write, - for standard output, card:NAME or udp:PORT
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: PathBuf,
     /// Write headerless samples of this form instead
     #[arg(long, value_name = "FORMAT")]
-    raw: Option<RawFormat>,
+    pub(crate) raw: Option<RawFormat>,
 }
 
-/// Refuses an output that is one of the inputs, under any name.
-pub(crate) fn ensure_not_an_input(output: &Path, inputs: &[PathBuf]) -> Result<()> {
-    // Opening a named pipe to compare it would block.
-    let handle = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
-    let input_handle =
-        |path: &PathBuf| if is_standard(path) { Handle::stdin().ok() } else { handle(path) };
-    match handle(output) {
-        Some(file) if inputs.iter().filter_map(input_handle).any(|input| input == file) => {
-            Err(usage(format_args!("{} is an input, and would be overwritten", output.display())))
-        }
-        _ => Ok(()),
+impl OutputOptions {
+    pub(crate) fn is_iq(&self) -> bool {
+        self.raw.is_some_and(RawFormat::is_iq)
     }
 }
 
 enum Writer {
     Wav(WavWriter<BufWriter<File>>),
-    Stream(BufWriter<Box<dyn Write>>, RawFormat),
+    Stream(BufWriter<Box<dyn Write + Send>>, RawFormat),
     Card(Playback),
 }
 
-pub(crate) struct Output {
-    writer: Writer,
-    name: String,
-    file: Option<NewFile>,
-    clipped: u64,
-}
-
-/// A file that appears under its name only once it is whole.
-pub(crate) struct NewFile {
-    /// The file being written, and the one that it will become. A device or a named pipe has none.
-    rename: Option<(TempPath, PathBuf)>,
-}
-
-impl NewFile {
-    pub(crate) fn create(path: &Path) -> Result<(Self, File)> {
-        if path.exists() && !path.is_file() {
-            return Ok((Self { rename: None }, File::options().write(true).open(path)?));
-        }
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let folder = target.parent().unwrap_or(Path::new("."));
-        ensure!(folder.as_os_str().is_empty() || folder.is_dir(), "its folder does not exist");
-        // Made as any new file is, so that it has the usual permissions.
-        let temporary = tempfile::Builder::new()
-            .prefix(".markspace-")
-            .make_in(folder, |path| File::create_new(path))?;
-        let (file, temporary) = temporary.into_parts();
-        Ok((Self { rename: Some((temporary, target)) }, file))
-    }
-
-    pub(crate) fn finish(self) -> Result<()> {
-        Ok(self.rename.map_or(Ok(()), |(temporary, target)| temporary.persist(target))?)
-    }
-}
-
 impl Writer {
-    fn write(&mut self, samples: &[f32]) -> Result<()> {
-        let mut quantised =
-            samples.iter().map(|sample| (sample * f32::from(i16::MAX)).round() as i16);
+    fn write(&mut self, samples: &[f32], bytes: &mut Vec<u8>) -> Result<()> {
+        bytes.clear();
         match self {
             Self::Wav(writer) => {
                 let total = u64::from(writer.len()) + samples.len() as u64;
@@ -101,13 +52,16 @@ impl Writer {
                     total <= MOST_WAV_SAMPLES.into(),
                     "a WAV file holds at most 4 GiB; use --raw"
                 );
-                quantised.try_for_each(|sample| writer.write_sample(sample))?;
+                RawFormat::S16.write(samples, bytes);
+                bytes
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .try_for_each(|&pair| writer.write_sample(i16::from_le_bytes(pair)))?;
             }
-            Self::Stream(writer, RawFormat::S16) => {
-                quantised.try_for_each(|sample| writer.write_all(&sample.to_le_bytes()))?;
-            }
-            Self::Stream(writer, RawFormat::F32) => {
-                samples.iter().try_for_each(|sample| writer.write_all(&sample.to_le_bytes()))?;
+            Self::Stream(writer, format) => {
+                format.write(samples, bytes);
+                writer.write_all(bytes)?;
             }
             Self::Card(playback) => playback.write(samples)?,
         }
@@ -115,62 +69,132 @@ impl Writer {
     }
 }
 
+/// IQ is written as I and Q in turn.
+pub(crate) struct Output {
+    writer: Writer,
+    name: String,
+    file: Option<NewFile>,
+    sample_rate: u32,
+    format: RawFormat,
+    pace: Option<Pace>,
+    bytes: Vec<u8>,
+    clipped: u64,
+}
+
+fn open(
+    path: &Path,
+    raw: Option<RawFormat>,
+    sample_rate: u32,
+) -> Result<(Writer, Option<NewFile>)> {
+    let spec =
+        WavSpec { channels: 1, sample_rate, bits_per_sample: 16, sample_format: SampleFormat::Int };
+    let stream = |writer: Box<dyn Write + Send>, raw: Option<RawFormat>| -> Result<Writer> {
+        let mut writer = BufWriter::with_capacity(udp::DATAGRAM_LEN, writer);
+        if raw.is_none() {
+            writer.write_all(&spec.into_header_for_infinite_file())?;
+        }
+        Ok(Writer::Stream(writer, raw.unwrap_or(RawFormat::S16)))
+    };
+    if is_standard(path) {
+        ensure!(!io::stdout().is_terminal(), usage("it is a terminal; pipe it, or name a file"));
+        return Ok((stream(Box::new(io::stdout()), raw)?, None));
+    }
+    if let Some(card) = card_name(path) {
+        ensure!(!raw.is_some_and(RawFormat::is_iq), usage("a sound card takes audio, not IQ"));
+        return Ok((Writer::Card(Playback::open(card, sample_rate)?), None));
+    }
+    if let Some(address) = udp::address(path)? {
+        return Ok((
+            stream(Box::new(udp::Talker::new(address)?), raw.or(Some(RawFormat::S16)))?,
+            None,
+        ));
+    }
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let is_compressed = ["aiff", "flac", "mp3", "ogg"].iter().any(|other| extension == *other);
+    ensure!(!is_compressed, usage("only WAV and headerless samples can be written"));
+    let (new, file) = NewFile::create(path)?;
+    let writer = match raw {
+        None if new.is_regular() => Writer::Wav(WavWriter::new(BufWriter::new(file), spec)?),
+        _ => stream(Box::new(file), raw)?,
+    };
+    Ok((writer, Some(new)))
+}
+
 impl Output {
+    /// UDP is paced, because nothing else would hold it back.
     pub(crate) fn create(options: &OutputOptions, sample_rate: u32) -> Result<Self> {
-        let spec = WavSpec {
-            channels: 1,
+        let output = Self::unpaced(&options.output, options.raw, sample_rate)?;
+        Ok(if udp::address(&options.output)?.is_some() { output.paced() } else { output })
+    }
+
+    pub(crate) fn unpaced(path: &Path, raw: Option<RawFormat>, sample_rate: u32) -> Result<Self> {
+        let name =
+            if is_standard(path) { "standard output".into() } else { path.display().to_string() };
+        let (writer, file) = open(path, raw, sample_rate).with_context(|| name.clone())?;
+        let format = raw.unwrap_or(RawFormat::S16);
+        Ok(Self {
+            writer,
+            name,
+            file,
             sample_rate,
-            bits_per_sample: 16,
-            sample_format: SampleFormat::Int,
-        };
-        let stream = |writer: Box<dyn Write>| -> Result<Writer> {
-            let mut writer = BufWriter::new(writer);
-            if options.raw.is_none() {
-                writer.write_all(&spec.into_header_for_infinite_file())?;
-            }
-            Ok(Writer::Stream(writer, options.raw.unwrap_or(RawFormat::S16)))
-        };
-        if is_standard(&options.output) {
-            if io::IsTerminal::is_terminal(&io::stdout()) {
-                return Err(usage("standard output is a terminal; pipe it, or name a file"));
-            }
-            let writer = stream(Box::new(io::stdout()))?;
-            return Ok(Self { writer, name: "standard output".into(), file: None, clipped: 0 });
-        }
-        let name = options.output.display().to_string();
-        if let Some(card) = card_name(&options.output) {
-            let playback = Playback::open(card, sample_rate).with_context(|| name.clone())?;
-            return Ok(Self { writer: Writer::Card(playback), name, file: None, clipped: 0 });
-        }
-        let extension = options.output.extension().map(|text| text.to_ascii_lowercase());
-        if extension.is_some_and(|extension| {
-            ["aiff", "flac", "mp3", "ogg"].iter().any(|other| extension == *other)
-        }) {
-            return Err(usage(format_args!(
-                "{name}: only WAV and headerless samples can be written"
-            )));
-        }
-        let (new, file) = NewFile::create(&options.output).with_context(|| name.clone())?;
-        let writer = match (&new.rename, options.raw) {
-            (Some(_), None) => Writer::Wav(WavWriter::new(BufWriter::new(file), spec)?),
-            _ => stream(Box::new(file))?,
-        };
-        Ok(Self { writer, name, file: Some(new), clipped: 0 })
+            format,
+            pace: None,
+            bytes: Vec::new(),
+            clipped: 0,
+        })
+    }
+
+    /// Makes it take samples no faster than they play, as a sound card does by itself.
+    pub(crate) fn paced(self) -> Self {
+        Self { pace: (!self.is_card()).then(|| Pace::new(self.sample_rate)), ..self }
+    }
+
+    pub(crate) fn is_card(&self) -> bool {
+        matches!(self.writer, Writer::Card(_))
+    }
+
+    fn parts(&self) -> usize {
+        1 + usize::from(self.format.is_iq())
     }
 
     pub(crate) fn write(&mut self, samples: &[f32]) -> Result<()> {
         interrupt::check()?;
-        self.clipped += samples.iter().filter(|sample| sample.abs() > 1.0).count() as u64;
-        self.writer.write(samples).with_context(|| self.name.clone())
+        if !matches!(self.writer, Writer::Stream(_, RawFormat::F32 | RawFormat::Cf32)) {
+            self.clipped += samples.iter().filter(|sample| sample.abs() > 1.0).count() as u64;
+        }
+        self.writer.write(samples, &mut self.bytes).with_context(|| self.name.clone())?;
+        let (count, byte_rate) = (
+            samples.len() / self.parts(),
+            self.format.sample_len() as f64 * f64::from(self.sample_rate),
+        );
+        let Some(pace) = &mut self.pace else { return Ok(()) };
+        pace.count(count);
+        let (ahead, lead) =
+            (pace.ahead(), LEAD.min(Duration::from_secs_f64(LEAD_BYTES / byte_rate)));
+        if ahead > lead {
+            self.flush()?;
+            std::thread::sleep(ahead - lead + lead / 8);
+        }
+        Ok(())
     }
 
-    /// Writes all the audio that a transmitter's `fill` has.
+    pub(crate) fn write_silence(&mut self, time: Duration) -> Result<()> {
+        let mut left = (time.as_secs_f64() * f64::from(self.sample_rate)) as usize * self.parts();
+        while left > 0 {
+            let silence = &[0.0; 512][..left.min(512)];
+            self.write(silence)?;
+            left -= silence.len();
+        }
+        Ok(())
+    }
+
+    /// Writes all that a transmitter's `fill` has.
     pub(crate) fn drain(&mut self, mut fill: impl FnMut(&mut [f32]) -> usize) -> Result<()> {
         while self.pull(&mut fill)? {}
         Ok(())
     }
 
-    /// Writes a little of a transmitter's audio, and returns whether there was any.
+    /// Writes a little of a transmitter's signal, and returns whether there was any.
     pub(crate) fn pull(&mut self, fill: impl FnOnce(&mut [f32]) -> usize) -> Result<bool> {
         // Short, so that a full queue is topped up long before it runs empty.
         let mut buffer = [0.0; 64];
@@ -178,12 +202,25 @@ impl Output {
         self.write(&buffer[..count]).map(|()| count > 0)
     }
 
-    pub(crate) fn finish(self) -> Result<()> {
+    /// Passes on what is buffered.
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        let Writer::Stream(writer, _) = &mut self.writer else { return Ok(()) };
+        writer.flush().with_context(|| self.name.clone())
+    }
+
+    /// Waits until a sound card or a paced output has played all that it was given.
+    pub(crate) fn wait(&mut self) -> Result<()> {
+        self.flush()?;
+        self.pace.iter_mut().for_each(Pace::finish);
+        let Writer::Card(playback) = &mut self.writer else { return Ok(()) };
+        playback.drain().with_context(|| self.name.clone())
+    }
+
+    pub(crate) fn finish(mut self) -> Result<()> {
+        self.wait()?;
         let name = || self.name.clone();
-        match self.writer {
-            Writer::Wav(writer) => writer.finalize().with_context(name)?,
-            Writer::Stream(mut writer, _) => writer.flush().with_context(name)?,
-            Writer::Card(mut playback) => playback.drain().with_context(name)?,
+        if let Writer::Wav(writer) = self.writer {
+            writer.finalize().with_context(name)?;
         }
         self.file.map_or(Ok(()), NewFile::finish).with_context(name)?;
         if self.clipped > 0 {

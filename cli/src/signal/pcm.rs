@@ -23,7 +23,7 @@ pub(super) enum Encoding {
 }
 
 impl Encoding {
-    fn width(self) -> usize {
+    pub(super) fn width(self) -> usize {
         match self {
             Self::U8 | Self::CentredU8 | Self::S8 => 1,
             Self::S16 => 2,
@@ -74,7 +74,7 @@ impl<R> Pcm<R> {
     }
 }
 
-impl<R: Read> Source for Pcm<R> {
+impl<R: Read + Send> Source for Pcm<R> {
     fn layout(&self) -> Layout {
         self.layout
     }

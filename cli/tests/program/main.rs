@@ -2,14 +2,19 @@
 
 mod auto;
 mod band;
+mod ber;
 #[cfg(all(feature = "soundcard", target_os = "linux"))]
 mod card;
 mod decode;
 mod encode;
 #[cfg(target_os = "linux")]
 mod manners;
+#[cfg(target_os = "linux")]
+mod running;
 mod scope;
 mod simulate;
+#[cfg(target_os = "linux")]
+mod tnc;
 
 use std::io::Write;
 use std::path::PathBuf;

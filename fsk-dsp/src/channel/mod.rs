@@ -12,12 +12,14 @@
 //! ```
 
 mod fm;
+mod iq;
 mod noise;
 mod ssb;
 
 use num_complex::Complex32;
 
 pub use fm::FmLink;
+pub use iq::IqChannel;
 pub use noise::Noise;
 pub use ssb::Fading;
 
@@ -35,7 +37,7 @@ enum Link {
     Fm(FmLink),
 }
 
-/// The settings of a [`Channel`]. A new one changes nothing.
+/// The settings of a [`Channel`] or an [`IqChannel`]. A new one changes nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Config {
     sample_rate: u32,
@@ -114,6 +116,27 @@ impl Config {
         self.link = Link::Fm(link);
         self
     }
+
+    /// The signal's peak and RMS level.
+    fn levels(&self) -> Result<(f32, f32), ConfigError> {
+        let peak = ConfigError::check("the signal's peak", self.peak, 1e-6..=1e5)?;
+        Ok((peak, ConfigError::check("the signal's RMS level", self.rms, 1e-7..=peak)?))
+    }
+
+    /// How fast the transmitter's clock runs, if it is wrong. This checks its other oscillator too.
+    fn speed(&self, rate: f32) -> Result<Option<f64>, ConfigError> {
+        ConfigError::check("the offset in Hz", self.offset_hz, -rate / 4.0..=rate / 4.0)?;
+        let ppm = ConfigError::check("the clock error in ppm", self.clock_error_ppm, -1e5..=1e5)?;
+        Ok((ppm != 0.0).then_some(1.0 + f64::from(ppm) * 1e-6))
+    }
+
+    /// For a signal of this power, and noise that fills `band_hz`.
+    fn noise_rms(&self, power: f32, band_hz: f32) -> Result<f32, ConfigError> {
+        let Some((snr_db, bandwidth_hz)) = self.snr else { return Ok(0.0) };
+        ConfigError::check("the SNR in dB", snr_db, -60.0..=200.0)?;
+        ConfigError::check("the noise bandwidth in Hz", bandwidth_hz, 1.0..=1e7)?;
+        Ok(sqrt(power / from_db(snr_db) * band_hz / bandwidth_hz))
+    }
 }
 
 /// Audio in, impaired audio or IQ out. The same settings and input always give the same output.
@@ -134,25 +157,18 @@ impl Channel {
     pub fn new(config: Config) -> Result<Self, ConfigError> {
         let Config { sample_rate, seed, offset_hz, .. } = config;
         let rate = ConfigError::check_sample_rate(sample_rate, 0.0)?;
-        let peak = ConfigError::check("the signal's peak", config.peak, 1e-6..=1e5)?;
-        let rms = ConfigError::check("the signal's RMS level", config.rms, 1e-7..=peak)?;
-        ConfigError::check("the offset in Hz", offset_hz, -rate / 4.0..=rate / 4.0)?;
-        let ppm = ConfigError::check("the clock error in ppm", config.clock_error_ppm, -1e5..=1e5)?;
-        let speed = 1.0 + f64::from(ppm) * 1e-6;
-        let clock =
-            (ppm != 0.0).then(|| Resampler::new(speed, 1.0, AntiAlias::LONG)).transpose()?;
+        let (peak, rms) = config.levels()?;
+        let clock = config
+            .speed(rate)?
+            .map(|speed| Resampler::new(speed, 1.0, AntiAlias::LONG))
+            .transpose()?;
         let (ssb, fm) = match config.link {
             Link::Ssb(None) if offset_hz == 0.0 => (None, None),
             Link::Ssb(fading) => (Some(SsbPath::new(rate, offset_hz, fading, !seed)?), None),
             Link::Fm(link) => (None, Some(FmRadios::new(sample_rate, link, peak, offset_hz)?)),
         };
-        let mut noise_rms = 0.0;
-        if let Some((snr_db, bandwidth_hz)) = config.snr {
-            ConfigError::check("the SNR in dB", snr_db, -60.0..=200.0)?;
-            ConfigError::check("the noise bandwidth in Hz", bandwidth_hz, 1.0..=1e7)?;
-            let (power, band) = if fm.is_some() { (1.0, rate) } else { (rms * rms, rate / 2.0) };
-            noise_rms = sqrt(power / from_db(snr_db) * band / bandwidth_hz);
-        }
+        let (power, band) = if fm.is_some() { (1.0, rate) } else { (rms * rms, rate / 2.0) };
+        let noise_rms = config.noise_rms(power, band)?;
         Ok(Self { clock, ssb, fm, noise: Noise::new(seed), noise_rms })
     }
 

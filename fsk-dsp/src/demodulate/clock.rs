@@ -46,8 +46,8 @@ const LONGEST_FIT: f32 = 32.0;
 pub(super) struct Strobes {
     /// Nominal symbols since the start, at the end of the newest span.
     pub(super) now: u64,
-    first: f32,
-    period: f32,
+    pub(super) first: f32,
+    pub(super) period: f32,
     pub(super) count: usize,
 }
 

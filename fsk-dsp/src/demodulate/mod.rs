@@ -5,17 +5,21 @@
 //!                                                                └─ mark minus space ─── slicer
 //! BasebandDemodulator   resampler, matched filter ── slicer ── phase ── sequence detector
 //! WideFskDemodulator    downconverter, filter bank, upper minus lower tone ── slicer
+//! BpskDemodulator       downconverter, carrier search, matched filter ── clock and Costas loops
 //! slicer                clock, then level and DC tracking
 //! ```
 //!
-//! Each demodulator resamples to a whole number of samples a symbol and then works on *spans* of
+//! Each FSK demodulator resamples to a whole number of samples a symbol and then works on *spans* of
 //! eight symbols. That lets its loops vectorise, and makes its output independent of how the
 //! input was cut. It may run several detectors side by side: a sensitive one that needs a
 //! well-behaved transmitter, and a plain one that takes anything.
 
 mod afsk;
 mod baseband;
+mod bpsk;
+mod carrier;
 mod clock;
+mod costas;
 mod discriminator;
 mod level;
 mod phase;
@@ -29,6 +33,7 @@ mod wide;
 
 pub use afsk::AfskDemodulator;
 pub use baseband::{BasebandDemodulator, BasebandSignal};
+pub use bpsk::{BpskDemodulator, BpskIqDemodulator};
 pub use discriminator::Discriminator;
 pub use radio::{Modulation, Radio};
 pub use symbols::Symbols;

@@ -4,6 +4,7 @@ use core::f32::consts::{FRAC_1_SQRT_2, PI};
 
 use super::{SymbolTimer, fill_from, ramp};
 use crate::ConfigError;
+use crate::kernel::dot;
 use crate::math::{phasor, sin, sinc};
 
 /// Symbols that a pulse reaches to each side. With a roll-off of 0.2, what is cut off is 45 dB down.
@@ -54,8 +55,8 @@ impl Pulse {
 /// The signal starts 8 symbols before the first symbol's centre and ends 8 after the last one's.
 #[derive(Clone, Debug)]
 pub struct BasebandModulator {
-    /// Half of the pulse, from its centre outwards.
-    pulse: [f32; REACH * STEPS + 2],
+    /// For each step within a symbol, the heights of the overlapping pulses.
+    pulses: [[f32; 2 * REACH]; STEPS + 1],
     /// The symbols whose pulses overlap now, newest first.
     symbols: [f32; 2 * REACH],
     /// Symbol times until the last pulse has died away.
@@ -71,14 +72,25 @@ impl BasebandModulator {
     pub fn new(sample_rate: u32, baud: f32, pulse: Pulse, level: f32) -> Result<Self, ConfigError> {
         ConfigError::check("the baud", baud, 1.0..=100_000.0)?;
         let rate = ConfigError::check_sample_rate(sample_rate, 2.0 * baud)?;
+        Self::at_any_rate(rate, baud, pulse, level)
+    }
+
+    pub(super) fn at_any_rate(
+        rate: f32,
+        baud: f32,
+        pulse: Pulse,
+        level: f32,
+    ) -> Result<Self, ConfigError> {
         let (Pulse::Rounded(share) | Pulse::RaisedCosine(share) | Pulse::RootRaisedCosine(share)) =
             pulse;
         ConfigError::check("the roll-off", share, 0.05..=1.0)?;
         ConfigError::check("the level", level, -1.0..=1.0)?;
         Ok(Self {
-            pulse: core::array::from_fn(|n| {
-                let t = n as f32 / STEPS as f32;
-                level * pulse.at(t) * ramp(REACH as f32 - t)
+            pulses: core::array::from_fn(|step| {
+                core::array::from_fn(|age| {
+                    let t = (step as f32 / STEPS as f32 + age as f32 - REACH as f32).abs();
+                    level * pulse.at(t) * ramp(REACH as f32 - t)
+                })
             }),
             symbols: [0.0; 2 * REACH],
             remaining: 0,
@@ -93,33 +105,33 @@ impl BasebandModulator {
 
     /// Writes audio and returns how many samples. Fewer than fit means the transmission is over.
     pub fn fill(&mut self, buffer: &mut [f32], mut symbols: impl Iterator<Item = f32>) -> usize {
-        fill_from(buffer, || {
-            if !self.is_keyed() {
-                self.timer.elapsed = 0;
-                self.shift_in(Some(symbols.next()?));
-            }
-            let sample = self.sum_of_pulses();
-            if self.timer.tick().is_some() {
-                self.shift_in(symbols.next());
-            }
-            Some(sample)
-        })
+        fill_from(buffer, || self.sample(&mut symbols))
+    }
+
+    #[inline]
+    pub(super) fn sample(&mut self, symbols: &mut impl Iterator<Item = f32>) -> Option<f32> {
+        if !self.is_keyed() {
+            self.timer.elapsed = 0;
+            self.shift_in(Some(symbols.next()?));
+        }
+        let sample = self.sum_of_pulses();
+        if self.timer.tick().is_some() {
+            self.shift_in(symbols.next());
+        }
+        Some(sample)
     }
 
     fn shift_in(&mut self, symbol: Option<f32>) {
-        self.symbols.rotate_right(1);
+        self.symbols.copy_within(..2 * REACH - 1, 1);
         self.symbols[0] = symbol.unwrap_or(0.0);
         self.remaining = if symbol.is_some() { 2 * REACH } else { self.remaining - 1 };
     }
 
     fn sum_of_pulses(&self) -> f32 {
-        let newest = self.timer.fraction() - REACH as f32;
-        let pulses = self.symbols.iter().enumerate().map(|(age, symbol)| {
-            let place = (newest + age as f32).abs() * STEPS as f32;
-            let index = place as usize;
-            let (near, far) = (self.pulse[index], self.pulse[index + 1]);
-            symbol * (near + (place - index as f32) * (far - near))
-        });
-        pulses.sum()
+        let place = self.timer.fraction() * STEPS as f32;
+        let step = (place as usize).min(STEPS - 1);
+        let (near, far) =
+            (dot(&self.pulses[step], &self.symbols), dot(&self.pulses[step + 1], &self.symbols));
+        near + (place - step as f32) * (far - near)
     }
 }

@@ -32,6 +32,11 @@ impl FmModulator {
         })
     }
 
+    /// Whether the carrier is on, or still falling.
+    pub fn is_keyed(&self) -> bool {
+        self.height > 0.0
+    }
+
     /// The next IQ sample. `None` turns the carrier off; it rises and falls in 2 ms.
     pub fn modulate(&mut self, audio: Option<f32>) -> Complex32 {
         let step = if audio.is_some() { self.height_step } else { -self.height_step };

@@ -4,10 +4,13 @@
 //! brings the signal down smoothly, and from then on writes nothing until there are symbols again.
 
 mod baseband;
+mod bpsk;
 mod fm;
 mod fsk;
 
 pub use baseband::{BasebandModulator, Pulse};
+pub use bpsk::BpskModulator;
+pub(crate) use bpsk::{BPSK_PULSE, check_bpsk_audio, check_bpsk_iq};
 pub use fm::FmModulator;
 pub use fsk::FskModulator;
 

@@ -25,7 +25,7 @@ const MOST_CHANNELS: usize = 256;
 
 #[derive(Debug, Args)]
 struct Shared {
-    /// Audio, IQ or SigMF files, - for standard input, or card:NAME for a sound card
+    /// Audio, IQ or SigMF files, - for standard input, card:NAME for a sound card, or udp:PORT
     #[arg(value_name = "INPUT", default_value = "-")]
     inputs: Vec<PathBuf>,
     /// Print one JSON object a line

@@ -3,23 +3,18 @@
 //! Each side may have its own radio, or both the same one. Frames and pages are printed from any
 //! side, but once. Running text and calls are taken from one side at a time.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
 use crate::report::Event;
-use crate::signal::Loudest;
+use crate::signal::{Copies, Loudest};
 
-/// In seconds. Copies of a message end this close together, even from two radios.
-const SAME_TIME: f64 = 0.1;
 /// A side keeps the floor for this many seconds after its last event.
 const FLOOR_TIME: f64 = 2.0;
-/// Messages that are remembered: more than a block of input can hold.
-const RECENT: usize = 1024;
 
 pub(super) struct Stereo {
     sample_rate: f64,
     loudest: Loudest,
-    /// Each with its side and time.
-    recent: VecDeque<(String, usize, f64)>,
+    copies: Copies,
     /// The side whose text is being printed, and the time of its last event.
     floor: Option<(usize, f64)>,
     heard: BTreeSet<usize>,
@@ -32,7 +27,7 @@ impl Stereo {
         Self {
             sample_rate: sample_rate.into(),
             loudest: Loudest::default(),
-            recent: VecDeque::new(),
+            copies: Copies::default(),
             floor: None,
             heard: BTreeSet::new(),
             passed_over: BTreeSet::new(),
@@ -48,10 +43,10 @@ impl Stereo {
         let time = event.reception.position as f64 / self.sample_rate;
         if let Some(found) = &event.found {
             // The same words from the other side are no news, whenever they come.
-            return self.is_new(&found.options, side, 0.0);
+            return self.copies.is_new(found.options.as_bytes(), side, 0.0);
         }
         let is_wanted = match (&event.identity, self.floor) {
-            (Some(identity), _) => self.is_new(identity, side, time),
+            (Some(identity), _) => self.copies.is_new(identity.as_bytes(), side, time),
             (None, Some((holder, last))) if holder != side && time < last + FLOOR_TIME => {
                 self.passed_over.insert(side);
                 false
@@ -63,18 +58,6 @@ impl Stereo {
         };
         self.heard.extend(is_wanted.then_some(side));
         is_wanted
-    }
-
-    fn is_new(&mut self, identity: &str, side: usize, time: f64) -> bool {
-        let is_copy = |(other, from, when): &(String, usize, f64)| {
-            *from != side && (when - time).abs() < SAME_TIME && other == identity
-        };
-        if self.recent.iter().any(is_copy) {
-            return false;
-        }
-        self.recent.truncate(RECENT);
-        self.recent.push_front((identity.into(), side, time));
-        true
     }
 
     pub(super) fn summary(&self, number: impl Fn(usize) -> usize) -> String {

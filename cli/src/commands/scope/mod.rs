@@ -4,6 +4,7 @@ mod canvas;
 mod columns;
 mod eye;
 mod levels;
+mod soft;
 mod waterfall;
 
 use std::path::PathBuf;
@@ -11,8 +12,8 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use markspace::dsp::Channeliser;
 use markspace::dsp::demodulate::{Modulation, Radio};
+use markspace::dsp::{Channeliser, Complex32};
 
 use crate::failure::usage;
 use crate::interrupt;
@@ -21,6 +22,7 @@ use crate::signal::{Block, Frequency, Input, InputOptions, Loudest, ensure_not_a
 use canvas::{Canvas, PANEL_HEIGHT};
 use eye::Eye;
 use levels::Levels;
+use soft::Soft;
 use waterfall::Waterfall;
 
 const EXAMPLES: &str = "\
@@ -71,6 +73,8 @@ pub(super) fn command() -> Command {
 /// The third panel.
 trait Detail {
     fn process(&mut self, audio: &[f32]);
+    /// For a mode that is not heard as audio.
+    fn process_iq(&mut self, _samples: &[Complex32]) {}
     fn draw(&self, canvas: &mut Canvas, seconds: f64);
 }
 
@@ -78,6 +82,9 @@ fn detail(keying: Keying, sample_rate: u32) -> Result<Box<dyn Detail>> {
     Ok(match keying {
         Keying::Teleprinter { baud, tones } => Box::new(Levels::new(sample_rate, baud, tones)?),
         Keying::Tones { baud, tones } => Box::new(Eye::of_tones(sample_rate, baud, tones)?),
+        Keying::Phase { baud, carrier_hz } => {
+            Box::new(Soft::of_audio(sample_rate, baud, carrier_hz)?)
+        }
         Keying::Direct { baud, pulse } => Box::new(Eye::of_pulses(sample_rate, baud, pulse)?),
     })
 }
@@ -113,19 +120,23 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let mut input = Input::open(&options.input, &options.format)?;
     let (rate, name) = (input.sample_rate(), input.name().to_owned());
     let tuning = input.is_iq().then(|| input.tuning(options.tune)).transpose()?;
-    let mut tuner =
-        mode.zip(tuning).map(|(mode, tuning)| tuner(&mode, tuning.offset_hz, rate)).transpose()?;
-    let audio_rate = tuner.as_ref().map_or(rate, |(_, radio)| radio.audio_rate());
-    let mut detail = keying
-        .map(|keying| detail(keying, audio_rate))
-        .transpose()
-        .with_context(|| name.clone())?;
+    let (mut tuner, mut detail) = (None, None::<Box<dyn Detail>>);
+    if let (Some(Keying::Phase { baud, .. }), Some(tuning)) = (keying, tuning) {
+        detail = Some(Box::new(
+            Soft::of_iq(rate, baud, tuning.offset_hz).with_context(|| name.clone())?,
+        ));
+    } else if let Some((keying, mode)) = keying.zip(mode) {
+        tuner = tuning.map(|tuning| self::tuner(&mode, tuning.offset_hz, rate)).transpose()?;
+        let audio_rate = tuner.as_ref().map_or(rate, |(_, radio)| radio.audio_rate());
+        detail = Some(self::detail(keying, audio_rate).with_context(|| name.clone())?);
+    }
     let (top_hz, markers) = match keying {
         Some(Keying::Tones { baud, tones } | Keying::Teleprinter { baud, tones }) => (
             tones.mark_hz.max(tones.space_hz) + baud.max(TONE_MARGIN),
             vec![tones.mark_hz, tones.space_hz],
         ),
         Some(Keying::Direct { baud, .. }) => (1.5 * baud, Vec::new()),
+        Some(Keying::Phase { baud, carrier_hz }) => (carrier_hz + 1.5 * baud, vec![carrier_hz]),
         None => (AUDIO_TOP, Vec::new()),
     };
     let mut waterfall = match tuning {
@@ -142,6 +153,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
             if let Some((channeliser, radio)) = &mut tuner {
                 channeliser.process(samples, |channel| radio.process(channel, &mut look));
             }
+            detail.iter_mut().for_each(|detail| detail.process_iq(samples));
         } else {
             let audio = loudest.pick(block);
             waterfall.process(audio, |spectrum, piece| spectrum.process(piece));

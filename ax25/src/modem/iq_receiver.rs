@@ -1,0 +1,121 @@
+//! IQ in, frames out.
+
+use fsk_dsp::demodulate::{BpskIqDemodulator, Modulation, Radio};
+use fsk_dsp::{Complex32, ConfigError};
+
+use super::frames::Frames;
+use super::{Config, LINE_BYTES, Modem, Received, Receiver, SLOWEST_FM_AFSK};
+
+/// The narrowest FM channel in Hz, and what G3RUH needs as a multiple of its baud.
+const FM_BANDWIDTH: f32 = 12_500.0;
+const G3RUH_BANDWIDTH: f32 = 15_000.0 / 9600.0;
+
+#[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is no heap to put either on")]
+enum Path<const N: usize> {
+    Audio(Radio, Receiver<N>),
+    Bpsk(BpskIqDemodulator, Frames<N, 1>),
+}
+
+impl<const N: usize> Path<N> {
+    fn new(config: Config) -> Result<Self, ConfigError> {
+        config.check()?;
+        let modulation = match config.modem {
+            Modem::Afsk { baud, tones } if baud < SLOWEST_FM_AFSK => Modulation::Usb {
+                bandwidth_hz: (tones.mark_hz.max(tones.space_hz) + 3.0 * baud).max(3000.0),
+            },
+            Modem::Afsk { .. } => Modulation::Fm { bandwidth_hz: FM_BANDWIDTH },
+            Modem::G3ruh { baud, .. } => {
+                Modulation::Fm { bandwidth_hz: FM_BANDWIDTH.max(G3RUH_BANDWIDTH * baud) }
+            }
+            Modem::Bpsk { baud, .. } => {
+                return Ok(Self::Bpsk(
+                    BpskIqDemodulator::new(config.sample_rate, baud)?,
+                    Frames::new(&config),
+                ));
+            }
+        };
+        let radio = Radio::new(config.sample_rate, modulation)?;
+        let receiver =
+            Receiver::with_capacity(Config { sample_rate: radio.audio_rate(), ..config })?;
+        Ok(Self::Audio(radio, receiver))
+    }
+}
+
+/// Makes the positions that a sink gets those in the IQ.
+fn in_iq_time<S: FnMut(Received<'_>)>(
+    radio: &Radio,
+    mut sink: S,
+) -> impl FnMut(Received<'_>) + use<S> {
+    let timed = radio.to_iq_time();
+    move |frame| sink(Received { reception: timed(frame.reception), ..frame })
+}
+
+/// Like [`Receiver`], for IQ with the channel at its centre: FM, BPSK, or for AFSK below 600 baud
+/// the upper sideband.
+#[derive(Clone, Debug)]
+pub struct IqReceiver<const N: usize = LINE_BYTES> {
+    config: Config,
+    path: Path<N>,
+}
+
+impl IqReceiver {
+    /// Makes a receiver for frames of any legal length.
+    ///
+    /// # Errors
+    /// Names the first setting that is out of range.
+    pub fn new(config: Config) -> Result<Self, ConfigError> {
+        Self::with_capacity(config)
+    }
+}
+
+impl<const N: usize> IqReceiver<N> {
+    /// Like [`new`](IqReceiver::new), for any `N`.
+    ///
+    /// # Errors
+    /// Names the first setting that is out of range.
+    pub fn with_capacity(config: Config) -> Result<Self, ConfigError> {
+        Ok(Self { config, path: Path::new(config)? })
+    }
+
+    /// See [`Receiver::process`].
+    pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(Received<'_>)) {
+        match &mut self.path {
+            Path::Audio(radio, receiver) => {
+                let mut sink = in_iq_time(radio, sink);
+                radio.process(samples, |audio| receiver.process(audio, &mut sink));
+            }
+            Path::Bpsk(demodulator, frames) => {
+                demodulator.process(samples, |symbols| frames.take(symbols, &mut sink))
+            }
+        }
+    }
+
+    /// See [`Receiver::flush`].
+    pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
+        match &mut self.path {
+            Path::Audio(radio, receiver) => {
+                let mut sink = in_iq_time(radio, sink);
+                radio.flush(|audio| receiver.process(audio, &mut sink));
+                receiver.flush(sink);
+            }
+            Path::Bpsk(demodulator, frames) => {
+                fsk_dsp::filter::pad(demodulator.latency(), |silence| {
+                    demodulator.process(silence, |symbols| frames.take(symbols, &mut sink));
+                });
+                frames.release(&mut sink);
+            }
+        }
+        if let Ok(fresh) = Path::new(self.config) {
+            self.path = fresh;
+        }
+    }
+
+    /// See [`Receiver::carrier_detected`].
+    pub fn carrier_detected(&self) -> bool {
+        match &self.path {
+            Path::Audio(_, receiver) => receiver.carrier_detected(),
+            Path::Bpsk(demodulator, _) => demodulator.carrier_detected(),
+        }
+    }
+}

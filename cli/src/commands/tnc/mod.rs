@@ -1,0 +1,152 @@
+//! `markspace tnc`: a KISS TNC.
+
+mod clients;
+#[cfg(unix)]
+mod pty;
+mod session;
+
+use std::io::Write;
+use std::net::{SocketAddr, TcpListener};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use clap::{ArgMatches, Args, Command, FromArgMatches};
+use markspace::ax25::digipeat::Repeater;
+use markspace::ax25::{Address, Escaped, Frame, MAX_FRAME_LEN, Modulus, Received, csma};
+
+use crate::failure::remark;
+use crate::interrupt;
+use crate::modes::{modem_commands, modem_of};
+use crate::signal::is_standard;
+use crate::signal::udp::socket_address;
+use crate::station::Radio;
+use crate::station::packet::{Outgoing, Settings, Station, Timing};
+use clients::{Clients, Outbox};
+
+const EXAMPLES: &str = "\
+Examples:
+  markspace tnc afsk1200 --ptt rts:/dev/ttyUSB0 --digipeat N0DIGI --wide 2
+  markspace tnc g3ruh --input udp:7355 --output udp:7356 --pty /tmp/kiss";
+/// Frames that may wait to be sent: many minutes of them at 1200 baud.
+const QUEUE_LEN: usize = 256;
+
+#[derive(Debug, Args)]
+struct Options {
+    /// Where KISS clients connect: a port on loopback, or HOST:PORT
+    #[arg(long, value_name = "PORT", default_value = "8001", value_parser = socket_address)]
+    listen: SocketAddr,
+    /// Also serve a pseudo-terminal, and make this a link to it
+    #[cfg(unix)]
+    #[arg(long, value_name = "PATH")]
+    pty: Option<PathBuf>,
+    /// Repeat the frames whose path names this callsign
+    #[arg(long, value_name = "CALL")]
+    digipeat: Option<Address>,
+    /// Also repeat WIDEn-N, for n up to this
+    #[arg(long, value_name = "N", requires = "digipeat", value_parser = clap::value_parser!(u8).range(1..=7))]
+    wide: Option<u8>,
+    /// Give clients frames whose most doubtful bits were flipped, too. They are never repeated
+    #[arg(long)]
+    repair: bool,
+    /// Write the frames that are heard and sent to a packet capture
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+    /// How long flags are sent before the first frame. KISS can change this and the next four
+    #[arg(long, value_name = "MS", default_value_t = 300, help_heading = "Channel access")]
+    tx_delay: u16,
+    /// How long flags are sent after the last frame
+    #[arg(long, value_name = "MS", default_value_t = 30, help_heading = "Channel access")]
+    tx_tail: u16,
+    /// The chance of sending in a free slot is this plus 1 in 256
+    #[arg(long, value_name = "P", default_value_t = 63, help_heading = "Channel access")]
+    persistence: u8,
+    /// The length of a slot
+    #[arg(long, value_name = "MS", default_value_t = 100, help_heading = "Channel access")]
+    slot_time: u16,
+    /// Send without waiting for a free channel
+    #[arg(long, help_heading = "Channel access")]
+    full_duplex: bool,
+    #[command(flatten)]
+    radio: Radio,
+}
+
+impl Options {
+    fn timing(&self) -> Timing {
+        let [tx_delay, tx_tail, slot_time] = [self.tx_delay, self.tx_tail, self.slot_time]
+            .map(|ms| Duration::from_millis(ms.into()));
+        let mut access = csma::Settings::new();
+        (access.persistence, access.slot_time, access.full_duplex) =
+            (self.persistence, slot_time, self.full_duplex);
+        Timing { access, tx_delay, tx_tail, burst: Duration::MAX }
+    }
+}
+
+pub(super) fn command() -> Command {
+    let modes = modem_commands().map(|mode| {
+        let about = mode.get_about().cloned().unwrap_or_default();
+        Options::augment_args(mode).about(about).long_about(None).after_help(EXAMPLES)
+    });
+    super::with_modes(
+        Command::new("tnc").about("Runs a KISS TNC, on TCP and on a pseudo-terminal"),
+        modes,
+    )
+}
+
+fn monitor_line(prefix: &str, bytes: &[u8]) -> Vec<u8> {
+    match Frame::parse(bytes, Modulus::Eight) {
+        Ok(frame) => format!("{prefix}{frame}\n").into(),
+        Err(_) => format!("{prefix}(not AX.25) {}\n", Escaped(bytes)).into(),
+    }
+}
+
+pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
+    let (mode, matches) = matches.subcommand().context("no mode was given")?;
+    let (options, modem) = (Options::from_arg_matches(matches)?, modem_of(mode, matches)?);
+    let listener = TcpListener::bind(options.listen)
+        .with_context(|| format!("--listen {}", options.listen))?;
+    let Options { repair, ref radio, ref pcap, .. } = options;
+    let settings =
+        Settings { radio: radio.clone(), modem, repair, queue_len: QUEUE_LEN, pcap: pcap.clone() };
+    let (station, clients) = (Station::new(settings, options.timing())?, Clients::new());
+    interrupt::catch()?;
+    #[cfg(unix)]
+    let _link = options
+        .pty
+        .as_deref()
+        .map(|path| pty::serve(path, station, clients).with_context(|| path.display().to_string()))
+        .transpose()?;
+    remark(format_args!("KISS is on TCP {}", listener.local_addr()?));
+    std::thread::spawn(move || session::accept(&listener, station, clients));
+
+    let screen: Box<dyn Write + Send> = if is_standard(&radio.output) {
+        Box::new(std::io::stderr())
+    } else {
+        Box::new(std::io::stdout())
+    };
+    let monitor = Outbox::new("the monitor".into(), screen);
+    let heard_monitor = monitor.clone();
+    let mut repeater =
+        options.digipeat.map(|call| Repeater::new(call).with_wide_hops(options.wide.unwrap_or(0)));
+    let on_heard = move |frame: Received<'_>| {
+        let is_repaired = frame.reception().corrected_bits > 0;
+        clients.broadcast(frame.bytes());
+        heard_monitor
+            .post(monitor_line(if is_repaired { "(repaired) " } else { "" }, frame.bytes()));
+        let mut buffer = [0; MAX_FRAME_LEN];
+        let repeated = repeater
+            .as_mut()
+            .filter(|_| !is_repaired)
+            .and_then(|repeater| repeater.repeat(frame.bytes(), station.now(), &mut buffer));
+        if repeated
+            .and_then(|bytes| Outgoing::new(bytes).ok())
+            .is_some_and(|frame| station.try_send(frame).is_err())
+        {
+            remark("the transmit queue is full, so a frame was not repeated");
+        }
+    };
+    let outcome = station.run(on_heard, |bytes| monitor.post(monitor_line("(sent) ", bytes)));
+    clients.finish(&monitor);
+    outcome.map(|()| ExitCode::SUCCESS)
+}

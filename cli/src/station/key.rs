@@ -1,0 +1,217 @@
+//! A transmitter's key that cannot stay down.
+//!
+//! It is released when its [`Keyed`] is dropped, by a watchdog when its time is up, on a panic in
+//! any thread, and on every signal that can be caught and would end or stop the program.
+
+use std::sync::{Arc, Condvar, Mutex, Once, PoisonError, Weak};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use super::lock;
+use super::ptt::{Line, Ptt};
+use crate::failure::remark;
+use crate::interrupt;
+
+/// A release that failed is tried again this often, for as long as the program runs.
+const RETRY: Duration = Duration::from_millis(250);
+
+static KEYS: Mutex<Vec<Weak<Shared>>> = Mutex::new(Vec::new());
+
+struct State {
+    line: Box<dyn Line>,
+    /// When the key must be released, if it may be down.
+    deadline: Option<Instant>,
+    has_failed: bool,
+    is_closed: bool,
+}
+
+impl State {
+    fn release(&mut self) -> Result<()> {
+        if self.deadline.is_some() {
+            let outcome = self.line.set(false);
+            (self.deadline, self.has_failed) =
+                (outcome.is_err().then(|| Instant::now() + RETRY), outcome.is_err());
+            outcome?;
+        }
+        Ok(())
+    }
+}
+
+struct Shared {
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+impl Shared {
+    /// Reports a failure only afterwards, because standard error may block.
+    fn release(&self) {
+        let mut state = lock(&self.state);
+        let (had_failed, outcome) = (state.has_failed, state.release());
+        drop(state);
+        self.changed.notify_all();
+        if let (Err(error), false) = (outcome, had_failed) {
+            remark(format_args!("THE TRANSMITTER MAY STILL BE KEYED: {error:#}"));
+        }
+    }
+
+    fn watch(&self) {
+        let mut state = lock(&self.state);
+        while !state.is_closed {
+            let left = state.deadline.map_or(Duration::MAX, |deadline| {
+                deadline.saturating_duration_since(Instant::now())
+            });
+            if left.is_zero() {
+                drop(state);
+                self.release();
+                state = lock(&self.state);
+            } else {
+                state = self
+                    .changed
+                    .wait_timeout(state, left)
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .0;
+            }
+        }
+    }
+}
+
+fn keys() -> Vec<Arc<Shared>> {
+    lock(&KEYS).iter().filter_map(Weak::upgrade).collect()
+}
+
+pub(crate) fn release_keys() {
+    keys().iter().for_each(|key| key.release());
+}
+
+fn guard_the_exits() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |info| {
+        // On a thread of its own, since this one may hold a key's lock until it unwinds.
+        let (done, wait) = std::sync::mpsc::channel();
+        std::thread::spawn(move || {
+            release_keys();
+            done.send(())
+        });
+        let _ = wait.recv_timeout(Duration::from_secs(5));
+        usual(info);
+    }));
+    #[cfg(unix)]
+    {
+        use signal_hook::consts::{SIGALRM, SIGQUIT, SIGTSTP, SIGUSR1, SIGUSR2, SIGXCPU};
+        let signals = signal_hook::iterator::Signals::new([
+            SIGALRM, SIGQUIT, SIGTSTP, SIGUSR1, SIGUSR2, SIGXCPU,
+        ]);
+        let mut signals = signals.expect("these signals can be caught");
+        std::thread::spawn(move || {
+            for signal in signals.forever() {
+                // The locks are held until the end or the stop, so that nothing keys again.
+                let keys = keys();
+                let mut states: Vec<_> = keys.iter().map(|key| lock(&key.state)).collect();
+                states.iter_mut().for_each(|state| drop(state.release()));
+                let _ = signal_hook::low_level::emulate_default_handler(signal);
+            }
+        });
+    }
+}
+
+pub(super) struct Key(Arc<Shared>);
+
+impl Key {
+    /// Starts by releasing it, which also shows that it works.
+    pub(super) fn open(ptt: &Ptt) -> Result<Self> {
+        Self::on_line(ptt.open()?)
+    }
+
+    fn on_line(mut line: Box<dyn Line>) -> Result<Self> {
+        static GUARDS: Once = Once::new();
+        line.set(false)?;
+        GUARDS.call_once(guard_the_exits);
+        let state = Mutex::new(State { line, deadline: None, has_failed: false, is_closed: false });
+        let shared = Arc::new(Shared { state, changed: Condvar::new() });
+        lock(&KEYS).push(Arc::downgrade(&shared));
+        let watchdog = Arc::clone(&shared);
+        std::thread::spawn(move || watchdog.watch());
+        Ok(Self(shared))
+    }
+
+    pub(super) fn press(&self, deadline: Instant) -> Result<Keyed> {
+        // Made first, so that a key that went down although it reported an error is released.
+        let keyed = Keyed(Arc::clone(&self.0));
+        let mut state = lock(&self.0.state);
+        interrupt::check()?;
+        state.deadline = Some(deadline);
+        self.0.changed.notify_all();
+        state.line.set(true)?;
+        drop(state);
+        Ok(keyed)
+    }
+}
+
+impl Drop for Key {
+    fn drop(&mut self) {
+        self.0.release();
+        lock(&self.0.state).is_closed = true;
+        self.0.changed.notify_all();
+    }
+}
+
+/// The key is down while this lives, at the longest.
+pub(crate) struct Keyed(Arc<Shared>);
+
+impl Keyed {
+    pub(crate) fn is_down(&self) -> bool {
+        let state = lock(&self.0.state);
+        state.deadline.is_some() && !state.has_failed
+    }
+}
+
+impl Drop for Keyed {
+    fn drop(&mut self) {
+        self.0.release();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use super::*;
+
+    /// Tells of every change, after failing to release so many times.
+    struct Spy(mpsc::Sender<bool>, Arc<Mutex<u32>>);
+
+    impl Line for Spy {
+        fn set(&mut self, is_keyed: bool) -> Result<()> {
+            let mut failures = lock(&self.1);
+            if !is_keyed && *failures > 0 {
+                *failures -= 1;
+                anyhow::bail!("the cable is loose");
+            }
+            Ok(self.0.send(is_keyed)?)
+        }
+    }
+
+    /// One test, because a panic releases every key in the program.
+    #[test]
+    fn the_key_comes_up_when_its_time_is_over_after_a_failure_and_on_a_panic_elsewhere() {
+        let ((sender, changes), failures) = (mpsc::channel(), Arc::default());
+        let key = Key::on_line(Box::new(Spy(sender, Arc::clone(&failures)))).unwrap();
+        let next = || changes.recv_timeout(Duration::from_secs(60)).unwrap();
+        let (soon, late) =
+            (Instant::now() + Duration::from_millis(20), Instant::now() + Duration::from_secs(999));
+        assert!(!next());
+
+        let keyed = key.press(soon).unwrap();
+        assert!(next() && !next() && !keyed.is_down());
+        drop(keyed);
+
+        *lock(&failures) = 2;
+        drop(key.press(late).unwrap());
+        assert!(next() && !next());
+
+        let keyed = key.press(late).unwrap();
+        assert!(std::thread::spawn(|| panic!("on purpose")).join().is_err());
+        assert!(next() && !next() && !keyed.is_down());
+    }
+}

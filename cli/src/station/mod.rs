@@ -1,0 +1,16 @@
+//! What the stations share: a radio's samples in and out, and its key.
+
+mod key;
+pub(crate) mod packet;
+mod ptt;
+mod radio;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub(crate) use key::release_keys;
+pub(crate) use radio::{Overtime, Radio, Sender};
+
+/// A panic in one thread must not stop another from ending the station in good order.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,159 @@
+//! A radio as a station sees it: samples in, samples out, and a key.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use clap::Args;
+use markspace::dsp::{ConfigError, DEFAULT_LEVEL};
+
+use super::key::{Key, Keyed};
+use super::ptt::Ptt;
+use crate::failure::usage;
+use crate::interrupt;
+use crate::signal::{
+    Block, Frequency, Input, InputOptions, Output, Pace, RawFormat, ensure_not_an_input,
+};
+
+/// In ms: what a pipe or UDP is taken to add, where the user does not say.
+const UNKNOWN_LATENCY: f64 = 100.0;
+/// Values that are made at once.
+const PIECE: usize = 896;
+
+#[derive(Clone, Debug, Args)]
+#[command(next_help_heading = "Radio", allow_negative_numbers = true)]
+pub(crate) struct Radio {
+    /// From the receiver: card:NAME, udp:PORT, - for standard input, or a file or named pipe
+    #[arg(long, value_name = "SOURCE", default_value = "card:")]
+    pub(crate) input: PathBuf,
+    /// To the transmitter, likewise
+    #[arg(short, long, value_name = "SINK", default_value = "card:")]
+    pub(crate) output: PathBuf,
+    /// The form of the samples in pipes and UDP [default: WAV in pipes, and s16 in UDP]
+    #[arg(long)]
+    pub(crate) format: Option<RawFormat>,
+    /// The sample rate
+    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = Frequency::rate)]
+    pub(crate) rate: u32,
+    /// Listen only to this audio channel, where 1 is the left
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
+    pub(crate) channel: Option<u8>,
+    /// The transmit level, up to 1. A negative one inverts the signal
+    #[arg(long, default_value_t = DEFAULT_LEVEL)]
+    pub(crate) level: f32,
+    /// The keying: none, rigctld[:HOST:PORT], or dtr, rts, dtr-inverted or rts-inverted with a port, as in rts:/dev/ttyUSB0
+    #[arg(long, default_value = "none")]
+    pub(crate) ptt: Ptt,
+    /// How long samples take from our output to the air; the key stays down for it [default: 0 for a sound card, else 100]
+    #[arg(long, value_name = "MS")]
+    pub(crate) latency: Option<f64>,
+    /// The key comes up after this long, whatever happens
+    #[arg(long, value_name = "SECONDS", default_value_t = 60.0)]
+    pub(crate) longest: f64,
+}
+
+impl Radio {
+    pub(crate) fn is_iq(&self) -> bool {
+        self.format.is_some_and(RawFormat::is_iq)
+    }
+
+    /// This waits for a pipe's first bytes.
+    pub(crate) fn listener(&self) -> Result<Listener> {
+        let is_udp = self.input.as_os_str().as_encoded_bytes().starts_with(b"udp:");
+        let format = self.format.or(is_udp.then_some(RawFormat::S16));
+        let input =
+            Input::open(&self.input, &InputOptions::of_stream(format, self.rate, self.channel))?;
+        Ok(Listener { pace: (!input.is_live()).then(|| Pace::new(input.sample_rate())), input })
+    }
+
+    pub(crate) fn sender(&self) -> Result<Sender> {
+        let longest = ConfigError::check(
+            "the longest transmission in seconds",
+            self.longest as f32,
+            0.1..=3600.0,
+        )
+        .map_err(usage)?;
+        ConfigError::check("the latency in ms", self.latency.unwrap_or(0.0) as f32, 0.0..=5000.0)
+            .map_err(usage)?;
+        ensure_not_an_input(&self.output, std::slice::from_ref(&self.input))?;
+        let key = Key::open(&self.ptt)?;
+        let output = Output::unpaced(&self.output, self.format, self.rate)?.paced();
+        let latency = self.latency.unwrap_or(if output.is_card() { 0.0 } else { UNKNOWN_LATENCY });
+        Ok(Sender {
+            output,
+            key,
+            latency: Duration::from_secs_f64(latency / 1e3),
+            longest: Duration::from_secs_f32(longest),
+        })
+    }
+}
+
+/// The receiver's samples as they come. A recording comes at its own speed.
+pub(crate) struct Listener {
+    pub(crate) input: Input,
+    pace: Option<Pace>,
+}
+
+impl Listener {
+    pub(crate) fn read(&mut self) -> Result<Option<Block<'_>>> {
+        let block = self.input.read()?;
+        if let Some(pace) = &mut self.pace {
+            interrupt::sleep(pace.ahead());
+            pace.count(block.map_or(0, Block::len));
+        }
+        Ok(block)
+    }
+}
+
+/// The key was released before the signal had ended.
+#[derive(Debug)]
+pub(crate) struct Overtime;
+
+impl fmt::Display for Overtime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a transmission was cut off, because its time was up")
+    }
+}
+
+impl std::error::Error for Overtime {}
+
+pub(crate) struct Sender {
+    output: Output,
+    key: Key,
+    pub(crate) latency: Duration,
+    pub(crate) longest: Duration,
+}
+
+impl Sender {
+    /// Keys the transmitter, for at most `time` and the longest that is set.
+    pub(crate) fn press(&self, time: Duration) -> Result<Keyed> {
+        self.key.press(Instant::now() + time.min(self.longest))
+    }
+
+    /// Sends what `fill` gives until it leaves a buffer short, and returns once that has been played.
+    pub(crate) fn transmit(
+        &mut self,
+        time: Duration,
+        mut fill: impl FnMut(&mut [f32]) -> usize,
+    ) -> Result<()> {
+        let keyed = self.press(time)?;
+        let mut buffer = [0.0; PIECE];
+        loop {
+            let count = fill(&mut buffer);
+            self.output.write(&buffer[..count])?;
+            if count < PIECE || !keyed.is_down() {
+                break;
+            }
+        }
+        // Silence pushes the end through whatever buffers follow, and times the key.
+        self.output.write_silence(self.latency)?;
+        self.output.wait()?;
+        interrupt::check()?;
+        if keyed.is_down() { Ok(()) } else { Err(Overtime.into()) }
+    }
+
+    pub(crate) fn finish(self) -> Result<()> {
+        self.output.finish()
+    }
+}

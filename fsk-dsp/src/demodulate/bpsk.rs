@@ -1,0 +1,276 @@
+//! Binary phase-shift keying, from audio or IQ.
+//!
+//! The signal is taken in blocks. While nothing is locked, each block is first searched for a
+//! carrier, so the loops start on the right frequency with the block that showed it.
+
+use num_complex::Complex32;
+
+use super::carrier::{BLOCK, CarrierSearch};
+use super::clock::Strobes;
+use super::costas::{GROUP, Loops};
+use super::symbols::MOST_SYMBOLS;
+use super::{SPAN, Symbols};
+use crate::ConfigError;
+use crate::filter::IqBlock;
+use crate::kernel::dot_pair;
+use crate::lanes::{Iq4, LANES};
+use crate::math::{sanitise, wrap};
+use crate::modulate::{BPSK_PULSE, check_bpsk_audio, check_bpsk_iq};
+use crate::resample::{AntiAlias, AudioDownconverter, Downconverter};
+
+/// Samples a symbol. The carrier search reaches a quarter of this rate to each side.
+const AUDIO_OVERSAMPLING: usize = 4;
+const MOST_OVERSAMPLING: usize = 16;
+/// In Hz: what the search in IQ should reach. It is a low satellite's Doppler shift on 2 metres.
+const IQ_REACH: f32 = 4000.0;
+/// The matched filter's length in symbols, and its taps for all the places between two samples.
+const FILTER_SYMBOLS: usize = 8;
+const TABLE: usize = 512;
+/// Samples kept from the block before: the filter, and a group of strobes that did not fit.
+const TAIL: usize = (FILTER_SYMBOLS + GROUP + 1) * MOST_OVERSAMPLING;
+
+/// Everything after the downconverter.
+#[derive(Clone, Debug)]
+struct Detector {
+    oversampling: usize,
+    table: [f32; TABLE],
+    samples: [Complex32; TAIL + BLOCK],
+    filled: usize,
+    /// Our samples before the block.
+    spent: u64,
+    /// Where in `samples` the filter's window starts, half a symbol before the next strobe.
+    next: f32,
+    search: CarrierSearch,
+    /// In turns a sample.
+    carrier: f32,
+    loops: Loops,
+    baud: f32,
+    samples_per_symbol: f64,
+}
+
+impl Detector {
+    fn new(sample_rate: u32, baud: f32, oversampling: usize) -> Self {
+        let taps = FILTER_SYMBOLS * oversampling;
+        let tap = |n: usize| {
+            let place = ((n / taps) as f32 + 0.5) / (TABLE / taps) as f32;
+            BPSK_PULSE.at(((n % taps) as f32 - (taps / 2 - 1) as f32 - place) / oversampling as f32)
+        };
+        Self {
+            oversampling,
+            table: core::array::from_fn(tap),
+            samples: [Complex32::ZERO; TAIL + BLOCK],
+            filled: TAIL,
+            spent: 0,
+            next: (TAIL - taps) as f32,
+            search: CarrierSearch::new(),
+            carrier: 0.0,
+            loops: Loops::new(baud),
+            baud,
+            samples_per_symbol: f64::from(sample_rate) / f64::from(baud),
+        }
+    }
+
+    #[inline]
+    fn take(&mut self, mut samples: &[Complex32], sink: &mut dyn FnMut(&Symbols)) {
+        while !samples.is_empty() {
+            let taken;
+            (taken, samples) = samples.split_at(samples.len().min(TAIL + BLOCK - self.filled));
+            for (slot, sample) in self.samples[self.filled..].iter_mut().zip(taken) {
+                *slot = Complex32::new(sanitise(sample.re), sanitise(sample.im));
+            }
+            self.filled += taken.len();
+            if self.filled == TAIL + BLOCK {
+                self.tune();
+                self.detect(sink);
+                self.samples.copy_within(BLOCK.., 0);
+                (self.filled, self.next) = (TAIL, self.next - BLOCK as f32);
+                self.spent += BLOCK as u64;
+            }
+        }
+    }
+
+    /// Moves what the Costas loop has learnt to the mixer, which keeps the signal in the filter.
+    fn tune(&mut self) {
+        let learnt = core::mem::take(&mut self.loops.frequency) / self.oversampling as f32;
+        self.carrier = (self.carrier + learnt).clamp(-0.25, 0.25);
+        if self.loops.is_locked() {
+            return self.search.forget();
+        }
+        let found = self.search.search(&self.samples[TAIL..]);
+        let is_near = (found - self.carrier).abs() < CarrierSearch::RESOLUTION;
+        self.carrier = if is_near { (found + self.carrier) / 2.0 } else { found };
+    }
+
+    /// The samples with the carrier at 0 Hz, and its phase at 0 at `origin`.
+    fn mixed(&self, origin: f32) -> IqBlock<{ TAIL + BLOCK }> {
+        let (mut mixed, first) = (IqBlock::ZERO, (self.next as usize) / LANES * LANES);
+        let places = wide::f32x4::from_array([0.0, 1.0, 2.0, 3.0]) + (first as f32 - origin);
+        let mut oscillator = Iq4::phasor(places * -self.carrier);
+        let step = Iq4::phasor((LANES as f32 * -self.carrier).into());
+        for (index, four) in self.samples[first..].as_chunks::<LANES>().0.iter().enumerate() {
+            (Iq4::from_fn(|lane| four[lane]) * oscillator).store(&mut mixed, first + index * LANES);
+            oscillator = oscillator * step;
+        }
+        mixed
+    }
+
+    fn detect(&mut self, sink: &mut dyn FnMut(&Symbols)) {
+        match self.oversampling {
+            2 => self.detect_with::<{ 2 * FILTER_SYMBOLS }>(sink),
+            4 => self.detect_with::<{ 4 * FILTER_SYMBOLS }>(sink),
+            8 => self.detect_with::<{ 8 * FILTER_SYMBOLS }>(sink),
+            _ => self.detect_with::<{ MOST_OVERSAMPLING * FILTER_SYMBOLS }>(sink),
+        }
+    }
+
+    fn detect_with<const TAPS: usize>(&mut self, sink: &mut dyn FnMut(&Symbols)) {
+        let per_symbol = (TAPS / FILTER_SYMBOLS) as f32;
+        // From the start of a window to the strobe that is half a symbol after its middle.
+        let lead = (TAPS / 2 - 1) as f32 + per_symbol / 2.0;
+        let (start, mixed) = (self.next, self.mixed(self.next + lead));
+        let rows = self.table.as_chunks::<TAPS>().0;
+        let filtered = |place: f32| {
+            let row = (place * rows.len() as f32) as i32 as usize;
+            let first = row / rows.len();
+            dot_pair([&mixed.re[first..], &mixed.im[first..]], &rows[row % rows.len()])
+        };
+        let mut symbols = Symbols {
+            soft: [0.0; MOST_SYMBOLS],
+            strobes: Strobes {
+                now: self.spent / per_symbol as u64,
+                first: 0.0,
+                period: 1.0,
+                count: 0,
+            },
+            detector: 0,
+            samples_per_symbol: self.samples_per_symbol,
+            delay: -0.5,
+            snr: 0.0,
+            offset_hz: Some(self.carrier * per_symbol * self.baud),
+        };
+        let last = (TAIL + BLOCK - TAPS) as f32 - GROUP as f32 * per_symbol;
+        while self.next < last {
+            let period = per_symbol * (1.0 + self.loops.drift);
+            let at = |half: f32| Iq4::from_fn(|n| filtered(self.next + period * (n as f32 + half)));
+            let (soft, nudge) = self.loops.track(at(0.0), at(0.5));
+            if symbols.strobes.count == 0 {
+                symbols.strobes.first = (self.next + lead - TAIL as f32) / per_symbol;
+            }
+            symbols.soft[symbols.strobes.count..][..GROUP].copy_from_slice(&soft);
+            symbols.strobes.count += GROUP;
+            self.next += GROUP as f32 * period + nudge * per_symbol;
+            if symbols.strobes.count == SPAN || self.next >= last {
+                symbols.snr = self.loops.snr();
+                sink(&symbols);
+                symbols.strobes.count = 0;
+            }
+        }
+        self.loops.phase = wrap(self.loops.phase + self.carrier * (self.next - start));
+    }
+
+    /// In input samples.
+    fn latency(&self) -> usize {
+        let symbols = BLOCK / self.oversampling + FILTER_SYMBOLS + GROUP;
+        (symbols as f64 * self.samples_per_symbol) as usize
+    }
+}
+
+/// Demodulates BPSK from an SSB receiver's audio, at any level.
+///
+/// It finds the carrier by itself, follows it as it drifts, and takes a baud error of 2 %. The sign
+/// of the symbols is arbitrary, as it always is in BPSK.
+#[derive(Clone, Debug)]
+pub struct BpskDemodulator {
+    downconverter: AudioDownconverter,
+    detector: Detector,
+}
+
+impl BpskDemodulator {
+    /// Makes a demodulator for a carrier that is no further than the baud from `carrier_hz`.
+    ///
+    /// # Errors
+    /// If the baud is out of range, or such a signal would not fit between 0 Hz and half the
+    /// sample rate.
+    pub fn new(sample_rate: u32, baud: f32, carrier_hz: f32) -> Result<Self, ConfigError> {
+        let nyquist = check_bpsk_audio(sample_rate, baud, carrier_hz)? / 2.0;
+        let rate = baud * AUDIO_OVERSAMPLING as f32;
+        // The signal's mirror image must be kept out, or its product with the signal is a false line.
+        let cutoff = 0.95 * carrier_hz.min(nyquist - carrier_hz).min(rate / 2.0);
+        let filter = AntiAlias::channel(cutoff / rate.min(2.0 * nyquist));
+        Ok(Self {
+            downconverter: AudioDownconverter::new(
+                sample_rate.into(),
+                carrier_hz,
+                rate.into(),
+                filter,
+            )?,
+            detector: Detector::new(sample_rate, baud, AUDIO_OVERSAMPLING),
+        })
+    }
+
+    /// Takes any number of samples, and gives the symbols to `sink`.
+    pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(&Symbols)) {
+        self.downconverter.process(samples, |sample| self.detector.take(&[sample], &mut sink));
+    }
+
+    /// How many samples after its end a symbol comes out, at most.
+    pub fn latency(&self) -> usize {
+        self.downconverter.latency() + self.detector.latency()
+    }
+
+    /// Whether it is locked to a carrier with data on it.
+    pub fn carrier_detected(&self) -> bool {
+        self.detector.loops.is_locked()
+    }
+}
+
+/// Like [`BpskDemodulator`], for IQ.
+///
+/// The carrier may be 4 kHz from the centre, or a quarter of the baud if that is more, where the
+/// sample rate has room. Below 1000 baud, it may be four times the baud.
+#[derive(Clone, Debug)]
+pub struct BpskIqDemodulator {
+    /// `None` if the input already has our rate.
+    resampler: Option<Downconverter>,
+    detector: Detector,
+}
+
+impl BpskIqDemodulator {
+    /// Makes a demodulator.
+    ///
+    /// # Errors
+    /// If the baud is out of range, or there are fewer than 2 samples a symbol.
+    pub fn new(sample_rate: u32, baud: f32) -> Result<Self, ConfigError> {
+        let input_rate = check_bpsk_iq(sample_rate, baud)?;
+        let needed = (4.0 * IQ_REACH).max(2.0 * (IQ_REACH + baud)).min(input_rate) / baud;
+        let oversampling =
+            (libm::roundf(needed) as usize).next_power_of_two().min(MOST_OVERSAMPLING);
+        let rate = f64::from(baud) * oversampling as f64;
+        let resampler = (rate != f64::from(sample_rate))
+            .then(|| Downconverter::new(sample_rate.into(), 0.0, rate, AntiAlias::LONG));
+        Ok(Self {
+            resampler: resampler.transpose()?,
+            detector: Detector::new(sample_rate, baud, oversampling),
+        })
+    }
+
+    /// Takes any number of samples, and gives the symbols to `sink`.
+    pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(&Symbols)) {
+        match &mut self.resampler {
+            Some(resampler) => {
+                resampler.process(samples, |sample| self.detector.take(&[sample], &mut sink))
+            }
+            None => self.detector.take(samples, &mut sink),
+        }
+    }
+
+    /// How many samples after its end a symbol comes out, at most.
+    pub fn latency(&self) -> usize {
+        self.resampler.as_ref().map_or(0, Downconverter::latency) + self.detector.latency()
+    }
+
+    /// Whether it is locked to a carrier with data on it.
+    pub fn carrier_detected(&self) -> bool {
+        self.detector.loops.is_locked()
+    }
+}
