@@ -4,7 +4,7 @@
 //!
 //! | Module and feature | Modes |
 //! |---|---|
-//! | `ax25` | Packet radio: AFSK 1200 and 300, G3RUH |
+//! | `ax25` | Packet radio: AFSK 1200 and 300, G3RUH, BPSK; KISS and IP |
 //! | `pocsag` | Paging at 512, 1200 and 2400 baud |
 //! | `baudot` | RTTY in Baudot and ASCII |
 //! | `amtor` | AMTOR and SITOR in modes A, B and L; NAVTEX |

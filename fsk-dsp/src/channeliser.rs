@@ -164,7 +164,11 @@ impl Channeliser {
         for piece in samples.chunks(BLOCK * self.first.factor) {
             let mut blocks = [(); 2].map(|()| heapless::Vec::<Complex32, BLOCK>::new());
             let [middle, output] = &mut blocks;
-            self.first.process(piece, |sample| middle.push(sample).unwrap_or(()));
+            if self.first.factor == 1 && self.first.step == 0 {
+                middle.extend(piece.iter().map(|z| Complex32::new(sanitise(z.re), sanitise(z.im))));
+            } else {
+                self.first.process(piece, |sample| middle.push(sample).unwrap_or(()));
+            }
             if self.second.factor == 1 {
                 sink(middle);
             } else {

@@ -37,7 +37,21 @@ pub fn dot(a: &[f32], b: &[f32]) -> f32 {
 /// The dot products of two slices with a third, whose length is a multiple of 8, as real and
 /// imaginary part.
 #[inline(always)]
-pub(crate) fn dot_pair([re, im]: [&[f32]; 2], shared: &[f32]) -> Complex32 {
+pub(crate) fn dot_pair(pair: [&[f32]; 2], shared: &[f32]) -> Complex32 {
+    let [re, im] = partial_dot_pair(pair, shared).map(total);
+    Complex32::new(re, im)
+}
+
+/// The [`total`] of each of four vectors.
+#[inline(always)]
+pub(crate) fn totals(vectors: [f32x4; 4]) -> f32x4 {
+    let [w, x, y, z] = f32x4::transpose(vectors);
+    (w + y) + (x + z)
+}
+
+/// [`dot_pair`], with the lanes not yet added up.
+#[inline(always)]
+pub(crate) fn partial_dot_pair([re, im]: [&[f32]; 2], shared: &[f32]) -> [f32x4; 2] {
     let chunks = |values| <[f32]>::as_chunks::<LANES>(values).0.iter();
     let mut sums = [f32x4::ZERO; 4];
     for ((re, im), shared) in
@@ -51,7 +65,7 @@ pub(crate) fn dot_pair([re, im]: [&[f32]; 2], shared: &[f32]) -> Complex32 {
             sums[3] + load(&im[4..]) * high,
         ];
     }
-    Complex32::new(total(sums[0] + sums[1]), total(sums[2] + sums[3]))
+    [sums[0] + sums[1], sums[2] + sums[3]]
 }
 
 /// In a fixed order, so that every processor gets the same bits.

@@ -12,7 +12,7 @@ use super::symbols::MOST_SYMBOLS;
 use super::{SPAN, Symbols};
 use crate::ConfigError;
 use crate::filter::IqBlock;
-use crate::kernel::dot_pair;
+use crate::kernel::{partial_dot_pair, totals};
 use crate::lanes::{Iq4, LANES};
 use crate::math::{sanitise, wrap};
 use crate::modulate::{BPSK_PULSE, check_bpsk_audio, check_bpsk_iq};
@@ -129,10 +129,15 @@ impl Detector {
         let lead = (TAPS / 2 - 1) as f32 + per_symbol / 2.0;
         let (start, mixed) = (self.next, self.mixed(self.next + lead));
         let rows = self.table.as_chunks::<TAPS>().0;
-        let filtered = |place: f32| {
-            let row = (place * rows.len() as f32) as i32 as usize;
-            let first = row / rows.len();
-            dot_pair([&mixed.re[first..], &mixed.im[first..]], &rows[row % rows.len()])
+        let filtered = |places: wide::f32x4| {
+            let places = (places * rows.len() as f32).fast_trunc_int().to_array();
+            let (mut re, mut im) = ([wide::f32x4::ZERO; GROUP], [wide::f32x4::ZERO; GROUP]);
+            for (n, place) in places.into_iter().enumerate() {
+                let (first, row) =
+                    (place as usize / rows.len(), &rows[place as usize % rows.len()]);
+                [re[n], im[n]] = partial_dot_pair([&mixed.re[first..], &mixed.im[first..]], row);
+            }
+            Iq4 { re: totals(re), im: totals(im) }
         };
         let mut symbols = Symbols {
             soft: [0.0; MOST_SYMBOLS],
@@ -151,8 +156,8 @@ impl Detector {
         let last = (TAIL + BLOCK - TAPS) as f32 - GROUP as f32 * per_symbol;
         while self.next < last {
             let period = per_symbol * (1.0 + self.loops.drift);
-            let at = |half: f32| Iq4::from_fn(|n| filtered(self.next + period * (n as f32 + half)));
-            let (soft, nudge) = self.loops.track(at(0.0), at(0.5));
+            let places = self.next + period * wide::f32x4::from_array([0.0, 1.0, 2.0, 3.0]);
+            let (soft, nudge) = self.loops.track(filtered(places), filtered(places + period / 2.0));
             if symbols.strobes.count == 0 {
                 symbols.strobes.first = (self.next + lead - TAIL as f32) / per_symbol;
             }
