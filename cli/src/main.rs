@@ -11,6 +11,7 @@ mod pcap;
 mod picture;
 mod progress;
 mod report;
+mod settings;
 mod signal;
 mod station;
 mod vocoder_file;

@@ -63,7 +63,7 @@ impl Messages {
 }
 
 /// UTF-16 with or without a byte-order mark, UTF-8 likewise, or else Latin-1.
-fn decode(bytes: &[u8]) -> Result<String> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         let (pairs, odd) = bytes.as_chunks();
         let units: Vec<u16> = pairs.iter().copied().map(unit).collect();

@@ -1,4 +1,4 @@
-//! The progress bar of a long file. It is drawn only on a terminal.
+//! What stays at the foot of a terminal: a long file's progress bar, or a station's status.
 
 use std::io::{self, IsTerminal, Read};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 /// A file that is read sooner than this gets no bar.
 const DELAY: Duration = Duration::from_millis(500);
+const STATUS_PERIOD: Duration = Duration::from_millis(100);
 const TEMPLATE: &str = "{wide_bar} {percent:>3} %, {eta} left";
 
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
@@ -25,9 +26,26 @@ pub(crate) fn aside<T>(write: impl FnOnce() -> T) -> T {
     }
 }
 
-/// Removes the bar of the present file for good.
+/// Keeps these lines up to date until [`end`], if there is a terminal.
+pub(crate) fn show_status(lines: impl Fn() -> Vec<String> + Send + 'static) {
+    if !io::stderr().is_terminal() {
+        return;
+    }
+    let style = ProgressStyle::with_template("{msg}").expect("a valid template");
+    let status = ProgressBar::no_length().with_style(style);
+    *bar() = Some(status.clone());
+    std::thread::spawn(move || {
+        while !status.is_finished() {
+            status.set_message(lines().join("\n"));
+            std::thread::sleep(STATUS_PERIOD);
+        }
+    });
+}
+
+/// Removes the status, or the bar of the present file, for good.
 pub(crate) fn end() {
-    *bar() = Some(ProgressBar::hidden());
+    let shown = bar().replace(ProgressBar::hidden());
+    shown.iter().for_each(ProgressBar::finish_and_clear);
 }
 
 /// A file whose reading moves the bar.

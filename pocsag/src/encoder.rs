@@ -1,12 +1,23 @@
 //! Pages to bits: the preamble, the batches, and each page's place in them.
 
-use crate::{BATCH_WORDS, Codeword, DEFAULT_WORDS, Page};
+use crate::{Address, BATCH_WORDS, Codeword, DEFAULT_WORDS, Page};
 
 /// The standard's least, which lets a sleeping pager find the signal.
 const PREAMBLE_WORDS: usize = 18;
 const PREAMBLE: u32 = 0xAAAA_AAAA;
 /// The idle words that may be needed before a page.
 const MOST_FILL: usize = BATCH_WORDS - 1;
+
+/// The idle words between so many words of a transmission and a page for this address.
+pub(crate) fn idle_before(words: usize, address: Address) -> usize {
+    let (place, frame) = (words % BATCH_WORDS, usize::from(address.frame()));
+    if place / 2 == frame { 0 } else { (BATCH_WORDS + 2 * frame - place) % BATCH_WORDS }
+}
+
+/// The length of a transmission whose last page ends after so many words.
+pub(crate) fn transmission_bits(words: usize) -> usize {
+    (PREAMBLE_WORDS + (words / BATCH_WORDS + 1) * (BATCH_WORDS + 1)) * u32::BITS as usize
+}
 
 /// Why a page was not queued.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -73,8 +84,7 @@ impl<const N: usize> Encoder<N> {
         if words > most {
             return Err(SendError::TooLarge { words, most });
         }
-        let (end, frame) = (self.place + self.queue.len(), usize::from(page.address().frame()));
-        let fill = (end..).take_while(|place| place % BATCH_WORDS / 2 != frame).count();
+        let fill = idle_before(self.place + self.queue.len(), page.address());
         if self.queue.len() + fill + words > N {
             return Err(SendError::Full);
         }

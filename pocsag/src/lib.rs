@@ -26,8 +26,10 @@
 //! | IQ | [`IqReceiver`] |
 //! | bits from or for a radio chip | [`Decoder`], [`Encoder`] |
 //! | single words | [`Codeword`], [`Page::codewords`] |
+//! | a connection to DAPNET | [`network`] |
 #![no_std]
 
+pub mod network;
 pub mod skyper;
 
 mod address;

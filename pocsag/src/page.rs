@@ -1,5 +1,7 @@
 //! A page to send.
 
+use core::fmt;
+
 use crate::codeword::PAYLOAD_BITS;
 use crate::{Address, Charset, Codeword, Coding, Function};
 
@@ -48,9 +50,14 @@ pub struct Page<'a> {
 }
 
 impl<'a> Page<'a> {
-    pub(crate) fn empty(address: Address, function: Function, coding: Coding) -> Self {
+    pub(crate) fn unchecked(
+        address: Address,
+        function: Function,
+        coding: Coding,
+        text: &'a str,
+    ) -> Self {
         let (charset, header) = (Charset::Ascii, heapless::Vec::new());
-        Self { address, function, coding, charset, header, text: "", offset: 0 }
+        Self { address, function, coding, charset, header, text, offset: 0 }
     }
 
     fn new(
@@ -66,7 +73,7 @@ impl<'a> Page<'a> {
         match (text.chars().find(|&character| coding.code(character, charset).is_none()), coding) {
             (Some(bad), Coding::Numeric) => Err(PageError::NotNumeric(bad)),
             (Some(bad), Coding::Alphanumeric) => Err(PageError::Character(bad, charset)),
-            (None, _) => Ok(Self { charset, text, ..Self::empty(address, function, coding) }),
+            (None, _) => Ok(Self { charset, ..Self::unchecked(address, function, coding, text) }),
         }
     }
 
@@ -122,12 +129,25 @@ impl<'a> Page<'a> {
         self.function
     }
 
+    /// Its coding.
+    pub fn coding(&self) -> Coding {
+        self.coding
+    }
+
+    fn codes(&self) -> impl Iterator<Item = u8> + Clone {
+        let text =
+            self.text.chars().filter_map(|character| self.coding.code(character, self.charset));
+        self.header.iter().copied().chain(text.map(|code| code + self.offset))
+    }
+
+    /// The ASCII text that has the same codes.
+    pub(crate) fn characters(&self) -> impl Iterator<Item = char> {
+        self.codes().map(|code| self.coding.character(code, Charset::Ascii))
+    }
+
     /// The address word and the message words.
     pub fn codewords(&self) -> impl Iterator<Item = Codeword> + Clone {
-        let (coding, width) = (self.coding, self.coding.width());
-        let text =
-            self.text.chars().filter_map(move |character| coding.code(character, self.charset));
-        let codes = self.header.iter().copied().chain(text.map(|code| code + self.offset));
+        let (coding, width, codes) = (self.coding, self.coding.width(), self.codes());
         let words = (codes.clone().count() * width).div_ceil(PAYLOAD_BITS);
         let mut bits = codes
             .chain(core::iter::repeat(coding.padding()))
@@ -136,5 +156,14 @@ impl<'a> Page<'a> {
             Codeword::message(bits.by_ref().take(PAYLOAD_BITS).fold(0, |word, bit| word << 1 | bit))
         });
         core::iter::once(Codeword::address(self.address, self.function)).chain(message)
+    }
+}
+
+/// As a [`Received`](crate::Received) page displays.
+impl fmt::Display for Page<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let separator = if self.codes().next().is_some() { ": " } else { " (tone only)" };
+        write!(f, "{}/{}{separator}", self.address, self.function)?;
+        crate::text::show(self.codes().map(|code| self.coding.character(code, self.charset)), f)
     }
 }

@@ -108,7 +108,7 @@ impl fmt::Display for Time {
 pub fn time(time: Time) -> Page<'static> {
     let ((year, month, day), (hour, minute, second)) = (time.date, time.time);
     let digits = |parts: [u8; 3]| parts.into_iter().flat_map(|part| [part / 10, part % 10]);
-    let mut page = Page::empty(TIME_ADDRESS, Function::A, Coding::Numeric);
+    let mut page = Page::unchecked(TIME_ADDRESS, Function::A, Coding::Numeric, "");
     page.header.extend(digits([hour, minute, second]));
     page.header.extend([Coding::Numeric.padding(); 3]);
     page.header.extend(digits([day, month, (year - CENTURY) as u8]));

@@ -34,6 +34,13 @@ impl Coding {
         }
     }
 
+    pub(crate) fn character(self, code: u8, charset: Charset) -> char {
+        match self {
+            Self::Numeric => NUMERIC[usize::from(code)].into(),
+            Self::Alphanumeric => charset.decode(code),
+        }
+    }
+
     pub(crate) fn code(self, character: char, charset: Charset) -> Option<u8> {
         match (self, character) {
             (Self::Alphanumeric, _) => charset.encode(character),
@@ -157,19 +164,23 @@ impl Iterator for Text<'_> {
 
     fn next(&mut self) -> Option<char> {
         let place = self.places.next()?;
-        let code = self.code(place);
-        Some(match self.coding {
-            Coding::Numeric => NUMERIC[usize::from(code)].into(),
-            Coding::Alphanumeric => self.charset.decode(code.wrapping_sub(self.offset)),
-        })
+        Some(self.coding.character(self.code(place).wrapping_sub(self.offset), self.charset))
     }
+}
+
+/// Writes control codes as their names.
+pub(crate) fn show(
+    mut text: impl Iterator<Item = char>,
+    f: &mut fmt::Formatter<'_>,
+) -> fmt::Result {
+    text.try_for_each(|character| match fsk_dsp::control_name(character) {
+        Some(name) => write!(f, "<{name}>"),
+        None => f.write_char(character),
+    })
 }
 
 impl fmt::Display for Text<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.clone().try_for_each(|character| match fsk_dsp::control_name(character) {
-            Some(name) => write!(f, "<{name}>"),
-            None => f.write_char(character),
-        })
+        show(self.clone(), f)
     }
 }

@@ -8,6 +8,7 @@ mod devices;
 mod encode;
 #[cfg(target_os = "linux")]
 mod link;
+pub(crate) mod pager;
 mod scope;
 mod simulate;
 mod tnc;
@@ -30,6 +31,7 @@ pub(crate) const COMMANDS: &[(Options, Run)] = &[
     (tnc::command, tnc::run),
     #[cfg(target_os = "linux")]
     (link::command, link::run),
+    (pager::command, pager::run),
     (air::command, air::run),
     (devices::command, devices::run),
     (completions::command, completions::run),

@@ -15,6 +15,7 @@ pub(crate) use auto::AUTO;
 pub(crate) use band::{Band, Keying, Sideband, SidebandOption, Ssb, Tuned};
 pub(crate) use packet::{modem_commands, modem_of};
 pub(crate) use packet_modem::{PacketReceiver, PacketTransmitter};
+pub(crate) use pocsag::BAUDS as POCSAG_BAUDS;
 
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -137,7 +138,7 @@ fn first_paragraph(error: clap::Error) -> anyhow::Error {
 }
 
 /// A parser for one of a few named values.
-fn one_of<T: Copy + Send + Sync>(
+pub(crate) fn one_of<T: Copy + Send + Sync>(
     choices: &'static [(&str, T)],
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(|name| {

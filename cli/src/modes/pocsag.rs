@@ -29,7 +29,8 @@ pub(super) const POCSAG: Mode = Mode {
     ]),
 };
 
-const BAUDS: &[(&str, Baud)] = &[("512", Baud::B512), ("1200", Baud::B1200), ("2400", Baud::B2400)];
+pub(crate) const BAUDS: &[(&str, Baud)] =
+    &[("512", Baud::B512), ("1200", Baud::B1200), ("2400", Baud::B2400)];
 const FUNCTIONS: &[(&str, Function)] =
     &[("0", Function::A), ("1", Function::B), ("2", Function::C), ("3", Function::D)];
 const CHARSETS: &[(&str, Charset)] = &[

@@ -3,7 +3,8 @@
 use super::pcm::Encoding;
 
 /// The forms of headerless samples, all little-endian.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum RawFormat {
     /// 16-bit signed audio, as from rtl_fm
     S16,

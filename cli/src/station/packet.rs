@@ -10,9 +10,9 @@ use anyhow::{Context, Result, ensure};
 use markspace::ax25::csma::{self, Access, Csma};
 use markspace::ax25::{Config, MAX_FRAME_LEN, MIN_FRAME_LEN, Modem, Received, SendError, hdlc};
 
-use super::{Overtime, Radio, Sender, lock};
+use super::{Overtime, Radio, Sender, ended, lock};
 use crate::failure::{remark, usage};
-use crate::interrupt::{self, Interrupted};
+use crate::interrupt;
 use crate::modes::{PacketReceiver, PacketTransmitter};
 use crate::pcap::Capture;
 use crate::signal::ensure_not_an_input;
@@ -260,13 +260,11 @@ impl Station {
             }
             Ok(())
         };
-        let outcome =
-            serve().or_else(|error| if error.is::<Interrupted>() { Ok(()) } else { Err(error) });
+        let outcome = serve();
         let (heard, unsent) =
             (self.heard.load(Ordering::Relaxed), cut_off + lock(&self.state).queue.len());
         remark(format_args!("frames: {heard} heard, {sent} sent, {unsent} not sent"));
-        // For a station, a pipe that closes is a failure and not a reader that has had enough.
-        outcome.and(sender.finish()).map_err(|error| anyhow::anyhow!("{error:#}"))
+        ended(outcome, sender)
     }
 }
 

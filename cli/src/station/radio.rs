@@ -1,27 +1,32 @@
 //! A radio as a station sees it: samples in, samples out, and a key.
 
 use std::fmt;
+use std::num::NonZeroU8;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use clap::Args;
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Args, Command, FromArgMatches};
 use markspace::dsp::{ConfigError, DEFAULT_LEVEL};
+use serde::Deserialize;
 
 use super::key::{Key, Keyed};
 use super::ptt::Ptt;
 use crate::failure::usage;
-use crate::interrupt;
+use crate::interrupt::{self, Interrupted};
+use crate::settings::{parsed, within};
 use crate::signal::{
     Block, Frequency, Input, InputOptions, Output, Pace, RawFormat, ensure_not_an_input,
 };
 
 /// In ms: what a pipe or UDP is taken to add, where the user does not say.
-const UNKNOWN_LATENCY: f64 = 100.0;
+const UNKNOWN_LATENCY: f32 = 100.0;
 /// Values that are made at once.
 const PIECE: usize = 896;
 
-#[derive(Clone, Debug, Args)]
+#[derive(Clone, Debug, Args, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[command(next_help_heading = "Radio", allow_negative_numbers = true)]
 pub(crate) struct Radio {
     /// From the receiver: card:NAME, udp:PORT, - for standard input, or a file or named pipe
@@ -37,23 +42,47 @@ pub(crate) struct Radio {
     #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = Frequency::rate)]
     pub(crate) rate: u32,
     /// Listen only to this audio channel, where 1 is the left
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
-    pub(crate) channel: Option<u8>,
+    #[arg(long, value_name = "N")]
+    pub(crate) channel: Option<NonZeroU8>,
     /// The transmit level, up to 1. A negative one inverts the signal
     #[arg(long, default_value_t = DEFAULT_LEVEL)]
+    #[serde(deserialize_with = "within::<_, _, -1, 1>")]
     pub(crate) level: f32,
     /// The keying: none, rigctld[:HOST:PORT], or dtr, rts, dtr-inverted or rts-inverted with a port, as in rts:/dev/ttyUSB0
     #[arg(long, default_value = "none")]
+    #[serde(deserialize_with = "parsed")]
     pub(crate) ptt: Ptt,
     /// How long samples take from our output to the air; the key stays down for it [default: 0 for a sound card, else 100]
     #[arg(long, value_name = "MS")]
-    pub(crate) latency: Option<f64>,
+    #[serde(deserialize_with = "within::<_, _, 0, 5000>")]
+    pub(crate) latency: Option<f32>,
     /// The key comes up after this long, whatever happens
     #[arg(long, value_name = "SECONDS", default_value_t = 60.0)]
-    pub(crate) longest: f64,
+    #[serde(deserialize_with = "within::<_, _, 1, 3600>")]
+    pub(crate) longest: f32,
+}
+
+impl Default for Radio {
+    fn default() -> Self {
+        let matches = Self::augment_args(Command::new("")).get_matches_from([""]);
+        Self::from_arg_matches(&matches).expect("every option has a default")
+    }
 }
 
 impl Radio {
+    /// The options that were given, and for the rest the settings.
+    pub(crate) fn over(self, settings: &Self, matches: &ArgMatches) -> Self {
+        macro_rules! merged {
+            ($($field:ident),*) => {
+                Self { $($field: match matches.value_source(stringify!($field)) {
+                    Some(ValueSource::CommandLine) => self.$field,
+                    _ => settings.$field.clone(),
+                }),* }
+            };
+        }
+        merged!(input, output, format, rate, channel, level, ptt, latency, longest)
+    }
+
     pub(crate) fn is_iq(&self) -> bool {
         self.format.is_some_and(RawFormat::is_iq)
     }
@@ -62,19 +91,18 @@ impl Radio {
     pub(crate) fn listener(&self) -> Result<Listener> {
         let is_udp = self.input.as_os_str().as_encoded_bytes().starts_with(b"udp:");
         let format = self.format.or(is_udp.then_some(RawFormat::S16));
-        let input =
-            Input::open(&self.input, &InputOptions::of_stream(format, self.rate, self.channel))?;
+        let input = Input::open(
+            &self.input,
+            &InputOptions::of_stream(format, self.rate, self.channel.map(NonZeroU8::get)),
+        )?;
         Ok(Listener { pace: (!input.is_live()).then(|| Pace::new(input.sample_rate())), input })
     }
 
     pub(crate) fn sender(&self) -> Result<Sender> {
-        let longest = ConfigError::check(
-            "the longest transmission in seconds",
-            self.longest as f32,
-            0.1..=3600.0,
-        )
-        .map_err(usage)?;
-        ConfigError::check("the latency in ms", self.latency.unwrap_or(0.0) as f32, 0.0..=5000.0)
+        let longest =
+            ConfigError::check("the longest transmission in seconds", self.longest, 1.0..=3600.0)
+                .map_err(usage)?;
+        ConfigError::check("the latency in ms", self.latency.unwrap_or(0.0), 0.0..=5000.0)
             .map_err(usage)?;
         ensure_not_an_input(&self.output, std::slice::from_ref(&self.input))?;
         let key = Key::open(&self.ptt)?;
@@ -83,7 +111,7 @@ impl Radio {
         Ok(Sender {
             output,
             key,
-            latency: Duration::from_secs_f64(latency / 1e3),
+            latency: Duration::from_secs_f32(latency / 1e3),
             longest: Duration::from_secs_f32(longest),
         })
     }
@@ -152,8 +180,12 @@ impl Sender {
         interrupt::check()?;
         if keyed.is_down() { Ok(()) } else { Err(Overtime.into()) }
     }
+}
 
-    pub(crate) fn finish(self) -> Result<()> {
-        self.output.finish()
-    }
+/// Closes a station's output. A signal is its usual end, and a pipe that closes is a failure and
+/// not a reader that has had enough.
+pub(crate) fn ended(outcome: Result<()>, sender: Sender) -> Result<()> {
+    let outcome =
+        outcome.or_else(|error| if error.is::<Interrupted>() { Ok(()) } else { Err(error) });
+    outcome.and(sender.output.finish()).map_err(|error| anyhow::anyhow!("{error:#}"))
 }

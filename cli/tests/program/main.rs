@@ -10,6 +10,8 @@ mod encode;
 #[cfg(target_os = "linux")]
 mod manners;
 #[cfg(target_os = "linux")]
+mod pager;
+#[cfg(target_os = "linux")]
 mod running;
 mod scope;
 mod simulate;
@@ -95,6 +97,7 @@ impl Folder {
         // A `_` is a space within an argument.
         command
             .args(arguments.split(' ').map(|argument| argument.replace('_', " ")))
+            .env("XDG_CONFIG_HOME", self.0.path())
             .current_dir(&self.0);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command

@@ -19,6 +19,7 @@ use markspace::ax25::{Address, Escaped, Frame, MAX_FRAME_LEN, Modulus, Received,
 use crate::failure::remark;
 use crate::interrupt;
 use crate::modes::{modem_commands, modem_of};
+use crate::settings::SettingsOption;
 use crate::signal::is_standard;
 use crate::signal::udp::socket_address;
 use crate::station::Radio;
@@ -34,6 +35,8 @@ const QUEUE_LEN: usize = 256;
 
 #[derive(Debug, Args)]
 struct Options {
+    #[command(flatten)]
+    settings: SettingsOption,
     /// Where KISS clients connect: a port on loopback, or HOST:PORT
     #[arg(long, value_name = "PORT", default_value = "8001", value_parser = socket_address)]
     listen: SocketAddr,
@@ -106,7 +109,8 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let (options, modem) = (Options::from_arg_matches(matches)?, modem_of(mode, matches)?);
     let listener = TcpListener::bind(options.listen)
         .with_context(|| format!("--listen {}", options.listen))?;
-    let Options { repair, ref radio, ref pcap, .. } = options;
+    let Options { repair, ref pcap, .. } = options;
+    let radio = options.radio.clone().over(&options.settings.load()?.radio, matches);
     let settings =
         Settings { radio: radio.clone(), modem, repair, queue_len: QUEUE_LEN, pcap: pcap.clone() };
     let (station, clients) = (Station::new(settings, options.timing())?, Clients::new());

@@ -1,0 +1,200 @@
+//! The connections to masters.
+
+use std::io::{ErrorKind, Read, Write};
+use std::net::{IpAddr, TcpListener, TcpStream, ToSocketAddrs};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow, ensure};
+use markspace::pocsag::network::{Backoff, Event, Session, TURNED_AWAY};
+use socket2::{SockRef, TcpKeepalive};
+
+use super::station::Station;
+use super::table::Network;
+use crate::failure::remark;
+use crate::interrupt::POLL;
+use crate::station::release_keys;
+
+/// For a connection to be made, and for the master to take an answer.
+const TIMEOUT: Duration = Duration::from_secs(10);
+/// This finds a master that has vanished, and keeps routers from forgetting the connection.
+const KEEPALIVE: Duration = Duration::from_secs(60);
+const MOST_MASTERS: usize = 16;
+/// Of a master's line, in a log.
+const SHOWN_CHARACTERS: usize = 100;
+
+/// How a connection ended, if not by an error.
+enum Ending {
+    Closed,
+    Refused(String),
+    /// We have all that we wanted.
+    Done,
+}
+
+pub(super) struct Masters {
+    pub(super) station: &'static Station,
+    pub(super) network: Network,
+    /// Whether to hang up once the clock and the slots are known.
+    pub(super) wants_only_slots: bool,
+}
+
+/// What a master's bytes led to. It is acted on once the queue is unlocked.
+#[derive(Default)]
+struct Reaction {
+    answers: String,
+    remarks: Vec<String>,
+    refusal: Option<String>,
+}
+
+impl Masters {
+    /// A master may repeat our first line.
+    fn quote(&self, line: &[u8]) -> String {
+        let line = String::from_utf8_lossy(line).into_owned();
+        let line = self.network.key.iter().fold(line, |line, key| line.replace(key, "(the key)"));
+        line.chars().take(SHOWN_CHARACTERS).collect()
+    }
+
+    fn react(&self, event: Event<'_>, reaction: &mut Reaction) {
+        match event {
+            Event::Answer(line) => reaction.answers += line,
+            Event::ClockStepped(ticks) => reaction
+                .remarks
+                .push(format!("the clock is stepped by {:+.1} s", ticks as f32 / 10.0)),
+            Event::Slots(slots) if slots.is_empty() => {
+                reaction.remarks.push("the master allows no slot, so pages will wait".into())
+            }
+            Event::Slots(slots) => reaction.remarks.push(format!("the slots are {slots}")),
+            Event::Rejected(line, why) => {
+                reaction.remarks.push(format!("refused, because {why}: {}", self.quote(line)))
+            }
+            Event::LoginRefused(why) => reaction.refusal = Some(self.quote(why)),
+            _ => {}
+        }
+    }
+
+    fn serve(&self, mut stream: TcpStream) -> Result<Ending> {
+        stream.set_nodelay(true)?;
+        stream.set_read_timeout(Some(4 * POLL))?;
+        stream.set_write_timeout(Some(TIMEOUT))?;
+        SockRef::from(&stream).set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE))?;
+        stream.write_all(&self.network.greeting)?;
+        let (station, mut buffer, mut unread) = (self.station, [0; 4096], 0..0);
+        let mut session = Session::new(station.now());
+        loop {
+            let mut reaction = Reaction::default();
+            if session.is_holding() {
+                station.wait(POLL);
+            } else if unread.is_empty() {
+                match stream.read(&mut buffer) {
+                    Ok(count @ 1..) => unread = 0..count,
+                    Err(error)
+                        if matches!(
+                            error.kind(),
+                            ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted
+                        ) => {}
+                    end => {
+                        session.flush(|event| self.react(event, &mut reaction));
+                        let refusal = reaction.refusal.map(Ending::Refused);
+                        return Ok(refusal.map_or_else(|| end.map(|_| Ending::Closed), Ok)?);
+                    }
+                }
+            }
+            let line = buffer[unread.clone()]
+                .split_inclusive(|&byte| byte == b'\n')
+                .next()
+                .unwrap_or_default();
+            let (mut state, now, was_holding) =
+                (station.lock(), station.now(), session.is_holding());
+            if state.is_closed || self.wants_only_slots && session.is_established() {
+                return Ok(Ending::Done);
+            }
+            ensure!(
+                !session.is_established() || state.scheduler.slots().is_some(),
+                "the clock must be set anew"
+            );
+            unread.start += session
+                .process(line, now, &mut state.scheduler, |event| self.react(event, &mut reaction));
+            let is_revoked =
+                state.scheduler.burst().is_some() && !state.scheduler.may_transmit(now);
+            drop(state);
+            if is_revoked {
+                release_keys();
+            }
+            if !reaction.answers.is_empty() {
+                station.changed.notify_all();
+            }
+            reaction.remarks.iter().for_each(remark);
+            if session.is_holding() && !was_holding {
+                remark("the queue is full, so the master is held back");
+            }
+            if let Some(why) = reaction.refusal {
+                return Ok(Ending::Refused(why));
+            }
+            stream.write_all(reaction.answers.as_bytes())?;
+            ensure!(!session.is_dead(now, self.network.patience), "the master has fallen silent");
+        }
+    }
+
+    /// Returns only when no master is needed any more.
+    pub(super) fn dial(&self, host: &str, port: u16) {
+        let (mut backoff, name) = (Backoff::new(), format!("{host}:{port}"));
+        let connect = || {
+            let addresses =
+                (host, port).to_socket_addrs().context("its address cannot be found")?;
+            addresses.fold(Err(anyhow!("it has no address")), |stream, address| {
+                stream.or_else(|_| Ok(TcpStream::connect_timeout(&address, TIMEOUT)?))
+            })
+        };
+        loop {
+            let start = Instant::now();
+            let ending = connect().and_then(|stream| {
+                self.station.set_link(format!("connected to {name}"));
+                self.serve(stream)
+            });
+            let (why, wait) = match ending {
+                Ok(Ending::Done) => return,
+                Ok(Ending::Refused(why)) => {
+                    // Its slots may be another transmitter's by now.
+                    self.station.lock().scheduler.set_slots(None);
+                    (format!("the login is refused: {why}"), backoff.after_refusal())
+                }
+                Ok(Ending::Closed) => {
+                    ("it has hung up".into(), backoff.after_failure(start.elapsed()))
+                }
+                Err(error) => (format!("{error:#}"), backoff.after_failure(start.elapsed())),
+            };
+            self.station.set_link(format!("{name}: {why}; trying again in {} s", wait.as_secs()));
+            std::thread::sleep(wait);
+        }
+    }
+
+    pub(super) fn listen(&'static self, listener: &TcpListener, allowed: &[IpAddr]) {
+        static CONNECTED: AtomicUsize = AtomicUsize::new(0);
+        loop {
+            let Ok((mut stream, peer)) = listener.accept() else {
+                std::thread::sleep(POLL);
+                continue;
+            };
+            if !allowed.iter().any(|master| master.to_canonical() == peer.ip().to_canonical()) {
+                let _ = stream.write_all(TURNED_AWAY.as_bytes());
+                remark(format_args!("{peer} is turned away, because it is not among the masters"));
+            } else if CONNECTED.load(Ordering::Relaxed) >= MOST_MASTERS {
+                remark(format_args!(
+                    "{peer} is turned away, because {MOST_MASTERS} masters are connected"
+                ));
+            } else {
+                let count = CONNECTED.fetch_add(1, Ordering::Relaxed) + 1;
+                self.station.set_link(format!("{peer} has connected; masters: {count}"));
+                std::thread::spawn(move || {
+                    let why = self
+                        .serve(stream)
+                        .err()
+                        .map(|error| format!(" ({error:#})"))
+                        .unwrap_or_default();
+                    let count = CONNECTED.fetch_sub(1, Ordering::Relaxed) - 1;
+                    self.station.set_link(format!("{peer} has gone{why}; masters: {count}"));
+                });
+            }
+        }
+    }
+}
