@@ -9,6 +9,7 @@
 //! | `baudot` | RTTY in Baudot and ASCII |
 //! | `amtor` | AMTOR and SITOR in modes A, B and L; NAVTEX |
 //! | `ysf` | Yaesu System Fusion |
+//! | `wefax` | Weather fax |
 //! | `dsp` (always there) | Modulators, demodulators, resampling, a channeliser and a channel simulator |
 //!
 //! The `std` feature adds `dsp::search`: the spectrum, and a search for FSK signals.
@@ -28,6 +29,8 @@ pub use c4fm_ysf as ysf;
 pub use fsk_dsp as dsp;
 #[cfg(feature = "pocsag")]
 pub use pocsag;
+#[cfg(feature = "wefax")]
+pub use wefax;
 
 #[cfg(all(doctest, feature = "pocsag"))]
 #[doc = include_str!("../README.md")]

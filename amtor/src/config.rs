@@ -2,8 +2,8 @@
 
 use core::time::Duration;
 
+use fsk_dsp::internal::teleprinter::ToneFilters;
 use fsk_dsp::modulate::FskModulator;
-use fsk_dsp::teleprinter::ToneFilters;
 use fsk_dsp::{ConfigError, DEFAULT_LEVEL, Tones};
 
 use crate::{BAUD, Selcal};

@@ -1,7 +1,7 @@
 //! The CCIR 476 code: seven elements, of which four are mark.
 
 use baudot::{Alphabet, Case, Code};
-use fsk_dsp::math::{exp, ln};
+use fsk_dsp::internal::math::{exp, ln};
 
 /// Elements in a word.
 pub(crate) const WORD_BITS: usize = 7;

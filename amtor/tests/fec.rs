@@ -128,11 +128,11 @@ fn selective_b_is_printed_only_by_its_station_or_by_one_without_a_selcal() {
 #[test]
 fn a_pause_is_filled_and_prints_nothing() {
     let (mut transmitter, mut audio) = (Transmitter::new(CONFIG).unwrap(), vec![0.0; 100 * SLOT]);
-    transmitter.set_diddle(true);
+    transmitter.set_hold(true);
     transmitter.send("12").unwrap();
     assert_eq!(transmitter.fill(&mut audio), audio.len());
     transmitter.send("34").unwrap();
-    transmitter.set_diddle(false);
+    transmitter.set_hold(false);
     audio.extend(drain(|buffer| transmitter.fill(buffer)));
     assert_eq!(text_in(CONFIG, &audio), "1234[End]");
 }

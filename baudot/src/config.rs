@@ -45,6 +45,7 @@ pub struct Config {
     pub(crate) unshift: Unshift,
     pub(crate) replacement: Option<char>,
     pub(crate) stop_bits: StopBits,
+    pub(crate) diddle: bool,
     pub(crate) level: f32,
 }
 
@@ -61,6 +62,7 @@ impl Config {
             unshift: Unshift::Either,
             replacement: None,
             stop_bits: StopBits::OneAndAHalf,
+            diddle: true,
             level: DEFAULT_LEVEL,
         }
     }
@@ -137,6 +139,14 @@ impl Config {
     #[must_use]
     pub const fn with_stop_bits(mut self, stop_bits: StopBits) -> Self {
         self.stop_bits = stop_bits;
+        self
+    }
+
+    /// Sending: whether a transmitter that is [held](crate::Transmitter::set_hold) fills pauses with
+    /// LTRS, or NUL in ASCII, as it does by default. If not, it sends steady mark.
+    #[must_use]
+    pub const fn with_diddle(mut self, diddle: bool) -> Self {
+        self.diddle = diddle;
         self
     }
 

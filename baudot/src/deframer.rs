@@ -1,7 +1,7 @@
 //! Finds start-stop characters in soft bits.
 
-use fsk_dsp::math::ln_either;
-use fsk_dsp::teleprinter::{Chain, STEPS_PER_BIT, SoftBit, Spacing, TonePowers, Trace};
+use fsk_dsp::internal::math::ln_either;
+use fsk_dsp::internal::teleprinter::{Chain, STEPS_PER_BIT, SoftBit, Spacing, TonePowers, Trace};
 
 /// Steps for which the choice of a character stays open: five in Baudot, and three in ASCII.
 const UNDECIDED: usize = 336;

@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Write};
 
-use fsk_dsp::teleprinter::{
+use fsk_dsp::internal::teleprinter::{
     FadingDetector, Gated, STEPS_PER_BIT, Squelch, Timebase, ToneFilters, TonePowers,
 };
 use fsk_dsp::{ConfigError, Reception};
@@ -157,7 +157,7 @@ impl Receiver {
     pub fn flush(&mut self, mut sink: impl FnMut(Received)) {
         let steps = FadingDetector::DELAY + Deframer::DELAY;
         let latency = self.filters.latency() + self.reader.timebase.samples(steps as f64) as usize;
-        fsk_dsp::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
+        fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
         if let Ok(fresh) = Self::new(self.config) {
             *self = fresh;
         }

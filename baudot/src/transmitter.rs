@@ -1,8 +1,8 @@
 //! Characters in, samples out.
 
 use fsk_dsp::ConfigError;
+use fsk_dsp::internal::teleprinter::ToneFilters;
 use fsk_dsp::modulate::FskModulator;
-use fsk_dsp::teleprinter::ToneFilters;
 
 use crate::{Case, Code, Config, Encoder, Format, MissingCharacter, StopBits};
 
@@ -37,6 +37,7 @@ struct Line<const N: usize> {
     encoder: Encoder,
     queue: heapless::Deque<u8, N>,
     diddle: bool,
+    hold: bool,
     /// The rest of the present character, next in bit 0, and how many half bits that is.
     halves: u32,
     halves_left: u32,
@@ -48,7 +49,7 @@ struct Line<const N: usize> {
 impl<const N: usize> Line<N> {
     fn next_code(&mut self) -> Option<u8> {
         self.queue.pop_front().or_else(|| {
-            self.diddle.then(|| {
+            (self.hold && self.diddle).then(|| {
                 self.encoder.set_case(Some(Case::Letters));
                 if let Format::Baudot(_) = self.format { Code::LTRS.get() } else { 0 }
             })
@@ -66,7 +67,7 @@ impl<const N: usize> Iterator for Line<N> {
         }
         if self.halves_left == 0 {
             let Some(code) = self.next_code() else {
-                self.tail = self.tail.checked_sub(1)?;
+                self.tail = self.tail.checked_sub(u32::from(!self.hold))?;
                 if self.tail == 0 {
                     self.encoder.set_case(None);
                 }
@@ -129,7 +130,8 @@ impl<const N: usize> Transmitter<N> {
                 stop_bits,
                 encoder,
                 queue,
-                diddle: false,
+                diddle: config.diddle,
+                hold: false,
                 halves: 0,
                 halves_left: 0,
                 lead_in: 0,
@@ -200,12 +202,17 @@ impl<const N: usize> Transmitter<N> {
             .map_err(|_| SendError::Full)
     }
 
-    /// While diddle is on, the transmitter stays keyed and fills pauses with LTRS, or NUL in ASCII.
-    pub fn set_diddle(&mut self, diddle: bool) {
-        if diddle {
+    /// While this is on, the transmitter stays keyed through pauses: see [`Config::with_diddle`].
+    pub fn set_hold(&mut self, hold: bool) {
+        if hold {
             self.key_up();
         }
-        self.line.diddle = diddle;
+        self.line.hold = hold;
+    }
+
+    /// How many codes, shifts included, have not yet begun.
+    pub fn queued(&self) -> usize {
+        self.line.queue.len()
     }
 
     fn make_room(&mut self, needed: usize) -> Result<(), SendError> {

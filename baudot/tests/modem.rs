@@ -93,11 +93,11 @@ fn wrong_parity_is_marked_and_raw_codes_pass_both_ways() {
 fn figures_survive_a_diddle() {
     let config = Config::new(8000).with_unshift_on_space(false);
     let (mut transmitter, mut audio) = (Transmitter::new(config).unwrap(), vec![0.0; 24_000]);
-    transmitter.set_diddle(true);
+    transmitter.set_hold(true);
     transmitter.send("12").unwrap();
     assert_eq!(transmitter.fill(&mut audio), 24_000);
     transmitter.send("34").unwrap();
-    transmitter.set_diddle(false);
+    transmitter.set_hold(false);
     audio.extend(drain(|buffer| transmitter.fill(buffer)));
     assert_eq!(text_in(config, &audio), "1234");
     assert!(

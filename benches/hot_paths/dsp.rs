@@ -1,7 +1,7 @@
 use std::hint::black_box;
 
 use criterion::Criterion;
-use markspace::dsp::kernel::correlate_onto;
+use markspace::dsp::internal::kernel::correlate_onto;
 use markspace::dsp::resample::{AntiAlias, AudioDownconverter, Resampler};
 
 use crate::{keep, measure};

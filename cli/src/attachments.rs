@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use markspace::ysf::Voice;
 
 use crate::pcap::Capture;
+use crate::picture::Grey;
 use crate::report::Event;
 use crate::vocoder_file::Recorder;
 
@@ -17,6 +18,7 @@ pub(crate) enum Attachment {
     Packet(Vec<u8>),
     Speech(Vec<Voice>),
     EndOfCall,
+    Chart(Grey),
 }
 
 /// Where a mode's options want that written.
@@ -24,6 +26,7 @@ pub(crate) enum Attachment {
 pub(crate) enum Destination<'a> {
     Capture(&'a Path),
     SpeechFolder(&'a Path),
+    ChartFolder(&'a Path),
 }
 
 /// The open files of all channels.
@@ -33,6 +36,7 @@ pub(crate) struct Files {
     captures: BTreeMap<PathBuf, Capture>,
     capture_paths: BTreeMap<usize, PathBuf>,
     recorders: BTreeMap<usize, Recorder>,
+    chart_folders: BTreeMap<usize, PathBuf>,
 }
 
 impl Files {
@@ -44,6 +48,13 @@ impl Files {
                     slot.insert(Capture::create(path)?);
                 }
                 self.capture_paths.insert(channel, path.into());
+            }
+            Destination::ChartFolder(path) => {
+                // Found out now, and not after ten minutes of a chart.
+                let probe =
+                    std::fs::create_dir_all(path).and_then(|()| tempfile::tempfile_in(path));
+                probe.with_context(|| path.display().to_string())?;
+                self.chart_folders.insert(channel, path.into());
             }
             Destination::SpeechFolder(path) => {
                 if let Entry::Vacant(slot) = self.recorders.entry(channel) {
@@ -64,6 +75,12 @@ impl Files {
                 }
             }
             (Some(Attachment::EndOfCall), _, Some(recorder)) => recorder.end_call(),
+            (Some(Attachment::Chart(picture)), ..)
+                if let Some(folder) = self.chart_folders.get(&channel) =>
+            {
+                let path = picture.save_in(folder).with_context(|| folder.display().to_string())?;
+                event.note_saved(&path.strip_prefix(".").unwrap_or(&path).display().to_string());
+            }
             _ => {}
         }
         Ok(())

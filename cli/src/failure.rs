@@ -3,11 +3,13 @@
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::sync::Mutex;
 
 use markspace::dsp::is_printable;
 
 use crate::interrupt::{self, Interrupted};
 use crate::progress;
+use crate::station::lock;
 
 /// The command line is wrong, as opposed to an input or output.
 #[derive(Debug)]
@@ -32,9 +34,37 @@ pub(crate) fn escaped(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
+static DIVERTED: Mutex<Option<Vec<String>>> = Mutex::new(None);
+const MOST_DIVERTED: usize = 100;
+
+/// While it lives, remarks are held for a command that has the whole screen.
+pub(crate) struct Diversion(());
+
+impl Diversion {
+    pub(crate) fn start() -> Self {
+        *lock(&DIVERTED) = Some(Vec::new());
+        Self(())
+    }
+
+    pub(crate) fn take(&self) -> Vec<String> {
+        lock(&DIVERTED).as_mut().map(std::mem::take).unwrap_or_default()
+    }
+}
+
+impl Drop for Diversion {
+    fn drop(&mut self) {
+        let held = lock(&DIVERTED).take();
+        held.iter().flatten().for_each(remark);
+    }
+}
+
 /// Writes a line to standard error. File names and bad input may hold control codes.
 pub(crate) fn remark(message: impl Display) {
     let line = escaped(&format!("{message:#}"));
+    if let Some(held) = lock(&DIVERTED).as_mut() {
+        held.drain(..held.len().saturating_sub(MOST_DIVERTED));
+        return held.push(line);
+    }
     // There is nowhere left to report a failure of standard error.
     let _ = progress::aside(|| writeln!(io::stderr(), "markspace: {line}"));
 }

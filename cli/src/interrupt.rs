@@ -1,6 +1,7 @@
 //! Ctrl-C and the other signals that ask the program to end.
 
 use std::fmt;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -13,6 +14,7 @@ pub(crate) const POLL: Duration = Duration::from_millis(50);
 /// After this long the program ends anyway, as when it waits on a pipe that nobody reads.
 const GRACE: Duration = Duration::from_secs(5);
 
+static TIDY: OnceLock<fn()> = OnceLock::new();
 static REQUESTED: AtomicBool = AtomicBool::new(false);
 
 /// The work was given up before its end.
@@ -29,12 +31,36 @@ impl std::error::Error for Interrupted {}
 
 /// From now on, a signal only asks the program to end.
 pub(crate) fn catch() -> Result<()> {
-    Ok(ctrlc::set_handler(|| {
-        REQUESTED.store(true, Ordering::Relaxed);
-        crate::station::release_keys();
+    Ok(ctrlc::set_handler(request)?)
+}
+
+fn request() {
+    REQUESTED.store(true, Ordering::Relaxed);
+    crate::station::release_keys();
+    std::thread::spawn(|| {
         std::thread::sleep(GRACE);
+        tidy_up();
         std::process::exit(EXIT_CODE.into());
-    })?)
+    });
+}
+
+/// Asks the other threads to end when it is dropped, and so on a panic too.
+pub(crate) struct RequestOnDrop;
+
+impl Drop for RequestOnDrop {
+    fn drop(&mut self) {
+        request();
+    }
+}
+
+/// Has this done when the program is ended or stopped without returning.
+pub(crate) fn before_sudden_end(tidy: fn()) {
+    TIDY.get_or_init(|| tidy);
+    crate::station::guard_the_exits();
+}
+
+pub(crate) fn tidy_up() {
+    TIDY.get().into_iter().for_each(|tidy| tidy());
 }
 
 /// Sleeps, unless the program is asked to end.

@@ -3,6 +3,7 @@
 mod attachments;
 mod commands;
 mod failure;
+mod geography;
 mod impairments;
 mod interrupt;
 mod messages;

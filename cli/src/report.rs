@@ -105,6 +105,12 @@ impl Event {
         self.fields.insert("file".into(), name.into());
         self.readable = format!("[writing {name}]\n");
     }
+
+    /// Says that the attachment is the whole of this file.
+    pub(crate) fn note_saved(&mut self, name: &str) {
+        self.fields.insert("file".into(), name.into());
+        self.readable.insert_str(0, &format!("{}: ", crate::failure::escaped(name)));
+    }
 }
 
 /// Where an event came from.
@@ -215,7 +221,7 @@ impl Printer {
         let counts = std::mem::take(&mut self.tally).into_iter().filter_map(|(kind, count)| {
             let noun = match kind {
                 TEXT => "character",
-                "data" | "end" | "found" | "over" => return None,
+                "data" | "end" | "found" | "over" | "start" => return None,
                 other => other,
             };
             Some(format!("{count} {noun}{}", if count == 1 { "" } else { "s" }))

@@ -13,7 +13,8 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
-use crate::commands::pager;
+use crate::commands::{pager, terminal};
+use crate::geography::Locator;
 use crate::messages::decode;
 use crate::station::Radio;
 
@@ -32,6 +33,7 @@ pub(crate) struct SettingsOption {
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Station {
     pub(crate) call: Option<Spanned<String>>,
+    pub(crate) locator: Option<Locator>,
 }
 
 #[derive(Default, Deserialize)]
@@ -41,6 +43,7 @@ pub(crate) struct Settings {
     pub(crate) station: Station,
     pub(crate) radio: Radio,
     pub(crate) pager: pager::Table,
+    pub(crate) terminal: terminal::Table,
     #[serde(skip)]
     pub(crate) source: Source,
 }

@@ -31,21 +31,21 @@ extern crate std;
 
 pub mod channel;
 pub mod demodulate;
-pub mod filter;
-pub mod kernel;
-pub mod math;
 pub mod modulate;
 pub mod prbs;
 pub mod resample;
 #[cfg(feature = "std")]
 pub mod search;
-pub mod teleprinter;
 
 mod channeliser;
 mod error;
+mod filter;
+mod kernel;
 mod lanes;
 mod limiter;
+mod math;
 mod reception;
+mod teleprinter;
 mod text;
 mod tones;
 
@@ -56,6 +56,23 @@ pub use num_complex::Complex32;
 pub use reception::{Effort, Reception};
 pub use text::{control_name, is_printable};
 pub use tones::Tones;
+
+/// What the mode crates share. It is no part of the interface, and changes between releases.
+#[doc(hidden)]
+pub mod internal {
+    pub mod filter {
+        pub use crate::filter::*;
+    }
+    pub mod kernel {
+        pub use crate::kernel::*;
+    }
+    pub mod math {
+        pub use crate::math::*;
+    }
+    pub mod teleprinter {
+        pub use crate::teleprinter::*;
+    }
+}
 
 /// The level at which transmitters send unless told otherwise. It leaves room for overshoot.
 pub const DEFAULT_LEVEL: f32 = 0.5;

@@ -45,8 +45,10 @@ impl AntiAlias {
         Self { span: 1.7 / (0.5 - share), cutoff: 0.5 }
     }
 
-    /// A channel filter that is 6 dB down at `cutoff`, with edges a third as wide as that.
-    pub(crate) fn channel(cutoff: f32) -> Self {
+    /// A channel filter that is 6 dB down at `cutoff`, a share of the lower rate from 0.01 to 0.5.
+    /// Its edges are a third as wide as that.
+    pub fn channel(cutoff: f32) -> Self {
+        let cutoff = crate::math::min(crate::math::max(cutoff, 0.01), 0.5);
         Self { span: (8.0 / cutoff).min(64.0), cutoff }
     }
 }

@@ -1,6 +1,6 @@
 //! Soft-decision decoding of a codeword, by Chase's method.
 
-use fsk_dsp::math::exp;
+use fsk_dsp::internal::math::exp;
 
 use crate::Codeword;
 use crate::codeword::{errors, syndrome};

@@ -1,6 +1,6 @@
 //! Reads words from short bursts, whose level is not known beforehand.
 
-use fsk_dsp::teleprinter::{STEPS_PER_BIT, TonePowers, Trace};
+use fsk_dsp::internal::teleprinter::{STEPS_PER_BIT, TonePowers, Trace};
 
 use super::WORD;
 use crate::Word;

@@ -1,7 +1,7 @@
 //! Mode L: finds the blocks and control signals of other stations' contact.
 
 use fsk_dsp::ConfigError;
-use fsk_dsp::teleprinter::{
+use fsk_dsp::internal::teleprinter::{
     Chain, Gated, STEPS_PER_BIT, Spacing, Squelch, Timebase, ToneFilters, TonePowers, Trace,
 };
 
@@ -197,7 +197,7 @@ impl Listener {
     pub fn flush(&mut self, mut sink: impl FnMut(Received)) {
         let latency =
             self.filters.latency() + self.reader.timebase.samples(UNDECIDED as f64) as usize;
-        fsk_dsp::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
+        fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
         self.reader.close(&mut sink);
         if let Ok(fresh) = Self::new(self.config) {
             *self = fresh;

@@ -16,7 +16,7 @@ pub use listener::Listener;
 pub use protocol::{Burst, Busy, Heard, LinkEvent, LinkState, Protocol};
 pub use station::Station;
 
-use fsk_dsp::teleprinter::STEPS_PER_BIT;
+use fsk_dsp::internal::teleprinter::STEPS_PER_BIT;
 
 use crate::word::WORD_BITS;
 

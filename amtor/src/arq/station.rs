@@ -4,8 +4,8 @@
 //! whichever station sends the blocks.
 
 use fsk_dsp::ConfigError;
+use fsk_dsp::internal::teleprinter::{STEPS_PER_BIT, Timebase, ToneFilters, TonePowers};
 use fsk_dsp::modulate::FskModulator;
-use fsk_dsp::teleprinter::{STEPS_PER_BIT, Timebase, ToneFilters, TonePowers};
 
 use super::burst::{Contrasts, Elements};
 use super::{BLOCK, Burst, Busy, CYCLE, Heard, LinkEvent, LinkState, Protocol, WORD};

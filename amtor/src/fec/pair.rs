@@ -1,6 +1,6 @@
 //! The two copies of a word, read together.
 
-use fsk_dsp::math::{exp, ln, ln_either};
+use fsk_dsp::internal::math::{exp, ln, ln_either};
 
 use crate::word::{WORD_BITS, WORDS};
 use crate::{Code, Word};

@@ -3,8 +3,8 @@
 //! Bit timing, word boundaries, the order of the slots and the polarity are found together, by
 //! scoring a pair of copies at every step. So the receiver needs no phasing.
 
-use fsk_dsp::math::ln_either;
-use fsk_dsp::teleprinter::{
+use fsk_dsp::internal::math::ln_either;
+use fsk_dsp::internal::teleprinter::{
     Chain, FadingDetector, Gated, STEPS_PER_BIT, Spacing, Squelch, Timebase, ToneFilters,
     TonePowers, Trace,
 };
@@ -199,7 +199,7 @@ impl Receiver {
         let (timebase, end) = (self.reader.timebase, self.reader.steps);
         let latency = self.filters.latency()
             + timebase.samples((FadingDetector::DELAY + UNDECIDED) as f64) as usize;
-        fsk_dsp::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
+        fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
         self.reader.close(timebase.reception(end, None, 0.0), &mut sink);
         if let Ok(fresh) = Self::new(self.config) {
             *self = fresh;

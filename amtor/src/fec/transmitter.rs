@@ -152,9 +152,14 @@ impl<const N: usize> Transmitter<N> {
         self.slots.outbox.push(text)
     }
 
-    /// While diddle is on, the transmitter stays keyed and fills pauses with phasing.
-    pub fn set_diddle(&mut self, diddle: bool) {
-        self.slots.idle = diddle;
+    /// While this is on, the transmitter stays keyed and fills pauses with phasing.
+    pub fn set_hold(&mut self, hold: bool) {
+        self.slots.idle = hold;
+    }
+
+    /// How many words, shifts included, have not yet begun.
+    pub fn queued(&self) -> usize {
+        self.slots.outbox.len()
     }
 
     /// Writes audio and returns how many samples. Fewer than fit means the transmission is over.

@@ -59,7 +59,7 @@ impl Doubts {
 
     /// For each doubt, the odds that it is wrong.
     fn odds(&self) -> [f32; DOUBTS] {
-        let odds = |doubt: &Doubt| fsk_dsp::math::exp(-LLR_OF_ONE * doubt.confidence);
+        let odds = |doubt: &Doubt| fsk_dsp::internal::math::exp(-LLR_OF_ONE * doubt.confidence);
         core::array::from_fn(|n| self.0.get(n).map_or(0.0, odds))
     }
 

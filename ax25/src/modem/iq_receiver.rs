@@ -100,7 +100,7 @@ impl<const N: usize> IqReceiver<N> {
                 receiver.flush(sink);
             }
             Path::Bpsk(demodulator, frames) => {
-                fsk_dsp::filter::pad(demodulator.latency(), |silence| {
+                fsk_dsp::internal::filter::pad(demodulator.latency(), |silence| {
                     demodulator.process(silence, |symbols| frames.take(symbols, &mut sink));
                 });
                 frames.release(&mut sink);

@@ -126,7 +126,7 @@ impl<const N: usize> Receiver<N> {
             Demodulator::G3ruh(demodulator) => demodulator.latency(),
             Demodulator::Bpsk(demodulator) => demodulator.latency(),
         };
-        fsk_dsp::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
+        fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
         self.frames.release(&mut sink);
         if let Ok(fresh) = Self::with_capacity(self.config) {
             *self = fresh;

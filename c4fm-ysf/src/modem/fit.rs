@@ -1,8 +1,8 @@
 //! Timing, gain and offset, fitted to a whole frame, and the soft symbols that follow from them.
 
-use fsk_dsp::filter::interpolate;
-use fsk_dsp::kernel::{dot, sum};
-use fsk_dsp::math::{TINY, exp, ln, wrap};
+use fsk_dsp::internal::filter::interpolate;
+use fsk_dsp::internal::kernel::{dot, sum};
+use fsk_dsp::internal::math::{TINY, exp, ln, wrap};
 
 use super::OVERSAMPLING;
 use super::sync::SYNC_LEVELS;

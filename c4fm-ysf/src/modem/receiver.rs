@@ -3,8 +3,8 @@
 //! The audio waits in a buffer one frame long. When a sync reaches the start of it, the whole frame
 //! is there to fit timing, gain and offset to, so nothing has to lock beforehand.
 
-use fsk_dsp::filter::{Blocks, History};
-use fsk_dsp::math::to_db;
+use fsk_dsp::internal::filter::{Blocks, History};
+use fsk_dsp::internal::math::to_db;
 use fsk_dsp::resample::{AntiAlias, Resampler};
 use fsk_dsp::{ConfigError, Reception};
 
@@ -198,7 +198,7 @@ impl Receiver {
     pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
         let latency = self.resampler.latency()
             + ((TAPS / 2 + BLOCK + 2 * MARGIN) as f64 * self.framer.ratio) as usize;
-        fsk_dsp::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
+        fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
         self.framer.tracker.flush(sink);
         if let Ok(fresh) = Self::new(self.config) {
             *self = fresh;

@@ -1,6 +1,6 @@
 //! The frame sync, as a pattern in filtered audio of any level, offset and polarity.
 
-use fsk_dsp::math::TINY;
+use fsk_dsp::internal::math::TINY;
 
 use super::OVERSAMPLING;
 use crate::Dibit;

@@ -68,6 +68,10 @@ struct Seat {
     waiting: Arc<Mutex<VecDeque<f32>>>,
     /// What the station sends in this step.
     sent: Vec<f32>,
+    /// Values that its stream was late by. They are made up from its silence, so that a stream such
+    /// as ARQ's keeps its delay. A long gap is the stream's end.
+    owed: usize,
+    gap: usize,
     channel: AnyChannel,
     output: Output,
 }
@@ -99,6 +103,8 @@ impl Seat {
         Ok(Self {
             waiting,
             sent: Vec::new(),
+            owed: 0,
+            gap: usize::MAX / 2,
             channel,
             output: Output::unpaced(&to, Some(format), rate)?,
         })
@@ -111,7 +117,16 @@ fn step(seats: &mut [Seat], len: usize) -> Result<()> {
         (vec![0.0; len], vec![0.0; len], Vec::with_capacity(len));
     for seat in seats.iter_mut() {
         let mut waiting = lock(&seat.waiting);
+        while seat.owed >= len
+            && waiting.len() >= 2 * len
+            && waiting.range(..len).all(|&value| value == 0.0)
+        {
+            waiting.drain(..len);
+            seat.owed -= len;
+        }
         let count = waiting.len().min(len);
+        seat.gap = if count == 0 { seat.gap.saturating_add(len) } else { 0 };
+        seat.owed = if seat.gap > STEPS * len { 0 } else { seat.owed + len - count };
         seat.sent.clear();
         seat.sent.extend(waiting.drain(..count));
         on_air.iter_mut().zip(&seat.sent).for_each(|(sum, value)| *sum += GAIN * value);

@@ -1,5 +1,6 @@
 //! `markspace encode`: messages in, a signal out.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
@@ -46,6 +47,9 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     options.check(signal).map_err(usage)?;
     let files = options.files();
     ensure_not_an_input(&shared.output.output, files.as_deref().unwrap_or_default())?;
+    let named: Vec<PathBuf> =
+        shared.messages.iter().filter(|&message| message != "-").map(PathBuf::from).collect();
+    ensure_not_an_input(&shared.output.output, if files.is_some() { &named } else { &[] })?;
     let messages = if shared.messages.is_empty() && files.is_none() {
         ensure_not_an_input(&shared.output.output, &["-".into()])?;
         Messages::from_stdin()?

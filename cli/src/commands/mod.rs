@@ -11,6 +11,7 @@ mod link;
 pub(crate) mod pager;
 mod scope;
 mod simulate;
+pub(crate) mod terminal;
 mod tnc;
 
 use std::process::ExitCode;
@@ -32,6 +33,7 @@ pub(crate) const COMMANDS: &[(Options, Run)] = &[
     #[cfg(target_os = "linux")]
     (link::command, link::run),
     (pager::command, pager::run),
+    (terminal::command, terminal::run),
     (air::command, air::run),
     (devices::command, devices::run),
     (completions::command, completions::run),

@@ -9,6 +9,7 @@ mod packet_modem;
 mod pocsag;
 mod rtty;
 mod teleprinter_search;
+mod wefax;
 mod ysf;
 
 pub(crate) use auto::AUTO;
@@ -42,6 +43,7 @@ pub(crate) const MODES: &[Mode] = &[
     amtor::NAVTEX,
     amtor::AMTOR_LISTEN,
     ysf::YSF,
+    wefax::WEFAX,
 ];
 
 pub(crate) struct Mode {

@@ -84,7 +84,12 @@ pub(crate) fn release_keys() {
     keys().iter().for_each(|key| key.release());
 }
 
-fn guard_the_exits() {
+pub(crate) fn guard_the_exits() {
+    static GUARDS: Once = Once::new();
+    GUARDS.call_once(post_guards);
+}
+
+fn post_guards() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |info| {
         // On a thread of its own, since this one may hold a key's lock until it unwinds.
@@ -94,6 +99,7 @@ fn guard_the_exits() {
             done.send(())
         });
         let _ = wait.recv_timeout(Duration::from_secs(5));
+        interrupt::tidy_up();
         usual(info);
     }));
     #[cfg(unix)]
@@ -109,6 +115,7 @@ fn guard_the_exits() {
                 let keys = keys();
                 let mut states: Vec<_> = keys.iter().map(|key| lock(&key.state)).collect();
                 states.iter_mut().for_each(|state| drop(state.release()));
+                interrupt::tidy_up();
                 let _ = signal_hook::low_level::emulate_default_handler(signal);
             }
         });
@@ -124,9 +131,8 @@ impl Key {
     }
 
     fn on_line(mut line: Box<dyn Line>) -> Result<Self> {
-        static GUARDS: Once = Once::new();
         line.set(false)?;
-        GUARDS.call_once(guard_the_exits);
+        guard_the_exits();
         let state = Mutex::new(State { line, deadline: None, has_failed: false, is_closed: false });
         let shared = Arc::new(Shared { state, changed: Condvar::new() });
         lock(&KEYS).push(Arc::downgrade(&shared));

@@ -7,8 +7,8 @@ mod radio;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub(crate) use key::release_keys;
-pub(crate) use radio::{Overtime, Radio, Sender, ended};
+pub(crate) use key::{guard_the_exits, release_keys};
+pub(crate) use radio::{Listener, Overtime, Radio, Sender, ended};
 
 /// A panic in one thread must not stop another from ending the station in good order.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -22,6 +22,8 @@ use crate::signal::{
 
 /// In ms: what a pipe or UDP is taken to add, where the user does not say.
 const UNKNOWN_LATENCY: f32 = 100.0;
+/// In seconds.
+const LONGEST: f32 = 60.0;
 /// Values that are made at once.
 const PIECE: usize = 896;
 
@@ -56,10 +58,10 @@ pub(crate) struct Radio {
     #[arg(long, value_name = "MS")]
     #[serde(deserialize_with = "within::<_, _, 0, 5000>")]
     pub(crate) latency: Option<f32>,
-    /// The key comes up after this long, whatever happens
-    #[arg(long, value_name = "SECONDS", default_value_t = 60.0)]
+    /// The key comes up after this long, whatever happens [default: 60]
+    #[arg(long, value_name = "SECONDS")]
     #[serde(deserialize_with = "within::<_, _, 1, 3600>")]
-    pub(crate) longest: f32,
+    pub(crate) longest: Option<f32>,
 }
 
 impl Default for Radio {
@@ -99,9 +101,12 @@ impl Radio {
     }
 
     pub(crate) fn sender(&self) -> Result<Sender> {
-        let longest =
-            ConfigError::check("the longest transmission in seconds", self.longest, 1.0..=3600.0)
-                .map_err(usage)?;
+        let longest = ConfigError::check(
+            "the longest transmission in seconds",
+            self.longest.unwrap_or(LONGEST),
+            1.0..=3600.0,
+        )
+        .map_err(usage)?;
         ConfigError::check("the latency in ms", self.latency.unwrap_or(0.0), 0.0..=5000.0)
             .map_err(usage)?;
         ensure_not_an_input(&self.output, std::slice::from_ref(&self.input))?;
@@ -179,6 +184,20 @@ impl Sender {
         self.output.wait()?;
         interrupt::check()?;
         if keyed.is_down() { Ok(()) } else { Err(Overtime.into()) }
+    }
+
+    /// Plays samples of an unbroken stream, whose keying is the caller's.
+    pub(crate) fn stream(&mut self, samples: &[f32]) -> Result<()> {
+        self.output.write(samples)?;
+        self.output.flush()
+    }
+
+    pub(crate) fn stream_silence(&mut self, time: Duration) -> Result<()> {
+        self.output.write_silence(time)
+    }
+
+    pub(crate) fn end_stream(&mut self) -> Result<()> {
+        self.output.wait()
     }
 }
 

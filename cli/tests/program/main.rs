@@ -16,7 +16,10 @@ mod running;
 mod scope;
 mod simulate;
 #[cfg(target_os = "linux")]
+mod terminal;
+#[cfg(target_os = "linux")]
 mod tnc;
+mod wefax;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -98,6 +101,7 @@ impl Folder {
         command
             .args(arguments.split(' ').map(|argument| argument.replace('_', " ")))
             .env("XDG_CONFIG_HOME", self.0.path())
+            .env("XDG_DATA_HOME", self.0.path())
             .current_dir(&self.0);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command

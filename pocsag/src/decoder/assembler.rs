@@ -1,7 +1,7 @@
 //! Joins words into pages.
 
 use fsk_dsp::Reception;
-use fsk_dsp::math::to_db;
+use fsk_dsp::internal::math::to_db;
 
 use super::word::Word;
 use crate::{Address, BATCH_WORDS, Charset, Function, Received};

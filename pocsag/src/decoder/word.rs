@@ -2,8 +2,8 @@
 
 use core::f32::consts::LN_2;
 
-use fsk_dsp::kernel::dot;
-use fsk_dsp::math::{TINY, exp, ln, sqrt};
+use fsk_dsp::internal::kernel::dot;
+use fsk_dsp::internal::math::{TINY, exp, ln, sqrt};
 
 use crate::{BATCH_WORDS, Codeword};
 

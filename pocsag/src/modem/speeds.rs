@@ -105,7 +105,7 @@ impl<D: Demodulator, const N: usize> Speeds<D, N> {
     pub(super) fn flush(&mut self, sink: &mut dyn FnMut(Received<'_>)) {
         let latency =
             self.branches.iter().flatten().map(|branch| branch.demodulator.latency()).max();
-        fsk_dsp::filter::pad(latency.unwrap_or(0) + TURN, |silence| {
+        fsk_dsp::internal::filter::pad(latency.unwrap_or(0) + TURN, |silence| {
             self.process(silence, |turn| *turn, sink)
         });
         let charset = self.config.charset;

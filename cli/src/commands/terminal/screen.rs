@@ -1,0 +1,192 @@
+//! The split screen.
+
+use markspace::amtor::arq::LinkState;
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::style::{Color, Style, Stylize};
+use ratatui::text::{Line, Span};
+use ratatui::widgets::{Block, Borders, Clear, Paragraph};
+
+use super::desk::{Desk, Turn};
+use super::gauges;
+use super::keys::{HELP, Question, View};
+use super::transcript::Source;
+use crate::failure::escaped;
+
+const SMALLEST: (u16, u16) = (40, 16);
+const SENT: Style = Style::new().fg(Color::Yellow);
+const RULE: Style = Style::new().fg(Color::DarkGray);
+const HINTS: [(&str, &str); 6] = [
+    ("Tab", "TX/RX"),
+    ("Esc", "Stop"),
+    ("^T", "Tune"),
+    ("^O", "Mode"),
+    ("^G", "All keys"),
+    ("^Q", "Quit"),
+];
+
+/// Where the rows of a line begin: after a space if there is one. Every character here is one column wide.
+fn rows(line: &[char], width: usize) -> Vec<std::ops::Range<usize>> {
+    let (mut rows, mut start) = (Vec::new(), 0);
+    while line.len() - start >= width {
+        let len = line[start..][..width]
+            .iter()
+            .rposition(|&character| character == ' ')
+            .map_or(width, |space| space + 1);
+        rows.push(start..start + len);
+        start += len;
+    }
+    rows.push(start..line.len());
+    rows
+}
+
+/// Draws a titled rule, and returns the room below it.
+fn pane(frame: &mut Frame<'_>, area: Rect, title: &str, remark: String) -> Rect {
+    let block = Block::new().borders(Borders::TOP).border_style(RULE).title_style(Style::reset());
+    let block = block.title(format!("{title} ").bold()).title(Line::from(remark).right_aligned());
+    frame.render_widget(&block, area);
+    block.inner(area)
+}
+
+fn header(frame: &mut Frame<'_>, area: Rect, desk: &Desk) {
+    let tuning = desk.tuning();
+    let (state, colour) = match (desk.link_state(), desk.turn()) {
+        (Some(LinkState::Standby), _) => ("STANDBY", Color::Green),
+        (Some(LinkState::Calling), _) => ("CALLING", Color::Red),
+        (Some(LinkState::Sending), _) => ("LINKED: OUR TURN", Color::Red),
+        (Some(LinkState::Receiving), _) => ("LINKED: THEIR TURN", Color::Yellow),
+        (Some(_), _) => ("REPHASING", Color::Yellow),
+        (None, Turn::Receiving) => ("RECEIVE", Color::Green),
+        (None, Turn::Sending) => ("TRANSMIT", Color::Red),
+        (None, Turn::Finishing) => ("TRANSMIT TO END", Color::Red),
+    };
+    let reverse = if tuning.is_reversed { "  reversed" } else { "" };
+    let settings = format!(
+        "  {} baud  {} Hz  shift {}{reverse}",
+        tuning.baud, tuning.centre_hz, tuning.shift_hz
+    );
+    frame.render_widget(
+        Line::from(vec![format!(" {} ", tuning.mode.name()).bold().reversed(), settings.into()]),
+        area,
+    );
+    frame.render_widget(
+        format!(" {state} ").bold().fg(colour).reversed().into_right_aligned_line(),
+        area,
+    );
+}
+
+fn transcript(frame: &mut Frame<'_>, area: Rect, desk: &Desk, view: &mut View) {
+    let (width, height) = (usize::from(area.width), usize::from(area.height) - 1);
+    let newest_first = desk.transcript.lines.iter().rev().flat_map(|(source, text)| {
+        let line: Vec<char> = text.chars().collect();
+        let style = match source {
+            Source::Heard => Style::new(),
+            Source::Sent => SENT,
+            Source::Note => Style::new().fg(Color::Cyan).italic(),
+        };
+        let filled = rows(&line, width).into_iter().rev().filter(|row| !row.is_empty());
+        filled.map(move |row| Line::styled(String::from_iter(&line[row]), style))
+    });
+    let mut shown: Vec<_> = newest_first.take(view.scroll + height).collect();
+    view.scroll = shown.len().saturating_sub(height);
+    shown.reverse();
+    let back = if view.scroll > 0 {
+        format!(" {} rows back; End returns", view.scroll)
+    } else {
+        String::new()
+    };
+    let inner = pane(frame, area, "Received", back);
+    frame.render_widget(Paragraph::new(shown), inner);
+}
+
+fn type_ahead(frame: &mut Frame<'_>, area: Rect, desk: &Desk, view: &View) {
+    let other = match &desk.calls.theirs {
+        Some(call) => format!(" {}", view.countries.describe(call, desk.calls.locator.as_ref())),
+        None => " ^K sets the other callsign".into(),
+    };
+    let inner = pane(frame, area, "To send", escaped(&other));
+    let (text, is_sent): (Vec<char>, Vec<bool>) = desk.typed.characters().unzip();
+    let (sent, mut start, mut all) = (is_sent.partition_point(|&is_sent| is_sent), 0, Vec::new());
+    for line in text.split(|&character| character == '\n') {
+        all.extend(
+            rows(line, inner.width.into())
+                .into_iter()
+                .map(|row| start + row.start..start + row.end),
+        );
+        start += line.len() + 1;
+    }
+    // The end is shown, where the cursor is.
+    let shown = &all[all.len().saturating_sub(inner.height.into())..];
+    let line = |row: &std::ops::Range<usize>| {
+        let (gone, waiting) =
+            text[row.clone()].split_at(sent.clamp(row.start, row.end) - row.start);
+        Line::from(vec![
+            Span::styled(String::from_iter(gone), SENT),
+            String::from_iter(waiting).bold(),
+        ])
+    };
+    frame.render_widget(Paragraph::new(shown.iter().map(line).collect::<Vec<_>>()), inner);
+    frame.set_cursor_position((
+        inner.x + shown[shown.len() - 1].len() as u16,
+        inner.y + shown.len() as u16 - 1,
+    ));
+}
+
+fn key_line(keys: impl Iterator<Item = (String, String)>) -> Line<'static> {
+    keys.flat_map(|(key, what)| [key.cyan().bold(), format!(" {what}  ").into()]).collect()
+}
+
+fn footer(frame: &mut Frame<'_>, area: Rect, view: &View) {
+    if let Some((question, answer)) = &view.question {
+        let label = if *question == Question::File { "File to send: " } else { "Their callsign: " };
+        let line = Line::from(vec![label.cyan().bold(), escaped(answer).into()]);
+        let beyond = (line.width() + 1).saturating_sub(area.width.into());
+        frame.set_cursor_position((area.x + (line.width() - beyond) as u16, area.y));
+        frame.render_widget(Paragraph::new(line).scroll((0, beyond as u16)), area);
+    } else if let Some(notice) = &view.notice {
+        frame.render_widget(Line::from(escaped(notice)).yellow().reversed(), area);
+    } else {
+        frame.render_widget(
+            key_line(HINTS.into_iter().map(|(key, what)| (key.into(), what.into()))),
+            area,
+        );
+    }
+}
+
+fn help(frame: &mut Frame<'_>) {
+    let lines =
+        HELP.map(|(key, what)| Line::from(vec![format!(" {key:11}").cyan().bold(), what.into()]));
+    let area =
+        frame.area().centered(Constraint::Length(57), Constraint::Length(HELP.len() as u16 + 2));
+    frame.render_widget(Clear, area);
+    frame.render_widget(
+        Paragraph::new(lines.to_vec()).block(Block::bordered().title(" Keys (^ is Ctrl) ")),
+        area,
+    );
+}
+
+pub(super) fn draw(frame: &mut Frame<'_>, desk: &Desk, view: &mut View) {
+    let area = frame.area();
+    if area.width < SMALLEST.0 || area.height < SMALLEST.1 {
+        return frame
+            .render_widget(format!("Make this at least {} by {}", SMALLEST.0, SMALLEST.1), area);
+    }
+    let heights = [1, (area.height / 5).min(8), 1, 1, 0, (area.height / 5).max(4), 1, 1];
+    let layout = Layout::vertical(
+        heights.map(|rows| if rows == 0 { Constraint::Fill(1) } else { Constraint::Length(rows) }),
+    );
+    let [top, spectrum, scale, dials, received, typed, stored, bottom] = layout.areas(area);
+    header(frame, top, desk);
+    gauges::spectrum(frame, spectrum, scale, desk);
+    frame.render_widget(gauges::dials(desk), dials);
+    transcript(frame, received, desk, view);
+    type_ahead(frame, typed, desk, view);
+    frame.render_widget(
+        key_line(desk.stored.iter().map(|(key, text)| (format!("F{key}"), escaped(&text.label)))),
+        stored,
+    );
+    footer(frame, bottom, view);
+    if view.shows_help {
+        help(frame);
+    }
+}
