@@ -45,3 +45,7 @@ pub use text::{Event, Received, SendError};
 pub use word::{SoftDecision, Word};
 
 const BAUD: f32 = 100.0;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

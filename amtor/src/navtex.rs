@@ -175,6 +175,11 @@ impl<const N: usize> Default for Parser<N> {
 }
 
 impl<const N: usize> Parser<N> {
+    /// At the end of the input, gives the message that it has cut off, if there is one.
+    pub fn flush(&mut self, sink: impl FnOnce(Message<'_>)) {
+        self.push(Event::End, sink);
+    }
+
     /// Takes an event, and gives any message that it ends to `sink`.
     pub fn push(&mut self, event: Event, sink: impl FnOnce(Message<'_>)) {
         let character = match event {

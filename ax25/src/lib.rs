@@ -54,3 +54,7 @@ pub use modem::{
     Config, IqReceiver, IqTransmitter, Modem, Received, Receiver, SendError, Transmitter,
 };
 pub use tnc2::{Escaped, Tnc2Error};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -9,6 +9,7 @@ const AMATEUR_BAUD: f32 = 1000.0 / 22.0;
 
 /// The usual distances between the amateur tones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Shift {
     /// 170 Hz, as nearly everyone sends.
     Hz170 = 170,

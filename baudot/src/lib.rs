@@ -43,3 +43,7 @@ pub use fsk_dsp::{ConfigError, Reception, Tones};
 pub use receiver::{Received, Receiver};
 pub use shift::{Decoder, Encoder, MissingCharacter, Unshift};
 pub use transmitter::{SendError, Transmitter};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -145,19 +145,16 @@ impl Receiver {
     /// Takes any number of samples, and gives each character to `sink` about 50 bits after its
     /// end, or later if the squelch is in doubt.
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received)) {
-        self.demodulate(samples, &mut sink);
-    }
-
-    fn demodulate(&mut self, samples: &[f32], sink: &mut dyn FnMut(Received)) {
-        self.filters
-            .process(samples, |powers, offset_hz| self.reader.take(powers, offset_hz, sink));
+        self.filters.process(samples, &mut |powers, offset_hz| {
+            self.reader.take(powers, offset_hz, &mut sink)
+        });
     }
 
     /// At the end of the input, gives the characters that are left. The receiver is then as new.
     pub fn flush(&mut self, mut sink: impl FnMut(Received)) {
-        let steps = FadingDetector::DELAY + Deframer::DELAY;
-        let latency = self.filters.latency() + self.reader.timebase.samples(steps as f64) as usize;
-        fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
+        self.filters.flush(FadingDetector::DELAY + Deframer::DELAY, &mut |powers, offset_hz| {
+            self.reader.take(powers, offset_hz, &mut sink)
+        });
         if let Ok(fresh) = Self::new(self.config) {
             *self = fresh;
         }

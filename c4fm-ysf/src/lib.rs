@@ -72,3 +72,7 @@ pub use position::Position;
 pub use sender::{DataLengthError, MAX_DATA_LEN, Sender};
 pub use tracker::{Event, Received, Tracker};
 pub use voice::{Speech, Voice};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::fmt;
-use std::io::Read;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -10,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 
 const DEBIAN_CTY: &str = "/usr/share/hamradio-files/cty.dat";
 /// The largest edition has a third of a MiB.
-const MOST_BYTES: u64 = 16 << 20;
+const MOST_MIB: u64 = 16;
 const EARTH_RADIUS_KM: f64 = 6371.0;
 
 pub(crate) fn callsign(text: &str) -> Result<String> {
@@ -100,13 +99,9 @@ impl Countries {
         let Some(path) = path.or(Some(Path::new(DEBIAN_CTY)).filter(|path| path.exists())) else {
             return Ok(Self::default());
         };
-        let read = || {
-            let mut bytes = Vec::new();
-            std::fs::File::open(path)?.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
-            ensure!(bytes.len() as u64 <= MOST_BYTES, "it is larger than {} MiB", MOST_BYTES >> 20);
-            Self::parse(&crate::messages::decode(&bytes)?)
-        };
-        read().with_context(|| path.display().to_string())
+        crate::small_file::read_text(path, MOST_MIB)
+            .and_then(|text| Self::parse(&text))
+            .with_context(|| path.display().to_string())
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self> {

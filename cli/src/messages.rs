@@ -1,13 +1,13 @@
 //! Text to send, as people type and save it.
 
-use std::io::{self, Read};
+use std::io;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
 use crate::failure::remark;
 
 /// Everything is checked before anything is sent, so it is all held. This is hours of any mode.
-const MOST_BYTES: u64 = 4 << 20;
+const MOST_MIB: u64 = 4;
 
 /// The lines to send, from the command line or else from standard input.
 #[derive(Debug)]
@@ -23,13 +23,7 @@ impl Messages {
     }
 
     pub(crate) fn from_stdin() -> Result<Self> {
-        let mut bytes = Vec::new();
-        io::stdin().take(MOST_BYTES + 1).read_to_end(&mut bytes).context("standard input")?;
-        ensure!(
-            bytes.len() as u64 <= MOST_BYTES,
-            "the text is longer than {} MiB",
-            MOST_BYTES >> 20
-        );
+        let bytes = crate::small_file::read_all(io::stdin(), MOST_MIB).context("standard input")?;
         let text = decode(&bytes)?.replace("\r\n", "\n").replace('\r', "\n");
         Ok(Self { lines: text.lines().map(str::to_owned).collect(), noun: "line" })
     }

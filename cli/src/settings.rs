@@ -1,12 +1,11 @@
 //! The settings file that the stations share.
 
 use std::fmt::Display;
-use std::io::Read;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow};
 use clap::Args;
 use markspace::dsp::ConfigError;
 use serde::de::Error;
@@ -15,12 +14,12 @@ use toml::Spanned;
 
 use crate::commands::{pager, terminal};
 use crate::geography::Locator;
-use crate::messages::decode;
+use crate::small_file::read_text;
 use crate::station::Radio;
 
 /// Of the file's format. A later one must still read this one.
 const VERSION: i64 = 1;
-const MOST_BYTES: u64 = 1 << 20;
+const MOST_MIB: u64 = 1;
 
 #[derive(Debug, Args)]
 pub(crate) struct SettingsOption {
@@ -119,13 +118,7 @@ impl SettingsOption {
                 ..Settings::default()
             });
         }
-        let read = || {
-            let mut bytes = Vec::new();
-            std::fs::File::open(&path)?.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
-            ensure!(bytes.len() as u64 <= MOST_BYTES, "it is larger than {} MiB", MOST_BYTES >> 20);
-            decode(&bytes)
-        };
-        let text = read().with_context(|| path.display().to_string())?;
+        let text = read_text(&path, MOST_MIB).with_context(|| path.display().to_string())?;
         Settings::from_text(path, &text)
     }
 }

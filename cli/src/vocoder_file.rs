@@ -1,14 +1,14 @@
 //! The `.amb` and `.imb` files of the DSD family: four bytes of magic, then a record for each 20 ms.
 
 use std::fs::File;
-use std::io::{ErrorKind, Read, Write};
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use markspace::ysf::{Speech, Voice};
 
 /// Over seven hours of speech.
-const MOST_BYTES: u64 = 16 << 20;
+const MOST_MIB: u64 = 16;
 
 fn magic(speech: Speech) -> &'static str {
     if let Speech::HalfRate(_) = speech { ".amb" } else { ".imb" }
@@ -21,9 +21,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Speech>> {
         Ok(records.iter().copied().map(speech).collect())
     }
     let read = || {
-        let mut bytes = Vec::new();
-        File::open(path)?.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
-        ensure!(bytes.len() as u64 <= MOST_BYTES, "it is larger than {} MiB", MOST_BYTES >> 20);
+        let bytes = crate::small_file::read_all(File::open(path)?, MOST_MIB)?;
         match bytes.split_at_checked(4) {
             // The 49th bit is kept in the low end of its byte.
             Some((b".amb", rest)) => records(rest, |[_, a, b, c, d, e, f, last]| {

@@ -51,7 +51,6 @@ mod tones;
 
 pub use channeliser::Channeliser;
 pub use error::{ConfigError, IQ_SAMPLE_RATES, SAMPLE_RATES};
-pub use limiter::NoiseLimiter;
 pub use num_complex::Complex32;
 pub use reception::{Effort, Reception};
 pub use text::{control_name, is_printable};
@@ -60,6 +59,7 @@ pub use tones::Tones;
 /// What the mode crates share. It is no part of the interface, and changes between releases.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::limiter::NoiseLimiter;
     pub mod filter {
         pub use crate::filter::*;
     }
@@ -76,3 +76,7 @@ pub mod internal {
 
 /// The level at which transmitters send unless told otherwise. It leaves room for overshoot.
 pub const DEFAULT_LEVEL: f32 = 0.5;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -86,10 +86,10 @@ fn the_discriminator_undoes_the_fm_modulator() {
         (FmModulator::new(48_000, 3000.0).unwrap(), Discriminator::default());
     for n in 0..1000 {
         let audio = (n as f32 / 7.0).sin();
-        let hz = 48_000.0 * discriminator.demodulate(modulator.modulate(Some(audio)));
+        let hz = 48_000.0 * discriminator.demodulate(modulator.modulate(audio, true));
         assert!(n < 2 || (hz - 3000.0 * audio).abs() < 0.5);
     }
-    let tail: Vec<f32> = (0..100).map(|_| modulator.modulate(None).norm()).collect();
+    let tail: Vec<f32> = (0..100).map(|_| modulator.modulate(0.0, false).norm()).collect();
     assert!(
         tail[0] > 0.99 && tail[99] < 1e-5 && tail.windows(2).all(|pair| pair[0] - pair[1] < 0.02)
     );

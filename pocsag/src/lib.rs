@@ -57,3 +57,7 @@ pub use text::{Charset, Coding, Text};
 const BATCH_WORDS: usize = 16;
 /// The message words that a page may have by default, which hold 1462 characters.
 const DEFAULT_WORDS: usize = 512;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

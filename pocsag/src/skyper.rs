@@ -181,7 +181,7 @@ pub enum Message<'a> {
 
 impl<'a> Message<'a> {
     /// Reads a page, if it has one of Skyper's addresses and the form that belongs to it.
-    pub fn read(page: &Received<'a>) -> Option<Self> {
+    pub fn parse(page: &Received<'a>) -> Option<Self> {
         let mut text = page.text_as(Coding::Alphanumeric, Charset::Ascii);
         let mut after = |base: u8| (text.next()? as u8).checked_sub(base);
         match (page.address(), page.function()) {

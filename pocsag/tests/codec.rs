@@ -113,7 +113,7 @@ fn skyper_pages_are_read_back() {
         skyper::news(rubric, 10, "Böen, Gruß").unwrap(),
     ];
     assert_eq!(
-        decode_with(&encode(&pages), |page| Message::read(&page).unwrap().to_string()),
+        decode_with(&encode(&pages), |page| Message::parse(&page).unwrap().to_string()),
         [
             "Skyper time: 2024-02-29T23:59:00Z",
             "Skyper rubric 95: Wetter",

@@ -83,3 +83,17 @@ proptest! {
         prop_assert_eq!(receive(config, &audio, &sizes), whole);
     }
 }
+
+#[test]
+fn every_transmission_starts_with_the_tx_delay() {
+    let (config, page) = (Config::new(8000), Page::tone(Address::MAX).unwrap());
+    let delayed = config.with_tx_delay(std::time::Duration::from_millis(250));
+    let [plain, delayed] = [config, delayed].map(|config| {
+        let mut transmitter = Transmitter::new(config).unwrap();
+        [(); 2].map(|()| {
+            transmitter.send(&page).unwrap();
+            testkit::drain(|buffer| transmitter.fill(buffer))
+        })
+    });
+    assert!(delayed == plain.map(|audio| [vec![0.0; 2000], audio].concat()));
+}

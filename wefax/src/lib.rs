@@ -54,3 +54,7 @@ const MOST_PIXELS: usize = Ioc::I576.pixels();
 const fn seconds(time: f64) -> f64 {
     time * RATE as f64
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -144,7 +144,7 @@ impl Transmitter {
             // The offset keeps it from decaying into denormals.
             self.shade += gain * (shade.unwrap_or(0.0) - self.shade) + 1e-9;
             let hz = tones.space_hz + self.shade * (tones.mark_hz - tones.space_hz);
-            *sample = level * self.modulator.modulate_keyed(hz, shade.is_some()).re;
+            *sample = level * self.modulator.modulate(hz, shade.is_some()).re;
         }
         buffer.len()
     }

@@ -30,6 +30,15 @@ const CLOSING: f32 = 40.0;
 /// In nats: a block is read, and a control signal believed, from this evidence on.
 const BLOCK_EVIDENCE: f32 = 2.0;
 const CONTROL_EVIDENCE: f32 = 6.0;
+/// In nats: the same for its place, over several cycles. So much of a place's past is kept each cycle.
+const PLACE_EVIDENCE: f32 = 3.0 * CONTROL_EVIDENCE;
+const PLACE_MEMORY: f32 = 0.75;
+/// In nats. The search picks the likeliest timing, which flatters noise by about this much.
+const CHOICE_ALLOWANCE: f32 = 4.0;
+/// In nats: the most by which earlier blocks can favour a polarity. One clean block overturns it.
+const POLARITY_MEMORY: f32 = 15.0;
+/// Cycles without a block after which the contact is over, as the stations themselves would hold.
+const LOST_AFTER: usize = 32;
 /// The places where a control signal can end, in steps before the block that it asks for.
 const CONTROL_PLACES: usize = CYCLE - BLOCK - WORD;
 const CONTROLS: [Word; 2] = [Word::CS1, Word::CS2];
@@ -69,7 +78,7 @@ impl Reader {
             |polarity: usize| (0..3).map(|n| self.words.at(n * WORD)[polarity]).sum::<f32>();
         if let Some(age) = self.chain.push(block(0).max(block(1)).max(WORST_EVIDENCE), 0.0) {
             self.accept(age, offset_hz, sink);
-        } else if self.steps - self.last_link == 32 * CYCLE as u64 {
+        } else if self.steps - self.last_link == (LOST_AFTER * CYCLE) as u64 {
             self.close(sink);
         }
         self.steps += 1;
@@ -79,7 +88,8 @@ impl Reader {
         let (block, end) = (self.contrasts.block(age), self.steps.saturating_sub(age as u64));
         let evidence = [false, true]
             .map(|inverted| block.iter().map(|word| word.inverted(inverted).read().1).sum::<f32>());
-        self.polarity = (self.polarity + evidence[1] - evidence[0]).clamp(-15.0, 15.0);
+        self.polarity =
+            (self.polarity + evidence[1] - evidence[0]).clamp(-POLARITY_MEMORY, POLARITY_MEMORY);
         let inverted = self.polarity > 0.0;
         let evidence =
             if self.is_a_burst(age) { evidence[usize::from(inverted)] } else { WORST_EVIDENCE };
@@ -100,11 +110,15 @@ impl Reader {
                 reception,
             }
         });
-        self.squelch.push(overheard, (evidence - 4.0).max(-4.0), |gated| match gated {
-            Gated::Item(Some(block)) => self.transcript.take(block, sink),
-            Gated::Item(None) => {}
-            Gated::Closed => self.transcript.end(reception, sink),
-        });
+        self.squelch.push(
+            overheard,
+            (evidence - CHOICE_ALLOWANCE).max(-CHOICE_ALLOWANCE),
+            |gated| match gated {
+                Gated::Item(Some(block)) => self.transcript.take(block, sink),
+                Gated::Item(None) => {}
+                Gated::Closed => self.transcript.end(reception, sink),
+            },
+        );
     }
 
     /// Whether the signal paused before the block that ended `age` steps ago. Mode B never does,
@@ -127,14 +141,14 @@ impl Reader {
         let mut best = (f32::MIN, 0);
         for (place, past) in self.control_places.iter_mut().enumerate() {
             let in_cycle = |later: usize| read(start + place - later * CYCLE).1.max(WORST_EVIDENCE);
-            *past = 0.75 * *past + in_cycle(0);
+            *past = PLACE_MEMORY * *past + in_cycle(0);
             let score = *past + (1..UNDECIDED_CYCLES).map(in_cycle).sum::<f32>();
             if score > best.0 {
                 best = (score, place);
             }
         }
         let (word, evidence) = read(start + best.1);
-        (best.0 > 3.0 * CONTROL_EVIDENCE && evidence > CONTROL_EVIDENCE).then_some(word)
+        (best.0 > PLACE_EVIDENCE && evidence > CONTROL_EVIDENCE).then_some(word)
     }
 
     fn close(&mut self, sink: &mut dyn FnMut(Received)) {
@@ -185,19 +199,16 @@ impl Listener {
 
     /// Takes any number of samples, and gives the text to `sink` about two seconds late.
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received)) {
-        self.demodulate(samples, &mut sink);
-    }
-
-    fn demodulate(&mut self, samples: &[f32], sink: &mut dyn FnMut(Received)) {
-        self.filters
-            .process(samples, |powers, offset_hz| self.reader.take(powers, offset_hz, sink));
+        self.filters.process(samples, &mut |powers, offset_hz| {
+            self.reader.take(powers, offset_hz, &mut sink)
+        });
     }
 
     /// At the end of the input, gives the text that is left. The listener is then as new.
     pub fn flush(&mut self, mut sink: impl FnMut(Received)) {
-        let latency =
-            self.filters.latency() + self.reader.timebase.samples(UNDECIDED as f64) as usize;
-        fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
+        self.filters.flush(UNDECIDED, &mut |powers, offset_hz| {
+            self.reader.take(powers, offset_hz, &mut sink)
+        });
         self.reader.close(&mut sink);
         if let Ok(fresh) = Self::new(self.config) {
             *self = fresh;

@@ -209,7 +209,7 @@ impl<const N: usize> Station<N> {
 
     /// Takes any number of received samples, and gives what happens to `sink`.
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(LinkEvent)) {
-        self.filters.process(samples, |powers, _| self.timing.take(powers, &mut sink));
+        self.filters.process(samples, &mut |powers, _| self.timing.take(powers, &mut sink));
     }
 
     /// Fills the whole buffer with the audio to send, which is silence between bursts.

@@ -34,6 +34,8 @@ const CLOSING: f32 = 30.0;
 /// In nats. The search picks the likeliest timing, which flatters noise by about this much.
 const CHOICE_ALLOWANCE: f32 = 1.5;
 const WORST_EVIDENCE: f32 = -3.0;
+/// Periods without a pair after which the signal is gone: nearly 3 s.
+const LOST_AFTER: usize = 20;
 /// In nats: a pair that is phasing beyond doubt.
 const PLAIN_PHASING: f32 = 5.0;
 /// In nats: the most by which earlier pairs can favour a polarity. Selective B must overturn it
@@ -100,7 +102,7 @@ impl Reader {
             );
             self.accept(self.pair(age), reception, sink);
             self.bit_steps = self.chain.period() / (2 * WORD_BITS) as f32;
-        } else if self.steps - self.last_pair == 20 * PERIOD as u64 {
+        } else if self.steps - self.last_pair == (LOST_AFTER * PERIOD) as u64 {
             self.close(self.timebase.reception(step, None, offset_hz), sink);
         }
     }
@@ -186,20 +188,17 @@ impl Receiver {
     /// Takes any number of samples, and gives each character to `sink` about a second after its
     /// second copy, or later if the signal is in doubt.
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received)) {
-        self.demodulate(samples, &mut sink);
-    }
-
-    fn demodulate(&mut self, samples: &[f32], sink: &mut dyn FnMut(Received)) {
-        self.filters
-            .process(samples, |powers, offset_hz| self.reader.take(powers, offset_hz, sink));
+        self.filters.process(samples, &mut |powers, offset_hz| {
+            self.reader.take(powers, offset_hz, &mut sink)
+        });
     }
 
     /// At the end of the input, gives the text that is left. The receiver is then as new.
     pub fn flush(&mut self, mut sink: impl FnMut(Received)) {
         let (timebase, end) = (self.reader.timebase, self.reader.steps);
-        let latency = self.filters.latency()
-            + timebase.samples((FadingDetector::DELAY + UNDECIDED) as f64) as usize;
-        fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
+        self.filters.flush(FadingDetector::DELAY + UNDECIDED, &mut |powers, offset_hz| {
+            self.reader.take(powers, offset_hz, &mut sink)
+        });
         self.reader.close(timebase.reception(end, None, 0.0), &mut sink);
         if let Ok(fresh) = Self::new(self.config) {
             *self = fresh;

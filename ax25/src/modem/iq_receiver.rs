@@ -47,7 +47,7 @@ fn in_iq_time<S: FnMut(Received<'_>)>(
     radio: &Radio,
     mut sink: S,
 ) -> impl FnMut(Received<'_>) + use<S> {
-    let timed = radio.to_iq_time();
+    let timed = radio.iq_timing();
     move |frame| sink(Received { reception: timed(frame.reception), ..frame })
 }
 

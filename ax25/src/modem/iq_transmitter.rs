@@ -92,7 +92,7 @@ impl<const N: usize> IqTransmitter<N> {
                     let sample =
                         (audio.fill(&mut sample, &mut self.queue) > 0).then_some(sample[0]);
                     (sample.is_some() || carrier.is_keyed())
-                        .then(|| carrier.modulate(sample) * *level)
+                        .then(|| carrier.modulate(sample.unwrap_or(0.0), sample.is_some()) * *level)
                 });
                 buffer.iter_mut().zip(samples).map(|(slot, sample)| *slot = sample).count()
             }

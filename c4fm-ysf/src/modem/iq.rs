@@ -29,7 +29,7 @@ impl IqReceiver {
 
     /// See [`Receiver::process`].
     pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(Received<'_>)) {
-        let timed = self.radio.to_iq_time();
+        let timed = self.radio.iq_timing();
         let mut sink =
             |event: Received<'_>| sink(Received { reception: timed(event.reception), ..event });
         self.radio.process(samples, |audio| self.receiver.process(audio, &mut sink));
@@ -37,7 +37,7 @@ impl IqReceiver {
 
     /// See [`Receiver::flush`].
     pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
-        let timed = self.radio.to_iq_time();
+        let timed = self.radio.iq_timing();
         let mut sink =
             |event: Received<'_>| sink(Received { reception: timed(event.reception), ..event });
         self.radio.flush(|audio| self.receiver.process(audio, &mut sink));

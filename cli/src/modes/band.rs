@@ -157,7 +157,7 @@ struct BehindRadio {
 
 impl BehindRadio {
     fn retime(&self, events: &mut [Event]) {
-        let timed = self.radio.to_iq_time();
+        let timed = self.radio.iq_timing();
         events.iter_mut().for_each(|event| event.reception = timed(event.reception));
     }
 }

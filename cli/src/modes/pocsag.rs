@@ -113,7 +113,7 @@ impl Decode {
             CodingChoice::Numeric => Coding::Numeric,
         });
         let text = page.text_as(coding.unwrap_or(Coding::Alphanumeric), self.charset);
-        let skyper = skyper::Message::read(&page).map(|message| message.to_string());
+        let skyper = skyper::Message::parse(&page).map(|message| message.to_string());
         let baud = page.baud().map_or(0, Baud::get);
         let coding_name = match coding {
             None => page.is_complete().then_some("tone"),

@@ -103,7 +103,7 @@ impl FmRadios {
         self.silent_for = if sample == 0.0 { self.silent_for.saturating_add(1) } else { 0 };
         self.mistuning.advance(self.offset);
         let keyed = self.silent_for < self.hang_samples;
-        self.modulator.modulate(keyed.then_some(sample)) * phasor(self.mistuning.turns())
+        self.modulator.modulate(sample, keyed) * phasor(self.mistuning.turns())
     }
 
     pub(super) fn receive(&mut self, sample: Complex32) -> f32 {

@@ -188,6 +188,7 @@ impl AfskDemodulator {
     /// # Errors
     /// Unless the baud is 50 to 4800, the shift 0.4 to 2.5 times that, and the sample rate high
     /// enough for the tones.
+    #[doc(hidden)]
     pub fn check(sample_rate: u32, baud: f32, tones: Tones) -> Result<(), ConfigError> {
         ConfigError::check("the baud", baud, 50.0..=4800.0)?;
         tones.check_audio(sample_rate, baud, 0.4..=2.5)

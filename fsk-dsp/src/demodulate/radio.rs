@@ -124,7 +124,7 @@ impl Radio {
     }
 
     /// A function that makes a position in the audio one in the IQ.
-    pub fn to_iq_time(&self) -> impl Fn(Reception) -> Reception + use<> {
+    pub fn iq_timing(&self) -> impl Fn(Reception) -> Reception + use<> {
         let decimation = self.decimation;
         move |reception| reception.resampled(decimation)
     }

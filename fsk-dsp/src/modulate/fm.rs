@@ -37,13 +37,8 @@ impl FmModulator {
         self.height > 0.0
     }
 
-    /// The next IQ sample. `None` turns the carrier off; it rises and falls in 2 ms.
-    pub fn modulate(&mut self, audio: Option<f32>) -> Complex32 {
-        self.modulate_keyed(audio.unwrap_or(0.0), audio.is_some())
-    }
-
-    /// Like [`modulate`](Self::modulate), but the audio goes on while the carrier falls.
-    pub fn modulate_keyed(&mut self, audio: f32, is_keyed: bool) -> Complex32 {
+    /// The next IQ sample. The carrier follows `is_keyed`, and rises and falls in 2 ms.
+    pub fn modulate(&mut self, audio: f32, is_keyed: bool) -> Complex32 {
         let step = if is_keyed { self.height_step } else { -self.height_step };
         self.height = (self.height + step).clamp(0.0, 1.0);
         self.phase.advance(sanitise(audio) * self.turns_per_unit);

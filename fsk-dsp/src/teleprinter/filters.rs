@@ -141,7 +141,7 @@ impl ToneFilters {
 
     /// Takes any number of samples. At every step, gives `sink` the powers over the bit that ended
     /// then, and the mistuning in Hz.
-    pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(TonePowers, f32)) {
+    pub fn process(&mut self, samples: &[f32], sink: &mut dyn FnMut(TonePowers, f32)) {
         self.band.process(samples, |sample| {
             let Some(block) = self.blocks.push(sample) else { return };
             if self.tuning.listen(block) {
@@ -156,6 +156,12 @@ impl ToneFilters {
                 sink(TonePowers { mark, space }, self.tuning.offset_hz());
             }
         });
+    }
+
+    /// At the end of the input, gives the steps that the filters hold, and so many more of silence.
+    pub fn flush(&mut self, steps: usize, sink: &mut dyn FnMut(TonePowers, f32)) {
+        let samples = self.latency + self.timebase().samples(steps as f64) as usize;
+        crate::filter::pad(samples, |silence| self.process(silence, sink));
     }
 
     /// How many samples after its end a bit comes out, at most.

@@ -8,6 +8,7 @@ pub use receiver::{IqReceiver, Receiver};
 pub use transmitter::Transmitter;
 
 use core::fmt;
+use core::time::Duration;
 
 use fsk_dsp::DEFAULT_LEVEL;
 
@@ -47,12 +48,19 @@ pub struct Config {
     baud: Option<Baud>,
     charset: Charset,
     level: f32,
+    tx_delay: Duration,
 }
 
 impl Config {
     /// Receives all three speeds and sends at 1200 baud, at this sample rate in Hz.
     pub const fn new(sample_rate: u32) -> Self {
-        Self { sample_rate, baud: None, charset: Charset::Ascii, level: DEFAULT_LEVEL }
+        Self {
+            sample_rate,
+            baud: None,
+            charset: Charset::Ascii,
+            level: DEFAULT_LEVEL,
+            tx_delay: Duration::ZERO,
+        }
     }
 
     /// Sends at this speed, and receives no other.
@@ -66,6 +74,13 @@ impl Config {
     #[must_use]
     pub const fn with_charset(mut self, charset: Charset) -> Self {
         self.charset = charset;
+        self
+    }
+
+    /// Sending: how long the carrier is left plain before the preamble, up to 10 s; by default, not at all.
+    #[must_use]
+    pub const fn with_tx_delay(mut self, tx_delay: Duration) -> Self {
+        self.tx_delay = tx_delay;
         self
     }
 

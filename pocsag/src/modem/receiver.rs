@@ -1,7 +1,8 @@
 //! Samples in, pages out.
 
 use fsk_dsp::demodulate::{BasebandDemodulator, WideFskDemodulator};
-use fsk_dsp::{Complex32, ConfigError, NoiseLimiter};
+use fsk_dsp::internal::NoiseLimiter;
+use fsk_dsp::{Complex32, ConfigError};
 
 use super::Config;
 use super::speeds::{Speeds, TURN};

@@ -17,13 +17,16 @@ const EDGE_TIME: f32 = 250e-6;
 pub struct Transmitter<const N: usize = { DEFAULT_WORDS + BATCH_WORDS }> {
     encoder: Encoder<N>,
     modulator: BasebandModulator,
+    /// Samples of plain carrier: in all, and still to come if a transmission is under way.
+    delay: usize,
+    delay_left: Option<usize>,
 }
 
 impl Transmitter {
     /// Makes a transmitter for pages of up to 1462 characters.
     ///
     /// # Errors
-    /// If the level or the sample rate is out of range.
+    /// Names the first setting that is out of range.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
         Self::with_capacity(config)
     }
@@ -33,12 +36,18 @@ impl<const N: usize> Transmitter<N> {
     /// Like [`new`](Transmitter::new), for any `N`.
     ///
     /// # Errors
-    /// If the level or the sample rate is out of range.
+    /// Names the first setting that is out of range.
     pub fn with_capacity(config: Config) -> Result<Self, ConfigError> {
         let baud = f32::from(config.baud.unwrap_or(Baud::B1200).get());
         let pulse = Pulse::Rounded(EDGE_TIME * baud);
         let modulator = BasebandModulator::new(config.sample_rate, baud, pulse, config.level)?;
-        Ok(Self { encoder: Encoder::default(), modulator })
+        let delay = ConfigError::check(
+            "the TX delay in seconds",
+            config.tx_delay.as_secs_f32(),
+            0.0..=10.0,
+        )?;
+        let delay = (delay * config.sample_rate as f32) as usize;
+        Ok(Self { encoder: Encoder::default(), modulator, delay, delay_left: None })
     }
 
     /// Queues a page in the first free word of its frame.
@@ -46,11 +55,20 @@ impl<const N: usize> Transmitter<N> {
     /// # Errors
     /// If it does not fit. Nothing of it is then sent.
     pub fn send(&mut self, page: &Page<'_>) -> Result<(), SendError> {
-        self.encoder.send(page)
+        self.encoder.send(page)?;
+        self.delay_left.get_or_insert(self.delay);
+        Ok(())
     }
 
     /// Writes audio and returns how many samples. Fewer than fit means the transmission is over.
     pub fn fill(&mut self, buffer: &mut [f32]) -> usize {
-        self.modulator.fill(buffer, self.encoder.by_ref().map(|one| if one { -1.0 } else { 1.0 }))
+        let Some(left) = self.delay_left else { return 0 };
+        let (plain, signal) = buffer.split_at_mut(left.min(buffer.len()));
+        plain.fill(0.0);
+        let count = self
+            .modulator
+            .fill(signal, self.encoder.by_ref().map(|one| if one { -1.0 } else { 1.0 }));
+        self.delay_left = (count == signal.len()).then_some(left - plain.len());
+        plain.len() + count
     }
 }

@@ -44,6 +44,6 @@ pub use backoff::Backoff;
 pub use greeting::{Greeting, GreetingError, TURNED_AWAY};
 pub use line::LineError;
 pub use queue::Queued;
-pub use scheduler::{Burst, Dropped, Next, QueueError, Scheduler, Settings};
+pub use scheduler::{Burst, Dropped, Next, Scheduler, SendError, Settings};
 pub use session::{Event, MAX_LINE_LEN, Session};
 pub use slots::{Clock, Slots, SlotsError};

@@ -53,7 +53,7 @@ impl Default for Settings {
 /// Why a page was not queued.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-pub enum QueueError {
+pub enum SendError {
     /// There will be room once pages have been sent.
     #[error("the queue is full")]
     Full,
@@ -176,13 +176,13 @@ impl<const PAGES: usize, const TEXT: usize> Scheduler<PAGES, TEXT> {
     ///
     /// # Errors
     /// If there is no room now, or never will be.
-    pub fn send(&mut self, page: &Page<'_>, baud: Baud, now: Duration) -> Result<(), QueueError> {
+    pub fn send(&mut self, page: &Page<'_>, baud: Baud, now: Duration) -> Result<(), SendError> {
         if page.characters().count() > TEXT
             || !self.can_ever_fit(page.address(), page.codewords().count(), baud)
         {
-            return Err(QueueError::NeverFits);
+            return Err(SendError::NeverFits);
         }
-        self.queue.push(page, baud, now).then_some(()).ok_or(QueueError::Full)
+        self.queue.push(page, baud, now).then_some(()).ok_or(SendError::Full)
     }
 
     /// Every page that has not been sent, oldest first.

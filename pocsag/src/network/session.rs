@@ -4,7 +4,7 @@ use core::fmt::Write;
 use core::time::Duration;
 
 use super::line::{self, LineError, Order};
-use super::{QueueError, Scheduler, Slots};
+use super::{Scheduler, SendError, Slots};
 use crate::{Baud, Page};
 
 /// The longest line from a master, in bytes.
@@ -136,8 +136,8 @@ impl Session {
             }
             Ok(Order::Page(page, baud)) => match scheduler.send(&page, baud, now) {
                 Ok(()) => Some(Event::Queued(page, baud)),
-                Err(QueueError::NeverFits) => Some(Event::Rejected(whole, LineError::NeverFits)),
-                Err(QueueError::Full) => return self.is_held = true,
+                Err(SendError::NeverFits) => Some(Event::Rejected(whole, LineError::NeverFits)),
+                Err(SendError::Full) => return self.is_held = true,
             },
         };
         // A core hangs up on a bare sign after a page, so a page's number is always given back.

@@ -141,9 +141,14 @@ impl Masters {
         let connect = || {
             let addresses =
                 (host, port).to_socket_addrs().context("its address cannot be found")?;
-            addresses.fold(Err(anyhow!("it has no address")), |stream, address| {
-                stream.or_else(|_| Ok(TcpStream::connect_timeout(&address, TIMEOUT)?))
-            })
+            let mut failure = anyhow!("it has no address");
+            for address in addresses {
+                match TcpStream::connect_timeout(&address, TIMEOUT) {
+                    Ok(stream) => return Ok(stream),
+                    Err(error) => failure = error.into(),
+                }
+            }
+            Err(failure)
         };
         loop {
             let start = Instant::now();

@@ -94,22 +94,21 @@ impl Station {
         level: f32,
         transmit: impl FnOnce(Duration, Fill<'_>) -> Result<()>,
     ) -> Result<()> {
-        let config = Config::new(self.sample_rate).with_baud(burst.baud).with_level(level);
+        let config = Config::new(self.sample_rate)
+            .with_baud(burst.baud)
+            .with_level(level)
+            .with_tx_delay(self.key_up_delay);
         let (mut transmitter, mut pages) =
             (Transmitter::<BURST_WORDS>::with_capacity(config)?, Vec::new());
         for queued in self.lock().scheduler.on_air() {
             transmitter.send(&queued.page)?;
             pages.push(describe(&queued));
         }
-        let mut delay = (self.key_up_delay.as_secs_f64() * f64::from(self.sample_rate)) as usize;
         let is_allowed = || self.lock().scheduler.may_transmit(self.now());
         let mut is_revoked = false;
         let mut fill = |buffer: &mut [f32]| {
             is_revoked |= !is_allowed();
-            let (quiet, signal) = buffer.split_at_mut(delay.min(buffer.len()));
-            quiet.fill(0.0);
-            delay -= quiet.len();
-            if is_revoked { 0 } else { quiet.len() + transmitter.fill(signal) }
+            if is_revoked { 0 } else { transmitter.fill(buffer) }
         };
         let outcome = match is_allowed() {
             true => transmit(burst.deadline.saturating_sub(self.now()), &mut fill),

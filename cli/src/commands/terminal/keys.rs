@@ -1,15 +1,11 @@
 //! The keyboard, and what only the screen remembers.
 
-use std::io::Read;
-
 use anyhow::{Context, Result, ensure};
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::desk::Desk;
 use super::tuning::Tuning;
-use super::typeahead::MOST_WAITING;
 use crate::geography::{Countries, callsign};
-use crate::messages::decode;
 
 /// In Hz.
 const FINE_STEP: f32 = 5.0;
@@ -58,13 +54,10 @@ pub(super) struct View {
 
 fn read_text(path: &str) -> Result<String> {
     let home = path.strip_prefix("~/").zip(dirs::home_dir()).map(|(rest, home)| home.join(rest));
-    let (path, mut bytes) = (home.unwrap_or(path.into()), Vec::new());
+    let path = home.unwrap_or(path.into());
     // A named pipe would hang the screen.
     ensure!(path.metadata()?.is_file(), "it is not a file");
-    let most = 4 * MOST_WAITING;
-    std::fs::File::open(path)?.take(most as u64 + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() <= most, "at most {MOST_WAITING} characters can wait");
-    decode(&bytes)
+    crate::small_file::read_text(&path, 1)
 }
 
 impl View {

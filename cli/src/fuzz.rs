@@ -1,0 +1,50 @@
+//! What must hold for the program's own parsers, whatever they are given.
+
+use std::path::Path;
+
+use crate::failure::escaped;
+use crate::geography::{Countries, Locator, callsign};
+use crate::settings::Settings;
+use crate::signal::{Frequency, Input, InputOptions};
+
+pub fn text(bytes: &[u8]) {
+    let Ok(text) = crate::messages::decode(bytes) else { return };
+    assert!(!text.contains('\u{FEFF}') && escaped(&text).chars().all(|c| !c.is_control()));
+    if let Err(error) = Settings::from_text("file".into(), &format!("version = 1\n{text}")) {
+        assert!(error.to_string().starts_with("file"));
+    }
+    if let Ok(tuning) =
+        text.parse::<Frequency>().and_then(|frequency| frequency.within(Some(145e6), 2_400_000))
+    {
+        let again = tuning
+            .to_string()
+            .parse::<Frequency>()
+            .and_then(|frequency| frequency.within(Some(145e6), 2_400_000));
+        assert_eq!(again.ok(), Some(tuning));
+    }
+    let (first, rest) = text.split_once('\n').unwrap_or((&text, ""));
+    let home = first.parse::<Locator>().ok();
+    assert!(home.iter().all(|home| home.to_string() == first.trim().to_ascii_uppercase()));
+    if let (Ok(countries), Ok(call)) = (Countries::parse(rest), callsign(first)) {
+        let line = countries.describe(&call, "JJ00".parse().ok().as_ref());
+        assert!(line.starts_with(&call) && !line.ends_with("NaN km"));
+    }
+}
+
+/// A WAV, SigMF or vocoder file. Every error must name it, and samples cannot come from nowhere.
+pub fn file(path: &Path, len: usize) {
+    let names_it = |error: anyhow::Error| {
+        assert!(format!("{error:#}").starts_with(&path.display().to_string()))
+    };
+    crate::vocoder_file::read(path).map_or_else(names_it, |speech| assert!(8 * speech.len() < len));
+    let mut input = match Input::open(path, &InputOptions::default()) {
+        Ok(input) => input,
+        Err(error) => return names_it(error),
+    };
+    let mut samples = 0;
+    while let Some(block) = input.read().map_err(names_it).ok().flatten() {
+        samples += block.len();
+    }
+    // ADPCM has two samples in a byte.
+    assert!(samples <= 2 * len && input.seconds().is_finite());
+}
