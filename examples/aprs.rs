@@ -1,6 +1,6 @@
 //! Sends an APRS position through a noisy FM link, and takes apart what arrives.
 
-use markspace::ax25::{Address, Config, Frame, Received, Receiver, Transmitter};
+use markspace::ax25::{Config, Frame, Received, Receiver, Transmitter};
 use markspace::dsp::channel::{self, Channel, FmLink};
 
 const SAMPLE_RATE: u32 = 48_000;
@@ -16,7 +16,7 @@ fn show(received: Received<'_>) {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let config = Config::new(SAMPLE_RATE);
     let frame = Frame::ui("N0CALL-9".parse()?, "APRS".parse()?, b"!4903.50N/07201.75W>On the road")
-        .via("WIDE1-1".parse::<Address>()?)?;
+        .via("WIDE1-1".parse()?)?;
     let mut transmitter = Transmitter::new(config)?;
     transmitter.send(&frame)?;
 

@@ -162,7 +162,7 @@ pub struct Parser<const N: usize = 8192> {
 }
 
 impl Parser {
-    /// A parser for messages of any real length. [`Default`] makes one of another size.
+    /// A parser for messages of any real length.
     pub fn new() -> Self {
         Self::default()
     }
@@ -175,6 +175,11 @@ impl<const N: usize> Default for Parser<N> {
 }
 
 impl<const N: usize> Parser<N> {
+    /// Like [`new`](Parser::new), for any `N`.
+    pub fn with_capacity() -> Self {
+        Self::default()
+    }
+
     /// At the end of the input, gives the message that it has cut off, if there is one.
     pub fn flush(&mut self, sink: impl FnOnce(Message<'_>)) {
         self.push(Event::End, sink);

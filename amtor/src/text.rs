@@ -18,8 +18,13 @@ pub enum SendError {
     #[error("the transmit queue is full")]
     Full,
     /// The text is longer than the whole queue, and must be sent in pieces.
-    #[error("the text is longer than the transmit queue")]
-    TooLarge,
+    #[error("the text takes {needed} words, but at most {most} fit")]
+    TooLarge {
+        /// Its length in words.
+        needed: usize,
+        /// The most that fits.
+        most: usize,
+    },
 }
 
 /// Up to `N` words that wait to be sent.
@@ -46,7 +51,11 @@ impl<const N: usize> Outbox<N> {
             needed += trial.encode(character)?.count();
         }
         if self.words.len() + needed > N {
-            return Err(if needed > N { SendError::TooLarge } else { SendError::Full });
+            return Err(if needed > N {
+                SendError::TooLarge { needed, most: N }
+            } else {
+                SendError::Full
+            });
         }
         for character in text.chars() {
             for code in self.encoder.encode(character)? {

@@ -40,7 +40,7 @@ fn selcals_have_their_known_answers() {
 
 /// What a filter lets through of a text that is received at this hour.
 fn printed(filter: &mut Filter, text: &str, hour: u64) -> Vec<String> {
-    let (mut parser, mut messages) = (Parser::<40>::default(), Vec::new());
+    let (mut parser, mut messages) = (Parser::<40>::with_capacity(), Vec::new());
     for event in text.chars().map(Event::Character).chain([Event::End]) {
         parser.push(event, |message| {
             if filter.accept(&message, Duration::from_secs(3600 * hour)) {

@@ -109,15 +109,31 @@ impl fmt::Debug for Address {
 
 /// One station on a frame's path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Digipeater {
+pub struct Hop {
     /// Its address, or an alias such as `WIDE2-2`.
     pub address: Address,
     /// Whether it has already repeated the frame: the H bit.
     pub repeated: bool,
 }
 
-impl From<Address> for Digipeater {
+impl From<Address> for Hop {
     fn from(address: Address) -> Self {
         Self { address, repeated: false }
+    }
+}
+
+/// An address, with a `*` after it if it has repeated the frame.
+impl FromStr for Hop {
+    type Err = AddressError;
+
+    fn from_str(text: &str) -> Result<Self, AddressError> {
+        let starred = text.strip_suffix('*');
+        Ok(Self { address: starred.unwrap_or(text).parse()?, repeated: starred.is_some() })
+    }
+}
+
+impl fmt::Display for Hop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.address, if self.repeated { "*" } else { "" })
     }
 }

@@ -2,20 +2,20 @@
 //!
 //! ```
 //! use core::time::Duration;
-//! use markspace_ax25::{Frame, MAX_FRAME_LEN, digipeat::Repeater};
+//! use markspace_ax25::{Frame, MAX_FRAME_LEN, digipeat::Digipeater};
 //!
-//! let mut repeater = Repeater::new("N0DIGI".parse()?).with_wide_hops(2);
+//! let mut digipeater = Digipeater::new("N0DIGI".parse()?).with_wide_hops(2);
 //! let (mut info, mut heard, mut sent) = ([0; 8], [0; MAX_FRAME_LEN], [0; MAX_FRAME_LEN]);
 //! let heard = Frame::from_tnc2("N0CALL>APRS,WIDE2-2:Hi", &mut info)?.emit(&mut heard)?;
-//! let sent = repeater.repeat(heard, Duration::ZERO, &mut sent).unwrap();
-//! assert_eq!(Frame::parse(sent, Default::default())?.to_string(), "N0CALL>APRS,N0DIGI*,WIDE2-1:Hi");
+//! let sent = digipeater.repeat(heard, Duration::ZERO, &mut sent).unwrap();
+//! assert_eq!(Frame::parse(sent)?.to_string(), "N0CALL>APRS,N0DIGI*,WIDE2-1:Hi");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 use core::time::Duration;
 
 use crate::address::{ADDRESS_LEN, FLAG_BIT, LAST_BIT};
-use crate::{Address, Control, Frame, MAX_DIGIPEATERS, Modulus, hdlc};
+use crate::{Address, Control, Frame, MAX_DIGIPEATERS, hdlc};
 
 /// A UI frame that comes again within this time is not repeated again.
 const DUPLICATE_TIME: Duration = Duration::from_secs(30);
@@ -28,13 +28,13 @@ type Fingerprint = (Address, Address, usize, u16);
 
 /// A digipeater.
 #[derive(Clone, Debug)]
-pub struct Repeater {
+pub struct Digipeater {
     address: Address,
     wide_hops: u8,
     recent: heapless::HistoryBuf<(Fingerprint, Duration), REMEMBERED>,
 }
 
-impl Repeater {
+impl Digipeater {
     /// Repeats the frames whose path names this address next.
     pub const fn new(address: Address) -> Self {
         Self { address, wide_hops: 0, recent: heapless::HistoryBuf::new() }
@@ -77,7 +77,7 @@ impl Repeater {
         now: Duration,
         buffer: &'b mut [u8],
     ) -> Option<&'b [u8]> {
-        let frame = Frame::parse(heard, Modulus::Eight).ok()?;
+        let frame = Frame::parse(heard).ok()?;
         let hop = frame.path().iter().position(|hop| !hop.repeated)?;
         let (next, is_ui) = (frame.path()[hop].address, matches!(frame.control, Control::Ui(_)));
         let (before, rest) = heard.split_at((2 + hop) * ADDRESS_LEN);

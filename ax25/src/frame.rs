@@ -1,7 +1,7 @@
 //! Whole frames: bytes to meaning and back.
 
 use crate::address::{ADDRESS_LEN, FLAG_BIT, LAST_BIT};
-use crate::{Address, AddressError, Control, Digipeater, Modulus, Pid};
+use crate::{Address, AddressError, Control, Hop, Modulus, Pid};
 
 /// The most digipeaters on a path.
 pub const MAX_DIGIPEATERS: usize = 8;
@@ -87,7 +87,7 @@ pub struct Frame<'a> {
     pub destination: Address,
     /// Who sent it.
     pub source: Address,
-    path: heapless::Vec<Digipeater, MAX_DIGIPEATERS>,
+    path: heapless::Vec<Hop, MAX_DIGIPEATERS>,
     /// Whether it is a command or a response.
     pub role: Role,
     /// Its type.
@@ -124,19 +124,28 @@ impl<'a> Frame<'a> {
     ///
     /// # Errors
     /// If the path is full.
-    pub fn via(mut self, digipeater: impl Into<Digipeater>) -> Result<Self, PathFull> {
-        self.path.push(digipeater.into()).map_err(|_| PathFull)?;
+    pub fn via(mut self, hop: Hop) -> Result<Self, PathFull> {
+        self.path.push(hop).map_err(|_| PathFull)?;
         Ok(self)
     }
 
     /// The digipeaters, in the order in which they repeat.
-    pub fn path(&self) -> &[Digipeater] {
+    pub fn path(&self) -> &[Hop] {
         &self.path
     }
 
     /// The digipeaters, to change.
-    pub fn path_mut(&mut self) -> &mut [Digipeater] {
+    pub fn path_mut(&mut self) -> &mut [Hop] {
         &mut self.path
+    }
+
+    /// Replaces the path.
+    ///
+    /// # Errors
+    /// If it is too long.
+    pub fn set_path(&mut self, path: &[Hop]) -> Result<(), PathFull> {
+        self.path = heapless::Vec::from_slice(path).map_err(|_| PathFull)?;
+        Ok(())
     }
 
     /// Reads a frame without its FCS, as a receiver or a KISS TNC gives it.
@@ -145,7 +154,15 @@ impl<'a> Frame<'a> {
     ///
     /// # Errors
     /// Says which rule the bytes break.
-    pub fn parse(mut bytes: &'a [u8], modulus: Modulus) -> Result<Self, ParseError> {
+    pub fn parse(bytes: &'a [u8]) -> Result<Self, ParseError> {
+        Self::parse_modulo(bytes, Modulus::Eight)
+    }
+
+    /// Like [`parse`](Self::parse), on a link that may have agreed on modulo 128.
+    ///
+    /// # Errors
+    /// Says which rule the bytes break.
+    pub fn parse_modulo(mut bytes: &'a [u8], modulus: Modulus) -> Result<Self, ParseError> {
         let mut next = || {
             let field: &[u8; ADDRESS_LEN];
             (field, bytes) = bytes.split_first_chunk().ok_or(ParseError::Truncated)?;
@@ -159,7 +176,7 @@ impl<'a> Frame<'a> {
         while !last {
             let (address, repeated);
             (address, repeated, last) = next()?;
-            frame = frame.via(Digipeater { address, repeated })?;
+            frame = frame.via(Hop { address, repeated })?;
         }
         frame.role = match (destination_c, source_c) {
             (true, false) => Role::Command,

@@ -123,7 +123,7 @@ pub struct Decoder<const N: usize = { MAX_FRAME_LEN + FCS_LEN }> {
 }
 
 impl Decoder {
-    /// A decoder for frames of any legal length. [`Default`] makes one of another size.
+    /// A decoder for frames of any legal length.
     pub fn new() -> Self {
         Self::default()
     }
@@ -136,6 +136,11 @@ impl<const N: usize> Default for Decoder<N> {
 }
 
 impl<const N: usize> Decoder<N> {
+    /// Like [`new`](Decoder::new), for any `N`.
+    pub fn with_capacity() -> Self {
+        Self::default()
+    }
+
     /// Takes a bit. If that ends a frame with a good FCS, returns the frame without the FCS.
     pub fn push(&mut self, bit: bool) -> Option<&[u8]> {
         match self.unstuffer.push(bit)? {

@@ -87,7 +87,7 @@ pub enum Command<'a> {
 /// Why bytes between two delimiters are no message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-pub enum Error {
+pub enum ParseError {
     /// No command has this type byte. A TNC ignores such a message.
     #[error("{0:#04x} is not a known KISS command")]
     Unknown(u8),
@@ -118,8 +118,8 @@ impl<'a> Message<'a> {
         Self { port, command }
     }
 
-    fn parse(kind: u8, data: &'a [u8]) -> Result<Self, Error> {
-        let argument = data.first().copied().ok_or(Error::Truncated(kind));
+    fn parse(kind: u8, data: &'a [u8]) -> Result<Self, ParseError> {
+        let argument = data.first().copied().ok_or(ParseError::Truncated(kind));
         let command = match kind & 0x0F {
             _ if kind == RETURN => return Ok(Self::new(Port::FIRST, Command::Return)),
             0 => Command::Data(data),
@@ -130,11 +130,11 @@ impl<'a> Message<'a> {
             5 => Command::FullDuplex(argument? != 0),
             6 => Command::SetHardware(data),
             12 => {
-                let (&id, frame) = data.split_first_chunk().ok_or(Error::Truncated(kind))?;
+                let (&id, frame) = data.split_first_chunk().ok_or(ParseError::Truncated(kind))?;
                 Command::AckMode { id, frame }
             }
             14 => Command::Poll,
-            _ => return Err(Error::Unknown(kind)),
+            _ => return Err(ParseError::Unknown(kind)),
         };
         Ok(Self::new(Port(kind >> 4), command))
     }
@@ -176,23 +176,29 @@ pub struct Decoder<const N: usize = { MAX_FRAME_LEN + 3 }> {
     bytes: heapless::Vec<u8, N>,
     has_started: bool,
     is_escaped: bool,
-    fault: Option<Error>,
+    fault: Option<ParseError>,
 }
 
 impl Decoder {
-    /// A decoder for frames of any legal length. [`Default`] makes one of another size.
+    /// A decoder for frames of any legal length.
     pub fn new() -> Self {
         Self::default()
     }
 }
 
 impl<const N: usize> Decoder<N> {
+    /// Like [`new`](Decoder::new), for any `N`.
+    pub fn with_capacity() -> Self {
+        Self::default()
+    }
+
     /// Takes any number of bytes, and gives each message to `sink`, or why it is none.
-    pub fn process(&mut self, bytes: &[u8], mut sink: impl FnMut(Result<Message<'_>, Error>)) {
+    pub fn process(&mut self, bytes: &[u8], mut sink: impl FnMut(Result<Message<'_>, ParseError>)) {
         for &byte in bytes {
             let byte = match (core::mem::take(&mut self.is_escaped), byte) {
                 (is_escaped, FEND) => {
-                    let fault = self.fault.take().or(is_escaped.then_some(Error::Escape(FEND)));
+                    let fault =
+                        self.fault.take().or(is_escaped.then_some(ParseError::Escape(FEND)));
                     match (fault, self.bytes.split_first()) {
                         (Some(fault), _) => sink(Err(fault)),
                         (None, Some((&kind, data))) => sink(Message::parse(kind, data)),
@@ -210,9 +216,10 @@ impl<const N: usize> Decoder<N> {
                 (false, byte) => Ok(byte),
                 (true, TFEND) => Ok(FEND),
                 (true, TFESC) => Ok(FESC),
-                (true, other) => Err(Error::Escape(other)),
+                (true, other) => Err(ParseError::Escape(other)),
             };
-            let kept = byte.and_then(|byte| self.bytes.push(byte).map_err(|_| Error::TooLong(N)));
+            let kept =
+                byte.and_then(|byte| self.bytes.push(byte).map_err(|_| ParseError::TooLong(N)));
             self.fault = self.fault.or(kept.err());
         }
     }

@@ -43,7 +43,7 @@ mod frame;
 mod modem;
 mod tnc2;
 
-pub use address::{Address, AddressError, Digipeater};
+pub use address::{Address, AddressError, Hop};
 pub use control::{Control, Modulus, Pid, Supervisory, Unnumbered};
 pub use frame::{
     EmitError, Frame, MAX_DIGIPEATERS, MAX_FRAME_LEN, MAX_INFO_LEN, MIN_FRAME_LEN, ParseError,

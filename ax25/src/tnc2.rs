@@ -54,9 +54,9 @@ impl<'a> Frame<'a> {
 
         let mut frame = Self::ui(source.trim().parse()?, destination.parse()?, &buffer[..len]);
         for hop in others {
-            let starred = hop.strip_suffix('*');
-            frame = frame.via(starred.unwrap_or(hop).parse::<crate::Address>()?)?;
-            if starred.is_some() {
+            let hop: crate::Hop = hop.parse()?;
+            frame = frame.via(hop)?;
+            if hop.repeated {
                 frame.path_mut().iter_mut().for_each(|hop| hop.repeated = true);
             }
         }

@@ -34,7 +34,7 @@ fn known_answers() {
 #[test]
 fn connected_mode_frames_show_their_type() {
     let shown = |tail: &str, modulus| {
-        Frame::parse(&hex(&format!("9c6086829898e2 9c608682989865 {tail}")), modulus)
+        Frame::parse_modulo(&hex(&format!("9c6086829898e2 9c608682989865 {tail}")), modulus)
             .unwrap()
             .to_string()
     };
@@ -124,10 +124,10 @@ proptest! {
         let mut frame = Frame::new(source, destination, control);
         (frame.modulus, frame.role, frame.poll_final, frame.info) = (modulus, role, poll_final, &info);
         for (address, repeated) in path {
-            frame = frame.via(Digipeater { address, repeated }).unwrap();
+            frame = frame.via(Hop { address, repeated }).unwrap();
         }
         let bytes = emit(&frame);
-        prop_assert_eq!(Frame::parse(&bytes, modulus), Ok(frame));
+        prop_assert_eq!(Frame::parse_modulo(&bytes, modulus), Ok(frame));
     }
 
     #[test]
@@ -162,9 +162,19 @@ proptest! {
     #[test]
     fn nothing_makes_the_parsers_panic(tail in any::<Vec<u8>>(), keep in 0..17usize, text in "[A-Z0-9>,*:<x ü-]{0,30}") {
         let bytes = [&hex(HELLO)[..keep], &tail].concat();
-        if let Ok(frame) = Frame::parse(&bytes, Modulus::OneTwentyEight) {
+        if let Ok(frame) = Frame::parse_modulo(&bytes, Modulus::OneTwentyEight) {
             prop_assert_eq!(emit(&frame).len(), bytes.len());
         }
         let _ = Frame::from_tnc2(&text, &mut [0; 8]);
     }
+}
+
+#[test]
+fn a_path_is_built_from_text_and_replaced() {
+    let frame = Frame::ui("N0CALL".parse().unwrap(), "APRS".parse().unwrap(), b"x");
+    let mut frame = frame.via("n0digi*".parse().unwrap()).unwrap();
+    assert_eq!(frame.path()[0].to_string(), "N0DIGI*");
+    assert!(frame.set_path(&[frame.path()[0]; 9]).is_err());
+    frame.set_path(&["WIDE2-1".parse().unwrap()]).unwrap();
+    assert_eq!(frame.to_string(), "N0CALL>APRS,WIDE2-1:x");
 }

@@ -40,9 +40,9 @@ fn frames_in(config: Config, audio: &[f32]) -> Vec<Vec<u8>> {
 
 #[test]
 fn every_modem_carries_the_shortest_the_longest_and_lawless_frames() {
-    let g3ruh = [1200.0, 4800.0, 19_200.0]
-        .into_iter()
-        .flat_map(|baud| [true, false].map(|scrambled| Modem::G3ruh { baud, scrambled }));
+    let g3ruh = [1200.0, 4800.0, 19_200.0].into_iter().flat_map(|baud| {
+        [true, false].map(|scrambled| Modem::g3ruh(baud).with_scrambler(scrambled))
+    });
     let sent =
         [frame(b"")[..15].to_vec(), vec![0xFF; MAX_FRAME_LEN], b"not shifted, no end bit".to_vec()];
     for modem in MODEMS.into_iter().chain(g3ruh) {
@@ -134,7 +134,10 @@ fn a_frame_may_be_queued_at_any_moment() {
 fn what_does_not_fit_is_refused_whole() {
     let mut transmitter = Transmitter::<40>::with_capacity(Config::new(8000)).unwrap();
     assert_eq!(transmitter.send_bytes(&[0; 14]), Err(SendError::Length(14)));
-    assert_eq!(transmitter.send_bytes(&[0; 40]), Err(SendError::TooLarge));
+    assert!(matches!(
+        transmitter.send_bytes(&[0; 40]),
+        Err(SendError::TooLarge { needed: 43.., .. })
+    ));
     assert_eq!(transmitter.send_bytes(&[0; 20]), Ok(()));
     assert_eq!(transmitter.send_bytes(&[1; 20]), Err(SendError::Full));
     assert_eq!(frames_in(Config::new(8000), &drain(|buffer| transmitter.fill(buffer))), [[0; 20]]);

@@ -37,7 +37,7 @@ fn every_frame_type() {
     for case in cases("frames") {
         let bytes = hex(text(&case["frame"]));
         let modulus = if case["modulo"] == 8 { Modulus::Eight } else { Modulus::OneTwentyEight };
-        let frame = Frame::parse(&bytes, modulus).unwrap();
+        let frame = Frame::parse_modulo(&bytes, modulus).unwrap();
         assert_eq!(frame.control.name(), case["type"]);
         assert_eq!(
             frame.role,
@@ -55,10 +55,7 @@ fn every_frame_type() {
     }
     for case in cases("linux_captures") {
         let bytes = hex(text(&case["frame"]));
-        assert_eq!(
-            Frame::parse(&bytes, Modulus::Eight).unwrap().emit(&mut [0; MAX_FRAME_LEN]).unwrap(),
-            bytes
-        );
+        assert_eq!(Frame::parse(&bytes).unwrap().emit(&mut [0; MAX_FRAME_LEN]).unwrap(), bytes);
     }
 }
 
@@ -67,7 +64,7 @@ fn every_frame_type() {
 fn monitor_text() {
     for case in cases("tnc2") {
         let (bytes, mut buffer) = (hex(text(&case["frame"])), [0; MAX_INFO_LEN]);
-        assert_eq!(Frame::parse(&bytes, Modulus::Eight).unwrap().to_string(), case["text"]);
+        assert_eq!(Frame::parse(&bytes).unwrap().to_string(), case["text"]);
         let mut frame = Frame::from_tnc2(text(&case["text"]), &mut buffer).unwrap();
         // As Dire Wolf makes frames from text.
         frame.role = Role::BothSet;
@@ -128,8 +125,7 @@ fn arp_and_ip_as_wireshark_confirmed_them() {
     let vectors = &reference_json("vectors/ax25.json")["ip"];
     let [request, reply, echo] =
         ["arp_request", "arp_reply", "icmp_echo"].map(|name| hex(text(&vectors[name])));
-    let [asker, answerer] =
-        [&request, &reply].map(|bytes| Frame::parse(bytes, Modulus::Eight).unwrap());
+    let [asker, answerer] = [&request, &reply].map(|bytes| Frame::parse(bytes).unwrap());
     let interface = |station, host| {
         ip::Interface::new(station, [44, 143, 22, host].into(), [255, 255, 255, 0].into())
     };

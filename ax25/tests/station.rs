@@ -4,9 +4,9 @@ use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use markspace_ax25::csma::{Access, Csma, Settings};
-use markspace_ax25::digipeat::Repeater;
+use markspace_ax25::digipeat::Digipeater;
 use markspace_ax25::kiss::{self, Command, Message, Port};
-use markspace_ax25::{Frame, MAX_FRAME_LEN, Modulus, Pid, ip};
+use markspace_ax25::{Frame, MAX_FRAME_LEN, Pid, ip};
 use proptest::prelude::*;
 use testkit::hex;
 
@@ -15,7 +15,7 @@ const fn ms(time: u64) -> Duration {
 }
 
 fn kiss_messages(stream: &[u8], piece: usize) -> Vec<String> {
-    let (mut decoder, mut messages) = (kiss::Decoder::<8>::default(), Vec::new());
+    let (mut decoder, mut messages) = (kiss::Decoder::<8>::with_capacity(), Vec::new());
     for bytes in stream.chunks(piece) {
         decoder.process(bytes, |message| {
             messages.push(format!("{:?}", message.map(|m| (m.port.get(), m.command))))
@@ -78,17 +78,13 @@ fn bytes_of(tnc2: &str) -> Vec<u8> {
     Frame::from_tnc2(tnc2, &mut [0; 99]).unwrap().emit(&mut [0; MAX_FRAME_LEN]).unwrap().to_vec()
 }
 
-fn repeated(repeater: &mut Repeater, bytes: &[u8], now: Duration) -> Option<String> {
-    Some(
-        Frame::parse(repeater.repeat(bytes, now, &mut [0; MAX_FRAME_LEN])?, Modulus::Eight)
-            .unwrap()
-            .to_string(),
-    )
+fn repeated(digipeater: &mut Digipeater, bytes: &[u8], now: Duration) -> Option<String> {
+    Some(Frame::parse(digipeater.repeat(bytes, now, &mut [0; MAX_FRAME_LEN])?).unwrap().to_string())
 }
 
 #[test]
 fn a_digipeater_serves_its_call_and_the_aliases_that_it_was_given() {
-    let repeater = Repeater::new("DIGI-1".parse().unwrap());
+    let digipeater = Digipeater::new("DIGI-1".parse().unwrap());
     for (hops, heard, sent) in [
         (0, "DIGI-1,NEXT", Some("DIGI-1*,NEXT")),
         (0, "FIRST*,DIGI-1", Some("FIRST,DIGI-1*")),
@@ -107,22 +103,22 @@ fn a_digipeater_serves_its_call_and_the_aliases_that_it_was_given() {
         (7, "A,B,C,D,E,F,G*,WIDE7-7", Some("A,B,C,D,E,F,G*,WIDE7-6")),
     ] {
         let got = repeated(
-            &mut repeater.clone().with_wide_hops(hops),
+            &mut digipeater.clone().with_wide_hops(hops),
             &bytes_of(&format!("N0CALL>APRS,{heard}:Hi")),
             ms(0),
         );
         assert_eq!(got, sent.map(|path| format!("N0CALL>APRS,{path}:Hi")), "{heard}");
     }
     assert_eq!(
-        repeated(&mut repeater.with_wide_hops(1), &bytes_of("DIGI-1>APRS,WIDE1-1:Own"), ms(0)),
+        repeated(&mut digipeater.with_wide_hops(1), &bytes_of("DIGI-1>APRS,WIDE1-1:Own"), ms(0)),
         None
     );
 }
 
 #[test]
 fn a_packet_is_repeated_once_in_30_seconds_but_a_connection_always() {
-    let mut repeater = Repeater::new("DIGI".parse().unwrap()).with_wide_hops(2);
-    let mut repeats = |bytes: &[u8], time| repeated(&mut repeater, bytes, ms(time)).is_some();
+    let mut digipeater = Digipeater::new("DIGI".parse().unwrap()).with_wide_hops(2);
+    let mut repeats = |bytes: &[u8], time| repeated(&mut digipeater, bytes, ms(time)).is_some();
     let [direct, relayed, other] =
         ["A>B,WIDE2-2:x", "A>B,C*,WIDE2-1:x", "A>B,WIDE2-2:y"].map(bytes_of);
     assert!(
@@ -173,7 +169,7 @@ fn send(interface: &mut ip::Interface, to: [u8; 4], time: u64) -> (Vec<Vec<u8>>,
 }
 
 fn hear(interface: &mut ip::Interface, bytes: &[u8]) -> (Vec<Vec<u8>>, String) {
-    events(|sink| interface.receive(&Frame::parse(bytes, Modulus::Eight).unwrap(), ms(0), sink))
+    events(|sink| interface.receive(&Frame::parse(bytes).unwrap(), ms(0), sink))
 }
 
 #[test]

@@ -25,8 +25,13 @@ pub enum SendError {
     #[error("the transmit queue is full")]
     Full,
     /// The text is longer than the whole queue, and must be sent in pieces.
-    #[error("the text is longer than the transmit queue")]
-    TooLarge,
+    #[error("the text takes {needed} codes, but at most {most} fit")]
+    TooLarge {
+        /// Its length in codes.
+        needed: usize,
+        /// The most that fits.
+        most: usize,
+    },
 }
 
 /// The half bits of a transmission.
@@ -217,7 +222,11 @@ impl<const N: usize> Transmitter<N> {
 
     fn make_room(&mut self, needed: usize) -> Result<(), SendError> {
         if self.line.queue.len() + needed > N {
-            return Err(if needed > N { SendError::TooLarge } else { SendError::Full });
+            return Err(if needed > N {
+                SendError::TooLarge { needed, most: N }
+            } else {
+                SendError::Full
+            });
         }
         if needed > 0 {
             self.key_up();

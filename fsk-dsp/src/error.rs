@@ -39,6 +39,7 @@ impl ConfigError {
     ///
     /// # Errors
     /// Gives the rates that would do.
+    #[doc(hidden)]
     pub fn check_sample_rate(sample_rate: u32, needed_hz: f32) -> Result<f32, Self> {
         let lowest = libm::ceilf(needed_hz).max(*SAMPLE_RATES.start() as f32);
         Self::check(

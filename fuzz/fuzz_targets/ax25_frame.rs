@@ -8,7 +8,7 @@ fn survives(frame: &Frame<'_>) {
     assert_printable(frame);
     let mut buffer = [0; MAX_FRAME_LEN];
     if let Ok(bytes) = frame.emit(&mut buffer) {
-        assert_eq!(Frame::parse(bytes, frame.modulus).as_ref(), Ok(frame));
+        assert_eq!(Frame::parse_modulo(bytes, frame.modulus).as_ref(), Ok(frame));
     }
 }
 
@@ -16,7 +16,7 @@ fn check(dice: &mut Dice<'_>) -> Result<()> {
     let modulus = *dice.choose(&[Modulus::Eight, Modulus::OneTwentyEight])?;
     let bytes = dice.bytes(dice.len())?;
     assert_printable(Escaped(bytes));
-    Frame::parse(bytes, modulus).iter().for_each(survives);
+    Frame::parse_modulo(bytes, modulus).iter().for_each(survives);
     let text = String::from_utf8_lossy(bytes);
     if let Ok(address) = text.parse::<Address>() {
         assert_eq!(address.to_string().parse(), Ok(address));

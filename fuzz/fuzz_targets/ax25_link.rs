@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use markspace::ax25::{
-    Address, Control, Frame, MAX_FRAME_LEN, MIN_FRAME_LEN, Modulus, Pid, digipeat, hdlc, ip, kiss,
+    Address, Control, Frame, MAX_FRAME_LEN, MIN_FRAME_LEN, Pid, digipeat, hdlc, ip, kiss,
 };
 use markspace_fuzz::{Dice, Result, target};
 
@@ -40,26 +40,29 @@ fn repeating(dice: &mut Dice<'_>, info: &[u8]) -> Result<()> {
     let mut frame = Frame::ui(call("N0CALL"), call("APRS"), info);
     for _ in 0..dice.int_in_range(0..=8)? {
         frame = frame
-            .via(call(dice.choose(&[
-                "N0DIGI", "N1DIGI", "WIDE1-1", "WIDE2-2", "WIDE2", "WIDE1-7", "WIDE7-7",
-            ])?))
+            .via(
+                call(dice.choose(&[
+                    "N0DIGI", "N1DIGI", "WIDE1-1", "WIDE2-2", "WIDE2", "WIDE1-7", "WIDE7-7",
+                ])?)
+                .into(),
+            )
             .unwrap();
         frame.path_mut().last_mut().unwrap().repeated = dice.arbitrary()?;
     }
-    let ([mut heard, mut sent], mut repeater) = (
+    let ([mut heard, mut sent], mut digipeater) = (
         [[0; MAX_FRAME_LEN]; 2],
-        digipeat::Repeater::new(call("N0DIGI")).with_wide_hops(dice.arbitrary()?),
+        digipeat::Digipeater::new(call("N0DIGI")).with_wide_hops(dice.arbitrary()?),
     );
-    repeater.repeat(info, Duration::ZERO, &mut sent);
+    digipeater.repeat(info, Duration::ZERO, &mut sent);
     let Ok(heard) = frame.emit(&mut heard) else { return Ok(()) };
-    if let Some(bytes) = repeater.repeat(heard, Duration::ZERO, &mut sent) {
-        let repeated = Frame::parse(bytes, Modulus::Eight).unwrap();
+    if let Some(bytes) = digipeater.repeat(heard, Duration::ZERO, &mut sent) {
+        let repeated = Frame::parse(bytes).unwrap();
         assert!(
             repeated.info == info
                 && repeated.source == frame.source
                 && repeated.path() != frame.path()
         );
-        assert_eq!(repeater.repeat(heard, Duration::from_secs(1), &mut [0; MAX_FRAME_LEN]), None);
+        assert_eq!(digipeater.repeat(heard, Duration::from_secs(1), &mut [0; MAX_FRAME_LEN]), None);
     }
     Ok(())
 }

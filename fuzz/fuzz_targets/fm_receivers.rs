@@ -12,12 +12,9 @@ const MOST_SAMPLES: usize = 24_000;
 fn packet(dice: &mut Dice<'_>) -> Result<()> {
     let (baud, scrambled) = (setting(dice, 1200.0)?, dice.arbitrary()?);
     let modem = match dice.int_in_range(0..=2)? {
-        0 => ax25::Modem::Afsk {
-            baud,
-            tones: Tones::new(setting(dice, 1200.0)?, setting(dice, 2200.0)?),
-        },
-        1 => ax25::Modem::G3ruh { baud, scrambled },
-        _ => ax25::Modem::Bpsk { baud, scrambled, carrier_hz: setting(dice, 1500.0)? },
+        0 => ax25::Modem::afsk(baud, Tones::new(setting(dice, 1200.0)?, setting(dice, 2200.0)?)),
+        1 => ax25::Modem::g3ruh(baud).with_scrambler(scrambled),
+        _ => ax25::Modem::bpsk(baud).with_scrambler(scrambled).with_carrier(setting(dice, 1500.0)?),
     };
     let (rate, effort) = (rate(dice, 16_000)?, *dice.choose(&[Effort::Full, Effort::Light])?);
     let config = ax25::Config::new(rate)

@@ -25,7 +25,7 @@ fn shifts(dice: &mut Dice<'_>, text: &str) -> Result<()> {
 }
 
 fn navtex(text: &str) {
-    let mut parser = navtex::Parser::<40>::default();
+    let mut parser = navtex::Parser::<40>::with_capacity();
     let look_at = |message: navtex::Message<'_>| {
         assert!(
             message.text().len() <= 40 && message.errors() == message.text().matches('*').count()

@@ -27,10 +27,10 @@ pub enum SendError {
     #[error("the transmit queue is full")]
     Full,
     /// The page is larger than the whole queue.
-    #[error("the page takes {words} codewords, but at most {most} fit")]
+    #[error("the page takes {needed} codewords, but at most {most} fit")]
     TooLarge {
         /// The page's length.
-        words: usize,
+        needed: usize,
         /// The longest page that fits.
         most: usize,
     },
@@ -54,7 +54,7 @@ pub struct Encoder<const N: usize = { DEFAULT_WORDS + BATCH_WORDS }> {
 }
 
 impl Encoder {
-    /// An encoder for pages of up to 1462 characters. [`Default`] makes one of another size.
+    /// An encoder for pages of up to 1462 characters.
     pub fn new() -> Self {
         Self::default()
     }
@@ -75,6 +75,11 @@ impl<const N: usize> Default for Encoder<N> {
 }
 
 impl<const N: usize> Encoder<N> {
+    /// Like [`new`](Encoder::new), for any `N`.
+    pub fn with_capacity() -> Self {
+        Self::default()
+    }
+
     /// Queues a page in the first free word of its frame.
     ///
     /// # Errors
@@ -82,7 +87,7 @@ impl<const N: usize> Encoder<N> {
     pub fn send(&mut self, page: &Page<'_>) -> Result<(), SendError> {
         let (words, most) = (page.codewords().count(), N.saturating_sub(MOST_FILL));
         if words > most {
-            return Err(SendError::TooLarge { words, most });
+            return Err(SendError::TooLarge { needed: words, most });
         }
         let fill = idle_before(self.place + self.queue.len(), page.address());
         if self.queue.len() + fill + words > N {

@@ -129,9 +129,9 @@ impl<'a> Page<'a> {
         self.function
     }
 
-    /// Its coding.
-    pub fn coding(&self) -> Coding {
-        self.coding
+    /// Its coding, or `None` if it is tone only.
+    pub fn coding(&self) -> Option<Coding> {
+        self.codes().next().map(|_| self.coding)
     }
 
     fn codes(&self) -> impl Iterator<Item = u8> + Clone {

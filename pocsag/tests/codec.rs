@@ -13,7 +13,7 @@ fn words(page: &Page<'_>) -> Vec<u32> {
 }
 
 fn encode(pages: &[Page<'_>]) -> Vec<bool> {
-    let mut encoder = Encoder::<2000>::default();
+    let mut encoder = Encoder::<2000>::with_capacity();
     pages.iter().for_each(|page| encoder.send(page).unwrap());
     encoder.collect()
 }

@@ -248,7 +248,7 @@ proptest! {
                 Next::Idle => now = due,
                 Next::WaitUntil(time) => now = time.as_millis() as u64 + lateness / 2,
                 Next::Transmit(burst) => {
-                    let mut encoder = Encoder::<3000>::default();
+                    let mut encoder = Encoder::<3000>::with_capacity();
                     scheduler.on_air().for_each(|queued| encoder.send(&queued.page).unwrap());
                     let bits: Vec<bool> = encoder.collect();
                     let end = now + overhead + (1000 * bits.len() as u64).div_ceil(burst.baud.get().into());

@@ -86,9 +86,8 @@ impl Mode {
     }
 
     fn packet(self, rate: u32, baud: f32) -> ax25::Config {
-        let modem = self.tones().map_or(ax25::Modem::G3ruh { baud, scrambled: true }, |tones| {
-            ax25::Modem::Afsk { baud, tones }
-        });
+        let modem =
+            self.tones().map_or(ax25::Modem::g3ruh(baud), |tones| ax25::Modem::afsk(baud, tones));
         ax25::Config::new(rate).with_modem(modem)
     }
 

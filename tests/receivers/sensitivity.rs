@@ -56,8 +56,7 @@ cases! {
 #[test]
 fn afsk1200_on_the_v23_tones() {
     use markspace::ax25::{Config, Modem, Tones, Transmitter};
-    let (mode, modem) =
-        (Mode::Afsk1200, Modem::Afsk { baud: 1200.0, tones: Tones::new(1300.0, 2100.0) });
+    let (mode, modem) = (Mode::Afsk1200, Modem::afsk(1200.0, Tones::new(1300.0, 2100.0)));
     let mut transmitter = Transmitter::new(Config::new(48_000).with_modem(modem)).unwrap();
     let (mut clean, messages): (Vec<f32>, Vec<_>) =
         (Vec::new(), (0..60).map(|n| mode.message(n)).collect());

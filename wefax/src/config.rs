@@ -18,6 +18,9 @@ pub enum Ioc {
 }
 
 impl Ioc {
+    /// Coarsest first.
+    pub const ALL: &[Self] = &[Self::I288, Self::I576];
+
     /// The number.
     pub const fn get(self) -> u16 {
         self as u16

@@ -29,6 +29,9 @@ const LIKENESS_PARTS: usize = 400;
 /// Lines of noise correlate by 0 ± 0.06, and a plain shade covaries by less than this.
 const LIKENESS: f32 = 0.3;
 const LEAST_COVARIANCE: f32 = 0.003;
+/// More than a shift of 200 Hz can give; and how well the steps between parts must otherwise correlate.
+const FULL_CONTRAST: f32 = 0.07;
+const EDGE_LIKENESS: f32 = 0.25;
 /// Lines in a row that must resemble the one before, to start a chart without phasing.
 const ALIKE_LINES: u8 = 2;
 const BLACK_BELOW: f32 = -0.5;
@@ -74,6 +77,15 @@ pub(crate) struct Reader {
 }
 
 type Sink<'a> = &'a mut dyn FnMut(Received<'_>);
+
+/// The covariance of two lines' parts, and their mean variance.
+fn moments(pairs: impl Iterator<Item = (f32, f32)>) -> (f32, f32) {
+    let sums = pairs.fold([0.0; 4], |sums, (a, b)| {
+        [sums[0] + a, sums[1] + b, sums[2] + a * b, sums[3] + (a * a + b * b) / 2.0]
+    });
+    let [a, b, product, square] = sums.map(|sum| sum / LIKENESS_PARTS as f32);
+    (product - a * b, square - (a * a + b * b) / 2.0)
+}
 
 impl Reader {
     pub(crate) fn new(config: Config) -> Self {
@@ -242,12 +254,12 @@ impl Reader {
 
     fn is_like_the_last(&self) -> bool {
         let pairs = self.parts(0.0, LIKENESS_PARTS).zip(self.parts(1.0, LIKENESS_PARTS));
-        let sums = pairs.fold([0.0; 4], |sums, (a, b)| {
-            [sums[0] + a, sums[1] + b, sums[2] + a * b, sums[3] + (a * a + b * b) / 2.0]
-        });
-        let [a, b, product, square] = sums.map(|sum| sum / LIKENESS_PARTS as f32);
-        let (covariance, variance) = (product - a * b, square - (a * a + b * b) / 2.0);
-        self.next >= self.period && covariance > LEAST_COVARIANCE.max(LIKENESS * variance)
+        let steps = pairs.clone().zip(pairs.clone().skip(1)).map(|(a, b)| (b.0 - a.0, b.1 - a.1));
+        let ((covariance, variance), (of_steps, step_variance)) = (moments(pairs), moments(steps));
+        // Two lines of RTTY can agree by chance, but they have little contrast and no edges in common.
+        self.next >= self.period
+            && covariance > LEAST_COVARIANCE.max(LIKENESS * variance)
+            && (covariance > FULL_CONTRAST || of_steps > EDGE_LIKENESS * step_variance)
     }
 
     /// Looks for a chart that is already under way.

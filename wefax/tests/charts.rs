@@ -236,6 +236,13 @@ fn noise_a_carrier_and_signals_alone_give_no_chart() {
     }
 }
 
+#[test]
+fn a_teleprinter_in_the_channel_gives_no_chart() {
+    let (mut station, bits) = (Station::new(120.0, 0.0), testkit::noise(9999, 1.0, 1));
+    station.play(200.0, |time| if bits[(time / 0.022) as usize] > 0.0 { 0.78 } else { 0.99 });
+    assert_eq!(summary(&station.charts_at(20.0, 1)), []);
+}
+
 fn transmit(config: Config, mut lines: &[Vec<u8>]) -> Vec<f32> {
     let mut transmitter = Transmitter::new(config).unwrap();
     testkit::drain(|buffer| {

@@ -9,6 +9,7 @@ use fsk_dsp::{ConfigError, DEFAULT_LEVEL, Effort, Tones};
 #[non_exhaustive]
 pub enum Modem {
     /// Two audio tones, for any voice radio.
+    #[non_exhaustive]
     Afsk {
         /// From 50 to 4800.
         baud: f32,
@@ -16,6 +17,7 @@ pub enum Modem {
         tones: Tones,
     },
     /// Shaped pulses straight to the FM modulator and from the discriminator.
+    #[non_exhaustive]
     G3ruh {
         /// From 300 to 76 800.
         baud: f32,
@@ -23,6 +25,7 @@ pub enum Modem {
         scrambled: bool,
     },
     /// Phase-shift keying, through an SSB radio or as IQ.
+    #[non_exhaustive]
     Bpsk {
         /// From 300 up to half the sample rate.
         baud: f32,
@@ -36,19 +39,47 @@ pub enum Modem {
 
 impl Modem {
     /// Bell 202, for VHF packet and APRS.
-    pub const AFSK_1200: Self = Self::Afsk { baud: 1200.0, tones: Tones::new(1200.0, 2200.0) };
+    pub const AFSK_1200: Self = Self::afsk(1200.0, Tones::new(1200.0, 2200.0));
     /// HF packet on 1600 and 1800 Hz.
-    pub const AFSK_300: Self = Self::Afsk { baud: 300.0, tones: Tones::new(1600.0, 1800.0) };
+    pub const AFSK_300: Self = Self::afsk(300.0, Tones::new(1600.0, 1800.0));
     /// The usual G3RUH modem.
-    pub const G3RUH_9600: Self = Self::G3ruh { baud: 9600.0, scrambled: true };
+    pub const G3RUH_9600: Self = Self::g3ruh(9600.0);
 
     /// The wideband link of 1.2288 Mbit/s, for IQ at 2.4576 MHz or more.
     pub const BPSK_FAST: Self = Self::bpsk(1_228_800.0);
+
+    /// AFSK at any speed and tones.
+    pub const fn afsk(baud: f32, tones: Tones) -> Self {
+        Self::Afsk { baud, tones }
+    }
+
+    /// Scrambled G3RUH at any speed.
+    pub const fn g3ruh(baud: f32) -> Self {
+        Self::G3ruh { baud, scrambled: true }
+    }
 
     /// Scrambled BPSK, as most satellites send it. In audio, its carrier is at 1500 Hz for 1200 baud
     /// and at 12 kHz for 9600.
     pub const fn bpsk(baud: f32) -> Self {
         Self::Bpsk { baud, scrambled: true, carrier_hz: 1.25 * baud }
+    }
+
+    /// Turns the scrambler on or off. AFSK has none.
+    #[must_use]
+    pub const fn with_scrambler(mut self, is_on: bool) -> Self {
+        if let Self::G3ruh { scrambled, .. } | Self::Bpsk { scrambled, .. } = &mut self {
+            *scrambled = is_on;
+        }
+        self
+    }
+
+    /// Moves BPSK's carrier in audio. The others have none.
+    #[must_use]
+    pub const fn with_carrier(mut self, hz: f32) -> Self {
+        if let Self::Bpsk { carrier_hz, .. } = &mut self {
+            *carrier_hz = hz;
+        }
+        self
     }
 
     /// Bits a second.

@@ -4,8 +4,8 @@ use fsk_dsp::Reception;
 
 use super::Received;
 use super::deframer::Deframer;
+use crate::Frame;
 use crate::hdlc::FCS_LEN;
-use crate::{Frame, Modulus};
 
 /// Frames that end within this many bits of each other are one frame. The shortest has 144.
 const SAME_FRAME_BITS: f32 = 24.0;
@@ -28,7 +28,7 @@ pub(super) struct Merger<const N: usize> {
 fn inspect<const N: usize>(deframer: &Deframer<N>) -> Option<bool> {
     let mut header = heapless::Vec::<u8, HEADER_LEN>::new();
     deframer.unstuff(|byte| header.push(byte).unwrap_or(()))?;
-    Some(Frame::parse(&header, Modulus::Eight).is_ok())
+    Some(Frame::parse(&header).is_ok())
 }
 
 impl<const N: usize> Merger<N> {

@@ -28,8 +28,13 @@ pub enum SendError {
     #[error("the transmit queue is full")]
     Full,
     /// The frame is larger than the whole queue.
-    #[error("the frame is larger than the transmit queue")]
-    TooLarge,
+    #[error("the frame takes {needed} bytes, but at most {most} fit")]
+    TooLarge {
+        /// Its length in bytes.
+        needed: usize,
+        /// The most that fits.
+        most: usize,
+    },
 }
 
 /// The line symbols of a transmission: opening flags, the queued frames, closing flags.
@@ -84,7 +89,11 @@ impl<const N: usize> Queue<N> {
         let bits = hdlc::stuff(frame).chain(hdlc::bits_of(FLAG));
         let needed = bits.clone().count();
         if self.len + needed > 8 * N {
-            return Err(if needed > 8 * N { SendError::TooLarge } else { SendError::Full });
+            return Err(if needed > 8 * N {
+                SendError::TooLarge { needed: needed.div_ceil(8), most: N }
+            } else {
+                SendError::Full
+            });
         }
         if self.len == 0 {
             // In the tail, the flag that is under way is finished first.

@@ -9,7 +9,7 @@ use fsk_dsp::{ConfigError, Effort, Reception};
 
 use super::frames::Frames;
 use super::{Config, G3RUH_DEVIATION, LINE_BYTES, Modem};
-use crate::{Escaped, Frame, Modulus, ParseError};
+use crate::{Escaped, Frame, ParseError};
 
 /// A frame with a good FCS. Its addresses may still break the rules, as many satellites' do.
 ///
@@ -26,12 +26,12 @@ impl<'a> Received<'a> {
         self.bytes
     }
 
-    /// The frame's meaning, modulo 8. For a modulo-128 link, use [`Frame::parse`] on the bytes.
+    /// The frame's meaning, modulo 8. For a modulo-128 link, use [`Frame::parse_modulo`] on the bytes.
     ///
     /// # Errors
     /// Says which rule the frame breaks.
     pub fn frame(&self) -> Result<Frame<'a>, ParseError> {
-        Frame::parse(self.bytes, Modulus::Eight)
+        Frame::parse(self.bytes)
     }
 
     /// Where the closing flag ended, and how well the frame was heard.

@@ -143,6 +143,10 @@ fn step(seats: &mut [Seat], len: usize) -> Result<()> {
 
 pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let options = Options::from_arg_matches(matches)?;
+    let mut ports = std::collections::BTreeSet::new();
+    if let Some(port) = options.stations.as_flattened().iter().find(|&port| !ports.insert(port)) {
+        return Err(usage(format_args!("the port {port} is given twice")));
+    }
     let mut seats = (0..options.stations.len())
         .map(|index| Seat::new(&options, index))
         .collect::<Result<Vec<_>>>()?;

@@ -15,7 +15,7 @@ use crate::signal::{Frequency, Output, OutputOptions, ensure_not_an_input};
 
 #[derive(Debug, Args)]
 struct Shared {
-    /// What to send [default: the lines of standard input]
+    /// What to send; for wefax, PNG files [default: the lines of standard input]
     #[arg(value_name = "MESSAGE")]
     messages: Vec<String>,
     #[command(flatten)]

@@ -112,7 +112,7 @@ struct Afsk<const BAUD: u16> {
 
 impl<const BAUD: u16> ModemOptions for Afsk<BAUD> {
     fn modem(&self) -> Modem {
-        Modem::Afsk { baud: self.baud, tones: Tones::new(self.mark, self.space) }
+        Modem::afsk(self.baud, Tones::new(self.mark, self.space))
     }
 }
 
@@ -128,7 +128,7 @@ struct G3ruh {
 
 impl ModemOptions for G3ruh {
     fn modem(&self) -> Modem {
-        Modem::G3ruh { baud: self.baud, scrambled: !self.no_scrambler }
+        Modem::g3ruh(self.baud).with_scrambler(!self.no_scrambler)
     }
 }
 
@@ -147,14 +147,9 @@ struct Bpsk {
 
 impl ModemOptions for Bpsk {
     fn modem(&self) -> Modem {
-        let Modem::Bpsk { baud, carrier_hz, .. } = Modem::bpsk(self.baud) else {
-            unreachable!("it is BPSK")
-        };
-        Modem::Bpsk {
-            baud,
-            scrambled: !self.no_scrambler,
-            carrier_hz: self.carrier.unwrap_or(carrier_hz),
-        }
+        self.carrier
+            .into_iter()
+            .fold(Modem::bpsk(self.baud).with_scrambler(!self.no_scrambler), Modem::with_carrier)
     }
 }
 
@@ -179,7 +174,7 @@ impl<M: ModemOptions> Decode<M> {
 impl<M: ModemOptions> DecodeOptions for Decode<M> {
     fn band(&self) -> Band {
         match self.modem.modem() {
-            Modem::Afsk { baud, tones } if baud < SLOWEST_FM_AFSK => {
+            Modem::Afsk { baud, tones, .. } if baud < SLOWEST_FM_AFSK => {
                 Band::Ssb(Ssb::around(tones, Sideband::Usb))
             }
             Modem::Afsk { .. } => Band::FM,
@@ -190,7 +185,7 @@ impl<M: ModemOptions> DecodeOptions for Decode<M> {
     fn keying(&self) -> Option<Keying> {
         Some(match self.modem.modem() {
             Modem::Bpsk { baud, carrier_hz, .. } => Keying::Phase { baud, carrier_hz },
-            Modem::Afsk { baud, tones } => Keying::Tones { baud, tones },
+            Modem::Afsk { baud, tones, .. } => Keying::Tones { baud, tones },
             modem => Keying::Direct { baud: modem.baud(), pulse: Pulse::RaisedCosine(0.5) },
         })
     }
@@ -212,9 +207,7 @@ fn event(received: Received<'_>) -> Option<Event> {
     let hex = hex::encode(received.bytes());
     let fields = match received.frame() {
         Ok(frame) => {
-            let hop = |hop: &ax25::Digipeater| {
-                format!("{}{}", hop.address, if hop.repeated { "*" } else { "" })
-            };
+            let hop = ax25::Hop::to_string;
             json!({
                 "hex": hex,
                 "source": frame.source.to_string(),

@@ -32,10 +32,10 @@ const USUAL: Config = Config::new(0);
 
 #[derive(Debug, Args)]
 struct Scanning {
-    /// Lines a minute. A receiver needs it only for a chart whose phasing it has missed
+    /// Lines a minute, to send or where no phasing was heard
     #[arg(long, default_value = "120", value_parser = one_of(LPMS))]
     lpm: Lpm,
-    /// The index of cooperation. A receiver needs it only without the start signal
+    /// The index of cooperation, to send or where no start signal was heard
     #[arg(long, default_value = "576", value_parser = one_of(IOCS))]
     ioc: Ioc,
     #[command(flatten)]

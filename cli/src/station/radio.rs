@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use markspace::dsp::{ConfigError, DEFAULT_LEVEL};
-use serde::Deserialize;
+use markspace::dsp::{ConfigError, DEFAULT_LEVEL, IQ_SAMPLE_RATES};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
 
 use super::key::{Key, Keyed};
 use super::ptt::Ptt;
@@ -34,7 +35,7 @@ pub(crate) struct Radio {
     /// From the receiver: card:NAME, udp:PORT, - for standard input, or a file or named pipe
     #[arg(long, value_name = "SOURCE", default_value = "card:")]
     pub(crate) input: PathBuf,
-    /// To the transmitter, likewise
+    /// To the transmitter: card:NAME, udp:PORT, - for standard output, or a file or named pipe
     #[arg(short, long, value_name = "SINK", default_value = "card:")]
     pub(crate) output: PathBuf,
     /// The form of the samples in pipes and UDP [default: WAV in pipes, and s16 in UDP]
@@ -42,9 +43,11 @@ pub(crate) struct Radio {
     pub(crate) format: Option<RawFormat>,
     /// The sample rate
     #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = Frequency::rate)]
+    #[serde(deserialize_with = "rate")]
     pub(crate) rate: u32,
     /// Listen only to this audio channel, where 1 is the left
     #[arg(long, value_name = "N")]
+    #[serde(deserialize_with = "channel")]
     pub(crate) channel: Option<NonZeroU8>,
     /// The transmit level, up to 1. A negative one inverts the signal
     #[arg(long, default_value_t = DEFAULT_LEVEL)]
@@ -62,6 +65,22 @@ pub(crate) struct Radio {
     #[arg(long, value_name = "SECONDS")]
     #[serde(deserialize_with = "within::<_, _, 1, 3600>")]
     pub(crate) longest: Option<f32>,
+}
+
+/// A number, or a string such as "48k".
+fn rate<'de, D: Deserializer<'de>>(from: D) -> Result<u32, D::Error> {
+    let value = toml::Value::deserialize(from)?;
+    let rate = Frequency::rate(
+        &value.as_str().map_or_else(|| value.as_integer().unwrap_or(0).to_string(), str::to_owned),
+    );
+    let (lowest, highest) = IQ_SAMPLE_RATES.into_inner();
+    let refusal =
+        || D::Error::custom(format_args!("the rate must be from {lowest} to {highest} Hz"));
+    rate.ok().filter(|rate| IQ_SAMPLE_RATES.contains(rate)).ok_or_else(refusal)
+}
+
+fn channel<'de, D: Deserializer<'de>>(from: D) -> Result<Option<NonZeroU8>, D::Error> {
+    within::<D, f32, 1, 64>(from).map(|number| NonZeroU8::new(number as u8))
 }
 
 impl Default for Radio {
@@ -116,6 +135,7 @@ impl Radio {
         Ok(Sender {
             output,
             key,
+            has_sent: false,
             latency: Duration::from_secs_f32(latency / 1e3),
             longest: Duration::from_secs_f32(longest),
         })
@@ -154,6 +174,7 @@ impl std::error::Error for Overtime {}
 pub(crate) struct Sender {
     output: Output,
     key: Key,
+    has_sent: bool,
     pub(crate) latency: Duration,
     pub(crate) longest: Duration,
 }
@@ -171,6 +192,7 @@ impl Sender {
         mut fill: impl FnMut(&mut [f32]) -> usize,
     ) -> Result<()> {
         let keyed = self.press(time)?;
+        self.has_sent = true;
         let mut buffer = [0.0; PIECE];
         loop {
             let count = fill(&mut buffer);
@@ -188,6 +210,7 @@ impl Sender {
 
     /// Plays samples of an unbroken stream, whose keying is the caller's.
     pub(crate) fn stream(&mut self, samples: &[f32]) -> Result<()> {
+        self.has_sent = true;
         self.output.write(samples)?;
         self.output.flush()
     }
@@ -206,5 +229,7 @@ impl Sender {
 pub(crate) fn ended(outcome: Result<()>, sender: Sender) -> Result<()> {
     let outcome =
         outcome.or_else(|error| if error.is::<Interrupted>() { Ok(()) } else { Err(error) });
-    outcome.and(sender.output.finish()).map_err(|error| anyhow::anyhow!("{error:#}"))
+    // A station that failed before it sent anything must not cost an earlier file of that name.
+    let finished = if outcome.is_ok() || sender.has_sent { sender.output.finish() } else { Ok(()) };
+    outcome.and(finished).map_err(|error| anyhow::anyhow!("{error:#}"))
 }

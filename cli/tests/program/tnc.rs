@@ -119,6 +119,7 @@ fn a_key_that_does_not_work_is_found_at_the_start() {
     let tnc = "tnc afsk1200 --listen 0 --input - -o out.wav --ptt";
     folder.refuses(&format!("{tnc} rigctld:{nobody}"), "", 1, "rigctld at 127.0.0.1:");
     folder.refuses(&format!("{tnc} rts:missing"), "", 1, "missing: No such file");
+    folder.refuses("tnc afsk1200 --listen 0 --input missing.wav -o out.wav", "", 1, "missing.wav");
     assert!(!folder.path("out.wav").exists());
 }
 

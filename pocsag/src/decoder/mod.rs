@@ -54,7 +54,7 @@ pub struct Decoder<const N: usize = DEFAULT_WORDS> {
 }
 
 impl Decoder {
-    /// A decoder for pages of up to 1462 characters. [`Default`] makes one of another size.
+    /// A decoder for pages of up to 1462 characters.
     pub fn new() -> Self {
         Self::default()
     }
@@ -76,6 +76,11 @@ impl<const N: usize> Default for Decoder<N> {
 }
 
 impl<const N: usize> Decoder<N> {
+    /// Like [`new`](Decoder::new), for any `N`.
+    pub fn with_capacity() -> Self {
+        Self::default()
+    }
+
     /// Takes a hard bit, and gives any page that it confirms to `sink`.
     pub fn push(&mut self, bit: bool, sink: impl FnMut(Received<'_>)) {
         self.push_soft(if bit { 1.0 } else { -1.0 }, sink);

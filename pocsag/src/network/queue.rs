@@ -41,7 +41,8 @@ impl<const PAGES: usize, const TEXT: usize> Queue<PAGES, TEXT> {
     pub(super) fn push(&mut self, page: &Page<'_>, baud: Baud, since: Duration) -> bool {
         let (start, len, words) =
             (self.texts.len(), page.characters().count(), page.codewords().count());
-        let (address, function, coding) = (page.address(), page.function(), page.coding());
+        let (address, function, coding) =
+            (page.address(), page.function(), page.coding().unwrap_or(Coding::Numeric));
         let entry = Entry { address, function, coding, baud, since, words, turn: None, start, len };
         start + len <= TEXT
             && self.entries.push(entry).is_ok()

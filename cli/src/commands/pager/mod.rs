@@ -170,6 +170,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     if network.as_ref().is_some_and(|network| network.key.is_some()) {
         warn_if_others_can_read(&settings);
     }
+    ensure!(!search.slots.is_some_and(Slots::is_empty), usage("--slots needs at least one slot"));
     ensure!(!radio.is_iq(), usage("the pager sends audio, not IQ"));
     for &level in search.levels.iter().chain([&radio.level]) {
         Transmitter::new(Config::new(radio.rate).with_baud(Baud::B2400).with_level(level))

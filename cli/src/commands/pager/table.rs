@@ -121,6 +121,10 @@ impl Network {
                     source.error(Some(listen.span()), "give `server` or `listen`, not both")
                 );
             }
+            (None, None) if !source.path.exists() => {
+                return Err(source
+                    .error(None, "there is no such file; docs/pager.md says what to put in it"));
+            }
             (None, None) => {
                 return Err(
                     source.error(None, "it needs a [pager] table with `server` or `listen`")

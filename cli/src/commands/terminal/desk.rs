@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use markspace::amtor::Selcal;
 use markspace::amtor::arq::LinkState;
+use markspace::baudot::Alphabet;
 
 use super::meter::Meter;
 use super::modem::{Heard, Modem, Setup, sendable};
-use super::table::{Stored, Table};
+use super::table::{Figures, Stored, Table};
 use super::transcript::{Source, Transcript};
 use super::tuning::Tuning;
 use super::typeahead::{MOST_WAITING, TypeAhead};
@@ -72,7 +73,9 @@ impl Desk {
             Tuning { mode, centre_hz: centre, shift_hz: shift, baud, is_reversed: reverse };
         let (output_rate, level) = output.unwrap_or((input_rate, 0.0));
         let selcal = calls.mine.as_deref().and_then(|call| selcal_of(call).ok());
-        let setup = Setup { input_rate, output_rate, level, diddle, unshift_on_space, selcal };
+        let alphabet = if table.alphabet == Figures::Us { Alphabet::Us } else { Alphabet::Ita2 };
+        let setup =
+            Setup { input_rate, output_rate, level, diddle, unshift_on_space, alphabet, selcal };
         Ok(Self {
             setup,
             can_send: output.is_some(),
@@ -200,7 +203,7 @@ impl Desk {
             "at most {MOST_WAITING} characters can wait"
         );
         let convert = |(place, character): (usize, char)| {
-            sendable(mode, character).ok_or_else(|| {
+            sendable(mode, self.setup.alphabet, character).ok_or_else(|| {
                 let line = text
                     .contains('\n')
                     .then(|| format!("line {}: ", text[..place].matches('\n').count() + 1));

@@ -46,7 +46,7 @@ pub(super) struct View {
     /// Rows above the newest.
     pub(super) scroll: usize,
     pub(super) question: Option<(Question, String)>,
-    /// It stays until the next key.
+    /// It stays until the next key that is not text.
     pub(super) notice: Option<String>,
     pub(super) shows_help: bool,
     pub(super) wants_to_quit: bool,
@@ -75,7 +75,10 @@ impl View {
     }
 
     pub(super) fn press(&mut self, key: KeyEvent, desk: &mut Desk) {
-        self.notice = None;
+        // Typing on must not hide that a character was refused.
+        self.notice.take_if(|_| {
+            !matches!(key.code, KeyCode::Char(_)) || key.modifiers.contains(KeyModifiers::CONTROL)
+        });
         // AltGr comes as Ctrl and Alt together.
         let is_control = key.modifiers.contains(KeyModifiers::CONTROL)
             && !key.modifiers.contains(KeyModifiers::ALT);

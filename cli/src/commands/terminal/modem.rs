@@ -25,6 +25,7 @@ pub(super) struct Setup {
     pub(super) level: f32,
     pub(super) diddle: bool,
     pub(super) unshift_on_space: bool,
+    pub(super) alphabet: Alphabet,
     pub(super) selcal: Option<Selcal>,
 }
 
@@ -38,7 +39,7 @@ impl Setup {
         let format = if tuning.mode == Mode::Ascii {
             Format::Ascii8(Parity::None)
         } else {
-            Format::Baudot(Alphabet::Us)
+            Format::Baudot(self.alphabet)
         };
         baudot::Config::new(sample_rate)
             .with_baud(tuning.baud)
@@ -59,15 +60,14 @@ impl Setup {
 }
 
 /// The character as this mode sends it, if it can.
-pub(super) fn sendable(mode: Mode, character: char) -> Option<char> {
+pub(super) fn sendable(mode: Mode, alphabet: Alphabet, character: char) -> Option<char> {
     if mode == Mode::Ascii {
         return u8::try_from(character)
             .is_ok()
             .then_some(character)
             .filter(|&c| c == '\n' || !c.is_control());
     }
-    let mut encoder =
-        baudot::Encoder::new(if mode.is_amtor() { Alphabet::Ita2 } else { Alphabet::Us });
+    let mut encoder = baudot::Encoder::new(if mode.is_amtor() { Alphabet::Ita2 } else { alphabet });
     encoder
         .encode(character)
         .is_ok()

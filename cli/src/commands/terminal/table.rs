@@ -34,6 +34,13 @@ pub(super) enum FunctionKey {
     F12,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Figures {
+    Us,
+    Ita2,
+}
+
 const USUAL_TEXTS: [(&str, &str); 6] = [
     ("CQ", "{tx}\nCQ CQ CQ DE {mine} {mine} {mine} PSE K\n{rx}"),
     ("Answer", "{tx}\n{theirs} DE {mine} {mine} {mine} K\n{rx}"),
@@ -56,6 +63,7 @@ pub(crate) struct Table {
     pub(super) reverse: bool,
     pub(super) diddle: bool,
     pub(super) unshift_on_space: bool,
+    pub(super) alphabet: Figures,
     /// In ms.
     #[serde(deserialize_with = "within::<_, _, 0, 3000>")]
     pub(super) tx_delay: f32,
@@ -74,6 +82,7 @@ impl Default for Table {
             reverse: false,
             diddle: true,
             unshift_on_space: true,
+            alphabet: Figures::Us,
             tx_delay: 100.0,
             log: None,
             cty: None,

@@ -142,7 +142,7 @@ fn an_rtty_contact() {
     pass(6, a, b);
     b.keys("helo");
     b.press(KeyCode::Backspace);
-    b.keys("lo, 599 in berlin %");
+    b.keys("lo, 599 in %berlin");
     b.shows("RTTY has no '%'");
     b.press(KeyCode::Left);
     b.shows("stays as it is");

@@ -13,8 +13,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use markspace::ax25::digipeat::Repeater;
-use markspace::ax25::{Address, Escaped, Frame, MAX_FRAME_LEN, Modulus, Received, csma};
+use markspace::ax25::digipeat::Digipeater;
+use markspace::ax25::{Address, Escaped, Frame, MAX_FRAME_LEN, Received, csma};
 
 use crate::failure::remark;
 use crate::interrupt;
@@ -98,7 +98,7 @@ pub(super) fn command() -> Command {
 }
 
 fn monitor_line(prefix: &str, bytes: &[u8]) -> Vec<u8> {
-    match Frame::parse(bytes, Modulus::Eight) {
+    match Frame::parse(bytes) {
         Ok(frame) => format!("{prefix}{frame}\n").into(),
         Err(_) => format!("{prefix}(not AX.25) {}\n", Escaped(bytes)).into(),
     }
@@ -131,18 +131,19 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     };
     let monitor = Outbox::new("the monitor".into(), screen);
     let heard_monitor = monitor.clone();
-    let mut repeater =
-        options.digipeat.map(|call| Repeater::new(call).with_wide_hops(options.wide.unwrap_or(0)));
+    let mut digipeater = options
+        .digipeat
+        .map(|call| Digipeater::new(call).with_wide_hops(options.wide.unwrap_or(0)));
     let on_heard = move |frame: Received<'_>| {
         let is_repaired = frame.reception().corrected_bits > 0;
         clients.broadcast(frame.bytes());
         heard_monitor
             .post(monitor_line(if is_repaired { "(repaired) " } else { "" }, frame.bytes()));
         let mut buffer = [0; MAX_FRAME_LEN];
-        let repeated = repeater
+        let repeated = digipeater
             .as_mut()
             .filter(|_| !is_repaired)
-            .and_then(|repeater| repeater.repeat(frame.bytes(), station.now(), &mut buffer));
+            .and_then(|digipeater| digipeater.repeat(frame.bytes(), station.now(), &mut buffer));
         if repeated
             .and_then(|bytes| Outgoing::new(bytes).ok())
             .is_some_and(|frame| station.try_send(frame).is_err())

@@ -50,7 +50,7 @@ impl Session<'_> {
         refused.into_iter().for_each(|frame| self.station.send(frame));
     }
 
-    fn obey(&mut self, message: Result<Message<'_>, kiss::Error>) {
+    fn obey(&mut self, message: Result<Message<'_>, kiss::ParseError>) {
         let command = match message {
             Ok(Message { port: Port::FIRST, command, .. }) => command,
             // Linux probes for checksums on port 8.
@@ -60,7 +60,7 @@ impl Session<'_> {
                     port.get()
                 ));
             }
-            Ok(_) | Err(kiss::Error::Unknown(_)) => return,
+            Ok(_) | Err(kiss::ParseError::Unknown(_)) => return,
             Err(error) => return self.complain(error),
         };
         match command {

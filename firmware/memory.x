@@ -1,0 +1,6 @@
+/* Less than QEMU's board has. */
+MEMORY
+{
+  FLASH : ORIGIN = 0x00000000, LENGTH = 512K
+  RAM : ORIGIN = 0x20000000, LENGTH = 320K
+}

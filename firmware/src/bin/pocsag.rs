@@ -1,0 +1,37 @@
+//! Paging.
+#![no_std]
+#![no_main]
+
+use markspace::pocsag::{Address, Baud, Config, Page, Received, Receiver, Transmitter};
+use markspace_firmware::{case, finish};
+
+const RATE: u32 = 12_000;
+const TEXT: &str = "The quick brown fox jumps over the lazy dog";
+
+#[cortex_m_rt::entry]
+fn main() -> ! {
+    let all = Config::new(RATE);
+    for (name, config) in
+        [("POCSAG, three speeds", all), ("POCSAG 1200", all.with_baud(Baud::B1200))]
+    {
+        case(name, RATE, |bench| {
+            let mut transmitter = Transmitter::<64>::with_capacity(config).unwrap();
+            let mut receiver = Receiver::<32>::with_capacity(config).unwrap();
+            let mut heard = 0;
+            let mut check = |page: Received<'_>| {
+                heard += usize::from(page.is_complete() && page.text().eq(TEXT.chars()))
+            };
+            transmitter
+                .send(&Page::alphanumeric(Address::new(1_234_567).unwrap(), TEXT).unwrap())
+                .unwrap();
+            while bench
+                .pass(|block| transmitter.fill(block), |block| receiver.process(block, &mut check))
+            {
+            }
+            receiver.flush(check);
+            assert_eq!(heard, 1);
+            [size_of_val(&transmitter), size_of_val(&receiver)]
+        });
+    }
+    finish()
+}
