@@ -15,7 +15,11 @@
 //! The `std` feature adds `dsp::search`: the spectrum, and a search for FSK signals.
 //!
 //! Every mode has a `Config` that needs only the sample rate, a `Receiver` with `process` and
-//! `flush`, and a `Transmitter` with `send` and `fill`.
+//! `flush`, and a `Transmitter` with `send` and `fill`. A type whose buffer can be sized has a const
+//! parameter: `new` makes the default size, and `Type::<N>::with_capacity` any other.
+//!
+//! A `Config` is fixed when its modem is made. The `Settings` of a link protocol have public fields,
+//! because they may change while it runs. IQ samples are `num_complex::Complex32`, from version 0.4.
 #![no_std]
 
 #[cfg(feature = "amtor")]

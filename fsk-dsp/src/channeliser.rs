@@ -77,6 +77,16 @@ impl Stage {
         }
     }
 
+    /// Whether it would change nothing.
+    fn is_idle(&self) -> bool {
+        self.factor == 1 && self.step == 0
+    }
+
+    /// In its input samples.
+    fn latency(&self) -> usize {
+        if self.is_idle() { 0 } else { self.len / 2 }
+    }
+
     #[inline]
     fn process(&mut self, mut samples: &[Complex32], mut sink: impl FnMut(Complex32)) {
         while !samples.is_empty() {
@@ -164,12 +174,12 @@ impl Channeliser {
         for piece in samples.chunks(BLOCK * self.first.factor) {
             let mut blocks = [(); 2].map(|()| heapless::Vec::<Complex32, BLOCK>::new());
             let [middle, output] = &mut blocks;
-            if self.first.factor == 1 && self.first.step == 0 {
+            if self.first.is_idle() {
                 middle.extend(piece.iter().map(|z| Complex32::new(sanitise(z.re), sanitise(z.im))));
             } else {
                 self.first.process(piece, |sample| middle.push(sample).unwrap_or(()));
             }
-            if self.second.factor == 1 {
+            if self.second.is_idle() {
                 sink(middle);
             } else {
                 self.second.process(middle, |sample| output.push(sample).unwrap_or(()));
@@ -180,7 +190,7 @@ impl Channeliser {
 
     /// At the end of the input, gives the samples that the filters still hold.
     pub fn flush(&mut self, mut sink: impl FnMut(&[Complex32])) {
-        let latency = (self.first.len + self.second.len * self.first.factor) / 2;
+        let latency = self.first.latency() + self.second.latency() * self.first.factor;
         crate::filter::pad(latency, |silence| self.process(silence, &mut sink));
     }
 }

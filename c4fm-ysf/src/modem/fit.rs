@@ -32,6 +32,8 @@ const OTHER_OUTLIERS: f32 = 0.02;
 /// more the larger the scatter, and some of a timing error.
 const FOLDING: f32 = 3.0;
 const TIMING_GAIN: f32 = 1.5;
+/// Beyond the gain and offset of any real audio. On a constant they would grow until they overflow.
+const SCALE_LIMIT: f32 = 1e7;
 
 pub(super) type Levels = [f32; FRAME_DIBITS];
 
@@ -83,8 +85,10 @@ impl Fit {
         let (heard_mean, sent_mean) = (sum(heard) / count, sum(sent) / count);
         let slope = (dot(heard, sent) - count * heard_mean * sent_mean)
             / (dot(sent, sent) - count * sent_mean * sent_mean + TINY);
-        self.offset += (heard_mean - slope * sent_mean) / self.gain;
-        self.gain /= slope.abs().max(1e-12).copysign(slope);
+        let offset = self.offset + (heard_mean - slope * sent_mean) / self.gain;
+        let gain = self.gain / slope.abs().max(1e-12).copysign(slope);
+        self.offset = offset.clamp(-SCALE_LIMIT, SCALE_LIMIT);
+        self.gain = gain.abs().clamp(1.0 / SCALE_LIMIT, SCALE_LIMIT).copysign(gain);
     }
 
     fn levels(&self, audio: &[f32], shift: f32) -> Levels {

@@ -1,0 +1,20 @@
+name: CI
+on: [push, pull_request]
+permissions:
+  contents: read
+
+jobs:
+  check:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    container:
+      image: rust:1.95-bookworm
+      # For the network namespaces and the TUN device of the link's test.
+      options: --privileged
+    env:
+      # The recordings are other people's, and are not in the repository.
+      MARKSPACE_REFERENCE: none
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup component add clippy rustfmt && rustup target add thumbv7em-none-eabihf wasm32-unknown-unknown
+      - run: .ci/run
