@@ -118,3 +118,11 @@ impl From<Code> for Word {
         Self(TRAFFIC[usize::from(code.get())])
     }
 }
+
+#[test]
+fn the_likelihood_is_the_mean_over_all_words() {
+    let llrs = [2.0, -1.0, 0.5, 3.0, -0.2, 1.0, -2.5];
+    assert!((Word(0b010_1101).likelihood(&llrs) - 5.1).abs() < 1e-5);
+    let sum: f32 = (0..128).filter_map(Word::new).map(|word| exp(word.likelihood(&llrs))).sum();
+    assert!((Word::decode_soft(&llrs).likelihood - ln(sum / 35.0)).abs() < 0.01);
+}

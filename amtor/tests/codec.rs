@@ -138,3 +138,25 @@ proptest! {
         prop_assert!(Word::new(decision.word.bits()).is_some() && (0.0..=1.0).contains(&decision.confidence));
     }
 }
+
+#[test]
+fn a_soft_decision_has_the_chance_that_bayes_gives() {
+    for seed in 0..200 {
+        let llrs: [f32; 7] = testkit::noise(7, 0.02 * seed as f32 + 0.1, seed).try_into().unwrap();
+        let weight = |word: Word| {
+            word.elements()
+                .iter()
+                .zip(llrs)
+                .map(|(&one, llr)| if one { llr } else { 0.0 })
+                .sum::<f32>()
+                .exp()
+        };
+        let weights = (0..128).filter_map(Word::new).map(weight);
+        let decision = Word::decode_soft(&llrs);
+        assert_eq!(weight(decision.word), weights.clone().fold(0.0, f32::max));
+        assert!(
+            (decision.confidence * weights.sum::<f32>() / weight(decision.word) - 1.0).abs() < 0.01,
+            "{llrs:?}"
+        );
+    }
+}

@@ -104,6 +104,7 @@ fn an_unanswered_call_is_reported() {
         contact.events[MASTER],
         [LinkEvent::Abandoned { unconfirmed: 3 }, LinkEvent::State(LinkState::Standby)]
     );
+    assert_eq!(contact.stations[MASTER].unconfirmed(), 0);
 }
 
 #[test]
@@ -121,6 +122,88 @@ fn rephasing_loses_nothing_whoever_sends() {
             assert_eq!([contact.text_at(SLAVE), contact.text_at(MASTER)], texts);
         }
     }
+}
+
+impl Contact {
+    /// What the stations send in so many cycles.
+    fn air_in(&mut self, cycles: usize, masks: [u8; 2]) -> String {
+        self.air.clear();
+        self.run(cycles, masks);
+        self.air.iter().map(shown).collect::<Vec<_>>().join(" ")
+    }
+}
+
+#[test]
+fn an_end_whose_answer_is_lost_is_repeated_and_answered_and_the_roles_are_then_free() {
+    let mut contact = Contact::new("QCXT", ["", ""]);
+    contact.run(6, [0, 0]);
+    contact.stations[MASTER].close();
+    assert_eq!(contact.air_in(1, [0, 0]), "aaa 1");
+    assert_eq!(contact.air_in(6, [7, 0]), "aaa 1 aaa 1 aaa 1 aaa 1 - - - -");
+    assert!(contact.events.iter().all(|events| events.contains(&LinkEvent::Closed)));
+
+    // The slave closes the next contact, and the master then is no longer one.
+    contact.stations[MASTER].call("QCXT".parse().unwrap()).unwrap();
+    contact.run(6, [0, 0]);
+    contact.stations[SLAVE].close();
+    while contact.stations[MASTER].state() != LinkState::Standby {
+        contact.run(1, [0, 0]);
+    }
+    assert!(contact.stations[MASTER].is_master());
+    contact.run(6, [0, 0]);
+    assert!(!contact.stations[MASTER].is_master());
+}
+
+#[test]
+fn a_call_lasts_128_cycles_unless_it_is_closed_with_nothing_to_send() {
+    for (text, is_closed, cycles) in [("", false, 128), ("A", true, 128), ("", true, 0)] {
+        let mut contact = Contact::new("QCXT", [text, ""]);
+        assert_eq!(contact.stations[MASTER].state(), LinkState::Calling);
+        is_closed.then(|| contact.stations[MASTER].close());
+        contact.run(140, [7, 7]);
+        assert_eq!(contact.air.iter().flatten().count(), cycles);
+    }
+}
+
+#[test]
+fn a_slave_that_has_lost_its_link_ignores_calls_for_64_cycles() {
+    let mut contact = Contact::new("QCXT", ["", ""]);
+    contact.run(6, [0, 0]);
+    while !contact.abandoned(SLAVE) {
+        contact.run(1, [7, 7]);
+    }
+    contact.run(3, [7, 7]);
+    contact.stations[MASTER].call("QCXT".parse().unwrap()).unwrap();
+    contact.run(61, [0, 0]);
+    assert_eq!(contact.stations[SLAVE].state(), LinkState::Standby);
+    contact.run(3, [0, 0]);
+    assert_eq!(contact.stations[SLAVE].state(), LinkState::Receiving);
+}
+
+#[test]
+fn a_link_needs_both_call_blocks_and_a_proper_answer() {
+    let selcal: Selcal = "QCXT".parse().unwrap();
+    for block in selcal.call_blocks() {
+        let mut slave = Protocol::new(Some(selcal));
+        assert!((0..4).all(|_| slave.cycle(block.map(Some), drop).is_none()));
+    }
+    for (answer, state) in [
+        (Word::CS2, LinkState::Sending),
+        (Word::CS3, LinkState::Calling),
+        (Word::RQ, LinkState::Calling),
+    ] {
+        let mut master = Protocol::new(None);
+        master.call(selcal).unwrap();
+        (0..4).for_each(|_| _ = master.cycle([Some(answer), None, None], drop));
+        assert_eq!(master.state(), state);
+    }
+}
+
+#[test]
+fn a_master_takes_over_with_single_words() {
+    let mut contact = Contact::new("QCXT", ["+?", "+?"]);
+    let air = contact.air_in(14, [0, 0]);
+    assert!(air.contains("3 bab r "), "{air}");
 }
 
 /// Runs of cycles with the same damage, from single words to long outages of either direction.

@@ -163,3 +163,14 @@ impl<const N: usize> Decoder<N> {
         }
     }
 }
+
+#[test]
+fn check_takes_exactly_one_whole_frame() {
+    let after_flag = |len: usize| encode(&[0xFF; MIN_FRAME_LEN][..len]).skip(8);
+    let (whole, mut bytes) = (after_flag(MIN_FRAME_LEN), 0);
+    assert_eq!(check(whole.clone(), |_| bytes += 1), Some(fcs(&[0xFF; MIN_FRAME_LEN])));
+    assert_eq!(bytes, MIN_FRAME_LEN + FCS_LEN);
+    assert_eq!(check(after_flag(MIN_FRAME_LEN - 1), drop), None);
+    assert_eq!(check(whole.clone().chain([false]), drop), None);
+    assert_eq!(check(whole.enumerate().map(|(n, bit)| bit && n != 2).take(999), drop), None);
+}

@@ -178,3 +178,17 @@ fn a_path_is_built_from_text_and_replaced() {
     frame.set_path(&["WIDE2-1".parse().unwrap()]).unwrap();
     assert_eq!(frame.to_string(), "N0CALL>APRS,WIDE2-1:x");
 }
+
+#[test]
+fn seven_ones_abort_a_frame_that_would_be_good_without_them() {
+    // Five of the ones are data and the 0 is dropped, so a decoder without the abort finds the frame.
+    let frame = [&[0x1F][..], &[0; 14]].concat();
+    let mut bits: Vec<bool> = hdlc::encode(&frame).collect();
+    let frames = |bits: &[bool]| {
+        let mut decoder = hdlc::Decoder::new();
+        bits.iter().filter(|&&bit| decoder.push(bit).is_some()).count()
+    };
+    assert_eq!(frames(&bits), 1);
+    bits.splice(13..13, [true; 2]);
+    assert_eq!(frames(&bits), 0);
+}

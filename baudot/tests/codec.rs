@@ -119,3 +119,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn only_a_space_unshifts_and_a_reset_returns_to_letters() {
+    for unshift in [Unshift::Either, Unshift::OnSpace] {
+        let encoder = Encoder::new(Alphabet::Ita2).with_unshift(unshift);
+        assert_eq!(encode(encoder, "1\r\n2E"), hex("1b 17 08 02 13 1f 01"));
+    }
+    let mut decoder = Decoder::new(Alphabet::Ita2);
+    decoder.decode(Code::FIGS);
+    decoder.reset();
+    assert_eq!(decode(decoder, &[1]), "E");
+}

@@ -90,7 +90,8 @@ proptest! {
 
 #[test]
 fn a_channel_as_wide_as_the_band_passes_sample_for_sample() {
-    let (mut channeliser, mut output) = (Channeliser::new(48_000, 0.0, 48e3).unwrap(), Vec::<Complex32>::new());
+    let (mut channeliser, mut output) =
+        (Channeliser::new(48_000, 0.0, 48e3).unwrap(), Vec::<Complex32>::new());
     channeliser.process(&[Complex32::I; 5], |block| output.extend(block));
     channeliser.flush(|block| output.extend(block));
     assert_eq!(output, [Complex32::I; 5]);

@@ -51,7 +51,10 @@ fn tune(dice: &mut Dice<'_>, samples: &[f32]) -> Result<()> {
         channeliser.flush(|block| count += block.iter().filter(|z| z.is_finite()).count());
         // A flush pads with whole blocks.
         let due = samples.len() / 2 / channeliser.decimation() as usize;
-        assert!((due..=due + 66).contains(&count), "{rate} {offset} {bandwidth_hz}: {count}, not {due}");
+        assert!(
+            (due..=due + 66).contains(&count),
+            "{rate} {offset} {bandwidth_hz}: {count}, not {due}"
+        );
     }
     if let Ok(mut radio) = Radio::new(
         rate,
