@@ -140,3 +140,12 @@ pub(crate) fn within<'de, D: Deserializer<'de>, T: From<f32>, const MIN: i32, co
     let value = ConfigError::check("the value", f32::deserialize(from)?, MIN as f32..=MAX as f32);
     value.map(T::from).map_err(D::Error::custom)
 }
+
+#[test]
+fn a_file_of_version_1_is_read_whole() {
+    let settings =
+        Settings::from_text("v1".into(), include_str!("../tests/settings-v1.toml")).unwrap();
+    let Radio { rate, level, latency, longest, .. } = settings.radio;
+    assert_eq!((rate, level, latency, longest), (24_000, -0.25, Some(40.0), Some(120.0)));
+    assert_eq!(settings.station.locator.unwrap().to_string(), "FN31PR");
+}
