@@ -255,3 +255,11 @@ impl Fich {
         )
     }
 }
+
+#[test]
+fn traffic_follows_a_header() {
+    assert_eq!(
+        Fich::new(FrameKind::Header, DataType::VoiceData2).successor().kind,
+        FrameKind::Traffic
+    );
+}
