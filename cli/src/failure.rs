@@ -61,6 +61,10 @@ impl Drop for Diversion {
 /// Writes a line to standard error. File names and bad input may hold control codes.
 pub(crate) fn remark(message: impl Display) {
     let line = escaped(&format!("{message:#}"));
+    if cfg!(test) {
+        // The test runner holds back only what goes through the macro.
+        return eprintln!("markspace: {line}");
+    }
     if let Some(held) = lock(&DIVERTED).as_mut() {
         held.drain(..held.len().saturating_sub(MOST_DIVERTED));
         return held.push(line);

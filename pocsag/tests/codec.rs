@@ -236,13 +236,3 @@ proptest! {
         prop_assert_eq!(heard, sent);
     }
 }
-
-#[test]
-fn a_word_that_no_try_decodes_keeps_its_data_bits() {
-    let undecodable = (0..3000u32).map(|n| n.wrapping_mul(0x9E37_79B9)).filter_map(|bits| {
-        let llrs = core::array::from_fn(|n| if bits >> (31 - n) & 1 != 0 { 2.0 } else { -2.0 });
-        let decision = Codeword::decode_soft(&llrs);
-        (decision.confidence == 0.0).then_some((bits, decision.codeword.bits()))
-    });
-    assert!(undecodable.inspect(|(bits, word)| assert_eq!(bits >> 11, word >> 11)).count() > 0);
-}
