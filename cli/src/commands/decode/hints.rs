@@ -12,6 +12,8 @@ use crate::signal::{Block, Input, Tuning};
 /// An excerpt is this many seconds long, but has no more samples than this.
 const EXCERPT_SECONDS: usize = 24;
 const LONGEST_EXCERPT: usize = 1 << 20;
+/// In seconds: no excerpt follows one that ends after this, so the first hour has the peak of memory.
+const LAST_EXCERPT: f64 = 1500.0;
 /// Lanes of which an excerpt is kept.
 const MOST_EXCERPTS: usize = 2;
 /// Below this the input is silent: three steps of 16-bit audio.
@@ -152,7 +154,8 @@ impl Witness {
             && input.seconds() > EXCERPT_SECONDS as f64;
         if self.lanes.iter().any(is_full) {
             self.examine();
-            self.next_excerpt = 2.0 * input.seconds();
+            self.next_excerpt =
+                if input.seconds() < LAST_EXCERPT { 2.0 * input.seconds() } else { f64::INFINITY };
         } else if is_dead && input.is_live() {
             self.examine();
         }
