@@ -1,7 +1,5 @@
 //! The convolutional code (rate ½, K = 5) with its interleaver, and a list Viterbi decoder.
 
-use bitvec::prelude::*;
-
 use super::Bits;
 use crate::dibit::Costs;
 
@@ -24,6 +22,18 @@ const fn output(register: usize) -> usize {
     ((register & 0b11001).count_ones() as usize & 1) << 1
         | (register & 0b10111).count_ones() as usize & 1
 }
+
+/// For each state, if the oldest bit is 0. That bit inverts both outputs.
+const OUTPUTS: [usize; STATES] = {
+    let (mut outputs, mut state) = ([0; STATES], 0);
+    while state < STATES {
+        outputs[state] = output(state);
+        state += 1;
+    }
+    outputs
+};
+/// 1.5 · 2²³: adding it rounds a small number into the low bits.
+const ROUNDER: f32 = 12_582_912.0;
 
 /// Where in a block of `len` dibits the coded dibit `n` is sent.
 const fn place(n: usize, len: usize) -> usize {
@@ -55,14 +65,25 @@ impl Trellis {
         totals[0] = 0.0;
         for n in 0..len {
             let (Costs(costs), prior) = (costs(place(n, len)), llr_of(n));
-            totals = core::array::from_fn(|state| {
-                let via = |oldest: usize| {
-                    totals[state >> 1 | oldest << 3] + costs[output(state | oldest << 4)]
-                };
-                trellis.choices[n] |= u16::from(via(1) < via(0)) << state;
-                trellis.margins[n][state] = ((via(1) - via(0)).abs() * MARGIN_STEPS) as u8;
-                via(0).min(via(1)) - prior * (state & 1) as f32
-            });
+            // Both ways into every state, laid out so that the comparisons vectorise.
+            let [mut zero, mut one] = [[0.0; STATES]; 2];
+            for state in 0..STATES {
+                let sent = OUTPUTS[state];
+                zero[state] = totals[state >> 1] + costs[sent];
+                one[state] = totals[state >> 1 | STATES / 2] + costs[sent ^ 3];
+            }
+            let mut choices = 0;
+            for state in 0..STATES {
+                let lead = one[state] - zero[state];
+                choices |= u32::from(lead < 0.0) << state;
+                let margin = lead.abs() * MARGIN_STEPS;
+                let margin = if margin < 255.0 { margin } else { 255.0 };
+                // The whole part lands in the low bits.
+                trellis.margins[n][state] = (margin - 0.499 + ROUNDER).to_bits() as u8;
+                totals[state] =
+                    if lead < 0.0 { one[state] } else { zero[state] } - prior * (state & 1) as f32;
+            }
+            trellis.choices[n] = choices as u16;
         }
         trellis
     }
@@ -72,7 +93,7 @@ impl Trellis {
     fn trace(&self, detours: Detours) -> impl Iterator<Item = (usize, usize)> {
         (0..self.len).rev().scan(0, move |state, n| {
             let oldest = usize::from(self.choices[n] >> *state & 1)
-                ^ usize::from(detours.contains(&(n as u8)));
+                ^ usize::from(detours.iter().fold(false, |any, &step| any | (step == n as u8)));
             Some((n, core::mem::replace(state, *state >> 1 | oldest << 3)))
         })
     }
@@ -99,11 +120,11 @@ pub(crate) fn decode<T>(
         let taken = detours.iter().filter(|&&step| step != NO_DETOUR).count();
         let mut bytes = [0; MOST_BYTES + 1];
         for (n, state) in trellis.trace(detours) {
-            bytes.view_bits_mut::<Msb0>().set(n, state & 1 != 0);
+            bytes[n / 8] |= (state as u8 & 1) << (7 - n % 8);
             let behind = behind + u16::from(trellis.margins[n][state]);
-            if taken < detours.len()
+            if behind < (FURTHEST_BEHIND * MARGIN_STEPS) as u16
+                && taken < detours.len()
                 && detours[..taken].iter().all(|&step| n < step.into())
-                && f32::from(behind) < FURTHEST_BEHIND * MARGIN_STEPS
                 && (!waiting.is_full() || behind < waiting[0].0)
             {
                 if waiting.is_full() {

@@ -92,6 +92,21 @@ impl Fit {
     }
 
     fn levels(&self, audio: &[f32], shift: f32) -> Levels {
+        if self.drift == 0.0 {
+            // Every symbol then lies alike between its samples.
+            let (first, mut levels) = ((self.start + shift) as usize, [0.0; FRAME_DIBITS]);
+            let place = 1.0 + (self.start + shift - first as f32);
+            let [a, b, c, d] = core::array::from_fn(|tap| {
+                self.gain
+                    * interpolate(&core::array::from_fn::<_, 5, _>(|n| f32::from(n == tap)), place)
+            });
+            let samples = &audio[first - 1..][..OVERSAMPLING * FRAME_DIBITS + 4];
+            for (n, level) in levels.iter_mut().enumerate() {
+                let near = |tap: usize| samples[OVERSAMPLING * n + tap] - self.offset;
+                *level = a * near(0) + b * near(1) + (c * near(2) + d * near(3));
+            }
+            return levels;
+        }
         let step = OVERSAMPLING as f32 + self.drift / FRAME_DIBITS as f32;
         core::array::from_fn(|n| {
             (interpolate(audio, self.start + shift + step * n as f32) - self.offset) * self.gain
@@ -152,15 +167,19 @@ pub(super) fn scatter(levels: &Levels) -> f32 {
 pub(super) fn costs<const LEN: usize>(levels: &[f32; LEN], scatter: f32) -> [Costs; LEN] {
     let noise = (scatter * (1.0 + FOLDING * scatter)).max(0.05);
     let click_rate = CLICK_RATE * noise;
-    levels.map(|level| {
-        Costs(Dibit::ALL.map(|dibit| {
-            let (sent, error) = (f32::from(dibit.level()), level - f32::from(dibit.level()));
-            let clicked = |direction: f32| {
-                let distance = (error - direction * CLICK.0) / CLICK.1;
-                exp(-0.5 * distance * distance - CLICK_BIAS * direction * sent)
-            };
-            -ln(exp(-0.5 * error * error / noise)
-                + click_rate * (clicked(1.0) + clicked(-1.0) + OTHER_OUTLIERS))
-        }))
-    })
+    // One reading at a time, so that the loop over the symbols vectorises.
+    let mut columns = [[0.0; LEN]; 4];
+    for (column, dibit) in columns.iter_mut().zip(Dibit::ALL) {
+        let (sent, sharpness) = (f32::from(dibit.level()), -0.5 / noise);
+        for (cost, level) in column.iter_mut().zip(levels) {
+            let error = level - sent;
+            // The click in the other direction is too far away to count.
+            let distance = (error.abs() - CLICK.0) * (1.0 / CLICK.1);
+            let clicked =
+                exp(-0.5 * distance * distance - CLICK_BIAS * sent * 1f32.copysign(error));
+            *cost = -ln(exp(sharpness * error * error) + click_rate * (clicked + OTHER_OUTLIERS));
+        }
+    }
+    let [a, b, c, d] = &columns;
+    core::array::from_fn(|n| Costs([a[n], b[n], c[n], d[n]]))
 }
