@@ -70,7 +70,7 @@ impl Trellis {
             for state in 0..STATES {
                 let sent = OUTPUTS[state];
                 zero[state] = totals[state >> 1] + costs[sent];
-                one[state] = totals[state >> 1 | STATES / 2] + costs[sent ^ 3];
+                one[state] = totals[(state >> 1) + STATES / 2] + costs[sent ^ 3];
             }
             let mut choices = 0;
             for state in 0..STATES {
