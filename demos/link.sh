@@ -9,7 +9,8 @@ snr=${1:-14} seconds=${2:-20} capture=${3:-}
 air=markspace-air-$$ a=markspace-a-$$ b=markspace-b-$$
 
 finish() {
-    jobs -pr | xargs -r kill
+    # A job may end by itself meanwhile.
+    jobs -pr | xargs -r kill 2>/dev/null || true
     wait
     for space in "$a" "$b" "$air"; do
         ip netns delete "$space"
