@@ -9,7 +9,7 @@ use markspace::dsp::is_printable;
 
 use crate::interrupt::{self, Interrupted};
 use crate::progress;
-use crate::station::lock;
+use crate::sync::lock;
 
 /// The command line is wrong, as opposed to an input or output.
 #[derive(Debug)]

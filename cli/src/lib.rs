@@ -21,6 +21,8 @@ mod settings;
 mod signal;
 mod small_file;
 mod station;
+mod sync;
+mod tcp;
 mod vocoder_file;
 
 use std::process::ExitCode;

@@ -24,7 +24,7 @@ impl Messages {
 
     pub(crate) fn from_stdin() -> Result<Self> {
         let bytes = crate::small_file::read_all(io::stdin(), MOST_MIB).context("standard input")?;
-        let text = decode(&bytes)?.replace("\r\n", "\n").replace('\r', "\n");
+        let text = unix_line_ends(&decode(&bytes)?);
         Ok(Self { lines: text.lines().map(str::to_owned).collect(), noun: "line" })
     }
 
@@ -54,6 +54,10 @@ impl Messages {
         self.parse(|line| line.split_inclusive(|_| true).try_for_each(&mut check).map_err(hint))?;
         Ok(self.lines.iter().flat_map(|line| [line, "\r\n"]).collect())
     }
+}
+
+pub(crate) fn unix_line_ends(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// UTF-16 with or without a byte-order mark, UTF-8 likewise, or else Latin-1.

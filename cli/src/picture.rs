@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use png::{ColorType, Transformations};
 
-use crate::signal::NewFile;
+use crate::signal::{NewFile, temporary_in};
 
 /// Of a picture that is read: A3 at 400 dots an inch, in colour.
 const MOST_BYTES: usize = 128 << 20;
@@ -87,9 +87,7 @@ impl Grey {
 
     /// Writes it whole, under the first number that is free.
     pub(crate) fn save_in(&self, folder: &Path) -> Result<PathBuf> {
-        let mut file = tempfile::Builder::new()
-            .prefix(".markspace-")
-            .make_in(folder, |path| File::create_new(path))?;
+        let mut file = temporary_in(folder)?;
         write(&mut file, self.width as u32, ColorType::Grayscale, &self.pixels)?;
         let mut number = 0;
         loop {

@@ -1,7 +1,7 @@
 //! What stays at the foot of a terminal: a long file's progress bar, or a station's status.
 
 use std::io::{self, IsTerminal, Read};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -14,7 +14,7 @@ const TEMPLATE: &str = "{wide_bar} {percent:>3} %, {eta} left";
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
-    BAR.lock().unwrap_or_else(PoisonError::into_inner)
+    crate::sync::lock(&BAR)
 }
 
 /// Takes the bar off the screen while something else is written.

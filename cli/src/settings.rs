@@ -102,7 +102,7 @@ impl Source {
 
 impl Settings {
     pub(crate) fn from_text(path: PathBuf, text: &str) -> Result<Self> {
-        Source { path, text: text.replace("\r\n", "\n").replace('\r', "\n") }.settings()
+        Source { path, text: crate::messages::unix_line_ends(text) }.settings()
     }
 }
 

@@ -15,7 +15,7 @@ use crate::impairments::AnyChannel;
 use crate::interrupt::{self, Interrupted};
 use crate::signal::udp::DATAGRAM_LEN;
 use crate::signal::{Block, Frequency, Input, InputOptions, Output, Pace, RawFormat};
-use crate::station::lock;
+use crate::sync::lock;
 
 const EXAMPLE: &str = "\
 Example:

@@ -46,10 +46,13 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     }
     options.check(signal).map_err(usage)?;
     let files = options.files();
-    ensure_not_an_input(&shared.output.output, files.as_deref().unwrap_or_default())?;
-    let named: Vec<PathBuf> =
-        shared.messages.iter().filter(|&message| message != "-").map(PathBuf::from).collect();
-    ensure_not_an_input(&shared.output.output, if files.is_some() { &named } else { &[] })?;
+    if let Some(files) = &files {
+        let named = shared.messages.iter().filter(|&message| message != "-").map(PathBuf::from);
+        ensure_not_an_input(
+            &shared.output.output,
+            &files.iter().cloned().chain(named).collect::<Vec<_>>(),
+        )?;
+    }
     let messages = if shared.messages.is_empty() && files.is_none() {
         ensure_not_an_input(&shared.output.output, &["-".into()])?;
         Messages::from_stdin()?

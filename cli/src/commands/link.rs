@@ -14,8 +14,9 @@ use tun_rs::{DeviceBuilder, SyncDevice};
 
 use crate::failure::remark;
 use crate::interrupt;
+use crate::station::Radio;
 use crate::station::packet::{Outgoing, Settings, Station, Timing};
-use crate::station::{Radio, lock};
+use crate::sync::lock;
 
 const EXAMPLE: &str = "\
 Example:

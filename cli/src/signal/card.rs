@@ -1,7 +1,7 @@
 //! Sound cards, by way of cpal.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -14,6 +14,7 @@ use cpal::{
 use super::{Layout, Source};
 use crate::failure::remark;
 use crate::interrupt;
+use crate::sync::{lock, wait};
 
 /// In order of preference.
 const FORMATS: [SampleFormat; 3] = [SampleFormat::I16, SampleFormat::F32, SampleFormat::I32];
@@ -115,7 +116,7 @@ impl Shared {
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 
     fn on_call(&self, work: impl FnOnce(&mut State)) {
@@ -145,11 +146,7 @@ impl Shared {
                 return Ok(state);
             }
             ensure!(state.last_call.elapsed() < STALL, "the sound card has stopped");
-            state = self
-                .called
-                .wait_timeout(state, interrupt::POLL)
-                .unwrap_or_else(PoisonError::into_inner)
-                .0;
+            state = wait(&self.called, state, interrupt::POLL);
         }
     }
 }

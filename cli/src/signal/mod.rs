@@ -20,7 +20,7 @@ mod wav;
 pub(crate) use copies::Copies;
 pub(crate) use frequency::{Frequency, Tuning};
 pub(crate) use input::{Block, Input, Loudest};
-pub(crate) use new_file::{NewFile, ensure_not_an_input};
+pub(crate) use new_file::{NewFile, ensure_not_an_input, temporary_in};
 pub(crate) use open::InputOptions;
 pub(crate) use output::{Output, OutputOptions};
 pub(crate) use pace::Pace;

@@ -24,6 +24,11 @@ pub(crate) fn ensure_not_an_input(output: &Path, inputs: &[PathBuf]) -> Result<(
     }
 }
 
+/// Made as any new file is, so that it has the usual permissions.
+pub(crate) fn temporary_in(folder: &Path) -> std::io::Result<tempfile::NamedTempFile> {
+    tempfile::Builder::new().prefix(".markspace-").make_in(folder, |path| File::create_new(path))
+}
+
 /// A file that appears under its name only once it is whole.
 pub(crate) struct NewFile {
     /// The file being written, and the one that it will become. A device or a named pipe has none.
@@ -38,10 +43,7 @@ impl NewFile {
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let folder = target.parent().unwrap_or(Path::new("."));
         ensure!(folder.as_os_str().is_empty() || folder.is_dir(), "its folder does not exist");
-        // Made as any new file is, so that it has the usual permissions.
-        let temporary = tempfile::Builder::new()
-            .prefix(".markspace-")
-            .make_in(folder, |path| File::create_new(path))?;
+        let temporary = temporary_in(folder)?;
         let (file, temporary) = temporary.into_parts();
         Ok((Self { rename: Some((temporary, target)) }, file))
     }

@@ -3,15 +3,15 @@
 //! It is released when its [`Keyed`] is dropped, by a watchdog when its time is up, on a panic in
 //! any thread, and on every signal that can be caught and would end or stop the program.
 
-use std::sync::{Arc, Condvar, Mutex, Once, PoisonError, Weak};
+use std::sync::{Arc, Condvar, Mutex, Once, Weak};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::lock;
 use super::ptt::{Line, Ptt};
 use crate::failure::remark;
 use crate::interrupt;
+use crate::sync::{lock, wait};
 
 /// A release that failed is tried again this often, for as long as the program runs.
 const RETRY: Duration = Duration::from_millis(250);
@@ -66,11 +66,7 @@ impl Shared {
                 self.release();
                 state = lock(&self.state);
             } else {
-                state = self
-                    .changed
-                    .wait_timeout(state, left)
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .0;
+                state = wait(&self.changed, state, left);
             }
         }
     }

@@ -10,12 +10,13 @@ use anyhow::{Context, Result, ensure};
 use markspace::ax25::csma::{self, Access, Csma};
 use markspace::ax25::{Config, MAX_FRAME_LEN, MIN_FRAME_LEN, Modem, Received, SendError, hdlc};
 
-use super::{Overtime, Radio, Sender, ended, lock};
+use super::{Overtime, Radio, Sender, ended};
 use crate::failure::{remark, usage};
 use crate::interrupt;
 use crate::modes::{PacketReceiver, PacketTransmitter};
 use crate::pcap::Capture;
 use crate::signal::ensure_not_an_input;
+use crate::sync::{lock, wait};
 
 /// Of the longest time that the key may be down, this share is planned, to leave room for delays.
 const PLANNED_SHARE: f32 = 0.9;
@@ -180,8 +181,7 @@ impl Station {
                     Access::Busy => {}
                 }
             }
-            state =
-                self.changed.wait_timeout(state, pause).unwrap_or_else(PoisonError::into_inner).0;
+            state = wait(&self.changed, state, pause);
         }
     }
 

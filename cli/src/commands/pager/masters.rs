@@ -7,7 +7,6 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use markspace::pocsag::network::{Backoff, Event, Session, TURNED_AWAY};
-use socket2::{SockRef, TcpKeepalive};
 
 use super::station::Station;
 use super::table::Network;
@@ -17,8 +16,6 @@ use crate::station::release_keys;
 
 /// For a connection to be made, and for the master to take an answer.
 const TIMEOUT: Duration = Duration::from_secs(10);
-/// This finds a master that has vanished, and keeps routers from forgetting the connection.
-const KEEPALIVE: Duration = Duration::from_secs(60);
 const MOST_MASTERS: usize = 16;
 /// Of a master's line, in a log.
 const SHOWN_CHARACTERS: usize = 100;
@@ -73,10 +70,9 @@ impl Masters {
     }
 
     fn serve(&self, mut stream: TcpStream) -> Result<Ending> {
-        stream.set_nodelay(true)?;
+        crate::tcp::prepare(&stream)?;
         stream.set_read_timeout(Some(4 * POLL))?;
         stream.set_write_timeout(Some(TIMEOUT))?;
-        SockRef::from(&stream).set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE))?;
         stream.write_all(&self.network.greeting)?;
         let (station, mut buffer, mut unread) = (self.station, [0; 4096], 0..0);
         let mut session = Session::new(station.now());

@@ -1,6 +1,6 @@
 //! The queue that the masters fill, and the sending of it.
 
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard};
 use std::time::Duration;
 
 use anyhow::Result;
@@ -8,7 +8,8 @@ use markspace::pocsag::network::{Burst, Next, Queued, Scheduler, Settings};
 use markspace::pocsag::{Config, Transmitter};
 
 use crate::failure::remark;
-use crate::station::{Overtime, lock};
+use crate::station::Overtime;
+use crate::sync::{lock, wait};
 
 /// Allowed for keying and for the sound card's buffer. It grows when a transmission is cut off.
 pub(super) const SLACK: Duration = Duration::from_millis(100);
@@ -62,7 +63,7 @@ impl Station {
 
     /// Waits for a change, for at most this long.
     pub(super) fn wait(&self, time: Duration) {
-        drop(self.changed.wait_timeout(self.lock(), time).unwrap_or_else(PoisonError::into_inner));
+        drop(wait(&self.changed, self.lock(), time));
     }
 
     pub(super) fn set_link(&self, link: String) {

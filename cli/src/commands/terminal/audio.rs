@@ -10,7 +10,8 @@ use super::desk::{Desk, LinkAudio, Turn};
 use crate::failure::remark;
 use crate::interrupt;
 use crate::signal::Loudest;
-use crate::station::{Listener, Overtime, Sender, lock};
+use crate::station::{Listener, Overtime, Sender};
+use crate::sync::lock;
 
 /// An input that has given nothing for this long is taken as silence, so that the last text comes out.
 const STALL: Duration = Duration::from_millis(500);

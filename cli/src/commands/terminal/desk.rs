@@ -197,7 +197,7 @@ impl Desk {
     /// Takes all of the text or none of it.
     pub(super) fn type_text(&mut self, text: &str) -> Result<()> {
         let (mode, text) =
-            (self.tuning.mode, text.replace("\r\n", "\n").replace('\r', "\n").replace('\t', " "));
+            (self.tuning.mode, crate::messages::unix_line_ends(text).replace('\t', " "));
         ensure!(
             self.typed.waiting() + text.chars().count() <= MOST_WAITING,
             "at most {MOST_WAITING} characters can wait"

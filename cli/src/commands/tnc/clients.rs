@@ -9,7 +9,7 @@ use std::time::Duration;
 use markspace::ax25::kiss::{Command, Message, Port};
 
 use crate::failure::remark;
-use crate::station::lock;
+use crate::sync::lock;
 
 const MOST_CLIENTS: usize = 64;
 /// Messages that may wait for one client, beyond what its socket holds.

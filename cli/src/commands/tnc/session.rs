@@ -4,15 +4,12 @@ use std::io::{ErrorKind, Read};
 use std::net::{Shutdown, TcpListener, TcpStream};
 
 use markspace::ax25::kiss::{self, Command, Decoder, Message, Port};
-use socket2::{SockRef, TcpKeepalive};
 
 use super::clients::{Clients, Outbox};
 use crate::failure::remark;
 use crate::interrupt;
 use crate::station::packet::{Outgoing, Station};
 
-/// A client that vanished without a word is probed after this long, and so found gone.
-const KEEPALIVE: std::time::Duration = std::time::Duration::from_secs(60);
 /// Complaints about one connection, after which it gets no more.
 const MOST_COMPLAINTS: usize = 10;
 
@@ -105,8 +102,7 @@ fn connect(
     station: &'static Station,
     clients: &'static Clients,
 ) -> std::io::Result<()> {
-    stream.set_nodelay(true)?;
-    SockRef::from(&stream).set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE))?;
+    crate::tcp::prepare(&stream)?;
     let client = Outbox::new(stream.peer_addr()?.to_string(), stream.try_clone()?);
     if !clients.add(&client) {
         remark(format_args!(
