@@ -53,7 +53,9 @@ mod frame;
 mod layout;
 mod message;
 mod modem;
+mod open_call;
 mod position;
+mod received;
 mod sender;
 mod tracker;
 mod voice;
@@ -69,8 +71,9 @@ pub use fsk_dsp::{Complex32, ConfigError, Reception};
 pub use message::{Command, Message, RadioType};
 pub use modem::{Config, IqReceiver, Receiver, SendError, Transmitter};
 pub use position::Position;
+pub use received::{Event, Received};
 pub use sender::{DataLengthError, MAX_DATA_LEN, Sender};
-pub use tracker::{Event, Received, Tracker};
+pub use tracker::Tracker;
 pub use voice::{Speech, Voice};
 
 #[cfg(doctest)]

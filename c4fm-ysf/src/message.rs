@@ -22,6 +22,12 @@ impl Command {
     /// A position with more after it.
     pub const LONG_POSITION: Self = Self([0x47, 0x64, 0x5F]);
 
+    /// Whether it gives a position, or says that there is none.
+    pub fn is_about_position(self) -> bool {
+        [Self::NO_POSITION, Self::POSITION, Self::NO_LONG_POSITION, Self::LONG_POSITION]
+            .contains(&self)
+    }
+
     /// Its meaning, if that is known.
     pub fn name(self) -> Option<&'static str> {
         Some(match self {
@@ -66,9 +72,17 @@ impl RadioType {
             0x28 => "FT2D",
             0x29 => "FTM-100D",
             0x2B => "FT-70D",
+            0x2C => "FTM-3207D",
+            0x2E => "FTM-7250D",
             0x30 => "FT3D",
             0x31 => "FTM-300D",
+            0x32 => "FTM-200D",
             0x33 => "FT5D",
+            0x34 => "FTM-500D",
+            // These three are inferred: in every known radio the byte ends its Mic-E suffix.
+            0x35 => "FTM-510D",
+            0x36 => "FTX-1",
+            0x37 => "FTM-310D",
             _ => return None,
         })
     }
@@ -110,6 +124,12 @@ impl<'a> Message<'a> {
         let end = (HEAD_LEN..data.len().checked_sub(1)?).rev().find(is_end)?;
         let (&[counter, a, b, c, radio], body) = data[..end].split_first_chunk()?;
         Some(Self { counter, command: Command([a, b, c]), radio: RadioType(radio), body })
+    }
+
+    /// Whether user data starts as a message about the position does, but has no good checksum.
+    pub(crate) fn is_damaged_position(data: &[u8]) -> bool {
+        matches!(*data, [_, a, b, c, ..] if Command([a, b, c]).is_about_position())
+            && Message::parse(data).is_none()
     }
 
     /// The message as user data.

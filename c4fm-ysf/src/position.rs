@@ -115,7 +115,10 @@ impl Position {
     pub(crate) fn from_body(body: &[u8]) -> Option<Self> {
         let digit = |n: usize| {
             let byte = *body.get(n)?;
-            (matches!(byte & 0xF0, SET | CLEAR) && byte & 15 < 10).then_some(u32::from(byte & 15))
+            // Some radios round the last digit up to 10, and do not carry.
+            let most = if n == 5 { 10 } else { 9 };
+            (matches!(byte & 0xF0, SET | CLEAR) && byte & 15 <= most)
+                .then_some(u32::from(byte & 15))
         };
         let pair = |n: usize, below: u32| {
             Some(10 * digit(n)? + digit(n + 1)?).filter(|&value| value < below)

@@ -8,14 +8,17 @@ use crate::{
 
 /// The user data in one block of Data FR, and in all four.
 pub(crate) const BLOCK_LEN: usize = 260;
-/// The most user data in a call of Data FR, in bytes.
+/// What radios start each block with but the first. It is no part of the message.
+pub(crate) const FILLER: u8 = 0;
+/// The most user data in a call of Data FR, in bytes. Radios take at most 1037, because they
+/// expect a filler at the start of each block after the first.
 pub const MAX_DATA_LEN: usize = 4 * BLOCK_LEN;
 /// The longest message beside voice: a position.
 const VOICE_DATA_LEN: usize = 20;
 
 /// Why frames of data cannot be made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("a call carries from 1 to {MAX_DATA_LEN} bytes of data, not {0}")]
+#[error("a call carries from 1 to 1037 bytes of any data, not {0}")]
 pub struct DataLengthError(pub usize);
 
 /// Makes the frames of a call: [`header`](Self::header), any number of [`voice`](Self::voice)
@@ -123,31 +126,43 @@ impl Sender {
     }
 
     /// A whole call of Data FR, whatever the call's data type: header, blocks and terminator.
-    /// No length is sent, so the receiver gets the data padded with zeros.
+    /// No length is sent, so the receiver gets the data padded with zeros. Blocks get the fillers
+    /// that radios expect, unless the data is over 1037 bytes and leaves no room for them.
     ///
     /// # Errors
-    /// If there is no data, or more than [`MAX_DATA_LEN`].
+    /// If there is no data, or more than [`MAX_DATA_LEN`], or it has no room for fillers and would
+    /// be taken to have them.
     pub fn data_call<'a>(
         &'a self,
         data: &'a [u8],
     ) -> Result<impl Iterator<Item = Frame> + 'a, DataLengthError> {
-        if !(1..=MAX_DATA_LEN).contains(&data.len()) {
+        let filled_len = data.len() + data.len().saturating_sub(2) / (BLOCK_LEN - 1);
+        let has_fillers = filled_len <= MAX_DATA_LEN;
+        let seems_filled = || data.iter().step_by(BLOCK_LEN).skip(1).all(|&byte| byte == FILLER);
+        if !(1..=MAX_DATA_LEN).contains(&data.len()) || !has_fillers && seems_filled() {
             return Err(DataLengthError(data.len()));
         }
-        let last_block = Field::masked(((data.len() - 1) / BLOCK_LEN) as u8);
+        let len = if has_fillers { filled_len } else { data.len() };
+        let byte = move |place: usize| match (place / BLOCK_LEN, place % BLOCK_LEN) {
+            (1.., 0) if has_fillers => FILLER,
+            (fillers, _) if has_fillers => data[place - fillers],
+            _ => data[place],
+        };
+        let last_block = Field::masked(((len - 1) / BLOCK_LEN) as u8);
         let mut first = Fich { data_type: DataType::DataFullRate, last_block, ..self.next };
-        first.last_frame = last_frame(&first, data.len().min(BLOCK_LEN));
-        let traffic = data.chunks(BLOCK_LEN).zip(0..).flat_map(move |(block, number)| {
+        first.last_frame = last_frame(&first, len.min(BLOCK_LEN));
+        let traffic = (0..len).step_by(BLOCK_LEN).zip(0..).flat_map(move |(start, number)| {
+            let block = start..len.min(start + BLOCK_LEN);
             let (block_number, last_frame) =
                 (Field::masked(number), last_frame(&first, block.len()));
             (0..=last_frame.get()).map(move |frame| {
                 let fich =
                     Fich { block: block_number, frame: Field::masked(frame), last_frame, ..first };
-                let mut bytes =
-                    self.cycle[..NAMES_LEN].iter().chain(block).skip(Layout::of(&fich).offset);
+                let names = self.cycle[..NAMES_LEN].iter().copied();
+                let mut bytes = names.chain(block.clone().map(byte)).skip(Layout::of(&fich).offset);
                 Frame::from_parts(
                     fich,
-                    &core::array::from_fn::<_, 40, _>(|_| bytes.next().copied().unwrap_or(0)),
+                    &core::array::from_fn::<_, 40, _>(|_| bytes.next().unwrap_or(0)),
                     &[],
                 )
             })

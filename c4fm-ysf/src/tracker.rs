@@ -1,249 +1,69 @@
-//! From frames to calls and their user data.
-
-use core::fmt;
+//! From frames to calls.
 
 use fsk_dsp::Reception;
 
-use crate::layout::{Layout, NAMES_LEN};
-use crate::sender::BLOCK_LEN;
-use crate::{Call, DataType, Fich, Frame, FrameKind, MAX_DATA_LEN, Message};
+use crate::open_call::{OpenCall, Sink, units};
+use crate::{Call, Callsign, DataType, Fich, Frame, FrameKind, Received};
 
-/// A call is over after this many frames' time without one, as on the reflectors.
-const LOST_AFTER: u64 = 15;
+/// A call is over after this many frames' time without one. A mobile station can fade out of a
+/// repeater for two seconds.
+const LOST_AFTER: u64 = 30;
 /// A frame belongs to the call's rhythm if it is within this fraction of a frame of its place.
 const RHYTHM_TOLERANCE: u64 = 120;
-/// The most user data in a cycle of V/D mode 1.
-const MOST_VOICE_DATA: usize = 100;
+/// After a longer gap, in frames, the rhythm and the numbering may fit by chance.
+const LONGEST_REGULAR_GAP: u64 = 15;
+/// Frames that may wait for their source: two cycles, since a weak signal can lose it once.
+const MOST_IN_DOUBT: usize = 16;
+/// In so many frames' time, nobody else can have started and lost their header.
+const NO_PAUSE: u64 = 3;
 
-/// What has happened in a call.
+/// Whether a frame is part of the open call.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Event<'a> {
-    /// A frame came.
-    Frame(&'a Frame),
-    /// The call's names are known, or as far as they will be. This comes once in every call.
-    Named,
-    /// A cycle's or a data call's user data came, with its padding. See [`Message::parse`].
-    Data {
-        /// The bytes; zeros where some were lost.
-        bytes: &'a [u8],
-        /// Whether none were. Beside voice, only complete data is delivered.
-        complete: bool,
-    },
-    /// The call is over.
-    End {
-        /// Whether it ended with a terminator, and not by being lost or overtaken.
-        terminated: bool,
-    },
+enum Belonging {
+    Yes,
+    No,
+    Doubtful,
 }
 
-/// An [`Event`], with the call that it belongs to. It displays as one line.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Received<'a> {
-    pub(crate) event: Event<'a>,
-    pub(crate) call: &'a Call,
-    pub(crate) reception: Reception,
+fn source(frame: &Frame) -> Option<Callsign> {
+    let mut call = Call::default();
+    units(frame).for_each(|(offset, unit)| call.learn(offset, unit));
+    call.source
 }
 
-impl<'a> Received<'a> {
-    /// What happened.
-    pub fn event(&self) -> Event<'a> {
-        self.event
-    }
-
-    /// What is known of the call so far.
-    pub fn call(&self) -> &'a Call {
-        self.call
-    }
-
-    /// The message, if the event is user data with a good checksum.
-    pub fn message(&self) -> Option<Message<'a>> {
-        if let Event::Data { bytes, complete: true } = self.event {
-            Message::parse(bytes)
-        } else {
-            None
-        }
-    }
-
-    /// Where the call's latest frame ended, and how well it was heard.
-    pub fn reception(&self) -> Reception {
-        self.reception
-    }
-}
-
-impl fmt::Display for Received<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.call)?;
-        match (self.event, self.message()) {
-            (_, Some(message)) => match message.position() {
-                Some(position) => write!(f, ": at {position} ({})", message.radio),
-                None => write!(f, ": {} ({})", message.command, message.radio),
-            },
-            (Event::Frame(frame), _) => {
-                write!(f, ": {:?} {}", frame.fich().kind, frame.fich().frame.get())
-            }
-            (Event::Named, _) => Ok(()),
-            (Event::Data { bytes, .. }, _) => write!(f, ": {} bytes of data", bytes.len()),
-            (Event::End { terminated }, _) => {
-                f.write_str(if terminated { ": ended" } else { ": lost" })
-            }
-        }
-    }
-}
-
-/// User data on its way in.
-#[derive(Clone, Debug, Default)]
-struct Collector {
-    /// As far as the latest good unit reaches.
-    bytes: heapless::Vec<u8, MAX_DATA_LEN>,
-    /// How many of them have come.
-    received: usize,
-    /// Where the latest frame's data began.
-    latest: usize,
-}
-
-#[derive(Clone, Debug)]
-struct OpenCall {
-    call: Call,
-    fich: Fich,
-    reception: Reception,
-    /// One bit for each ten bytes of names that have come.
-    heard: u8,
-    frames: u32,
-    named: bool,
-    data: Collector,
-    /// After a late entry, a cycle's data that waits until its sender is known.
-    early: heapless::Vec<u8, MOST_VOICE_DATA>,
-}
-
-type Sink<'s> = &'s mut dyn FnMut(Received<'_>);
-
-impl OpenCall {
-    fn report(&self, event: Event<'_>, sink: Sink<'_>) {
-        sink(Received { event, call: &self.call, reception: self.reception });
-    }
-
-    fn announce(&mut self, sink: Sink<'_>) {
-        if !core::mem::replace(&mut self.named, true) {
-            self.report(Event::Named, sink);
-            if !self.early.is_empty() {
-                self.report(Event::Data { bytes: &self.early, complete: true }, sink);
-            }
-        }
-    }
-
-    /// Whether a frame that comes `elapsed` after the last can be part of this call.
-    fn goes_on_with(&self, frame: &Frame, elapsed: u64, frame_time: u64) -> bool {
-        let (old, new) = (self.fich, frame.fich());
-        let frames = (elapsed + frame_time / 2) / frame_time;
-        let in_rhythm = elapsed.abs_diff(frames * frame_time) <= frame_time / RHYTHM_TOLERANCE;
-        // A repeater may cut its own header short to join the call that it repeats.
-        let timely = in_rhythm || old.kind == FrameKind::Header && elapsed < frame_time;
-        let both_traffic = (old.kind, new.kind) == (FrameKind::Traffic, FrameKind::Traffic);
-        let counted = !both_traffic
-            || (old.last_frame, old.data_type) != (new.last_frame, new.data_type)
-            || (0..frames).fold(old, |fich, _| fich.successor()).frame == new.frame;
-        let is_voice_and_data =
-            |fich: Fich| matches!(fich.data_type, DataType::VoiceData1 | DataType::VoiceData2);
-        let same_type =
-            old.data_type == new.data_type || is_voice_and_data(old) && is_voice_and_data(new);
-        let mut learnt = self.call;
-        units(frame).for_each(|(offset, unit)| learnt.learn(offset, unit));
-        timely
-            && counted
-            && same_type
-            && (new.kind != FrameKind::Header || old.kind == FrameKind::Header)
-            && (old.call_mode, old.dg_id) == (new.call_mode, new.dg_id)
-            && self.call.source.is_none_or(|source| Some(source) == learnt.source)
-    }
-
-    fn take(&mut self, frame: &Frame, reception: Reception, sink: Sink<'_>) {
-        let fich = frame.fich();
-        (self.fich, self.reception, self.frames) = (fich, reception, self.frames.saturating_add(1));
-        (self.call.call_mode, self.call.data_type) = (fich.call_mode, fich.data_type);
-        (self.call.deviation, self.call.dg_id) = (fich.deviation, fich.dg_id);
-        for (offset, unit) in units(frame).filter(|&(offset, _)| offset < NAMES_LEN) {
-            self.call.learn(offset, unit);
-            self.heard |= ((1 << (unit.len() / 10)) - 1) << (offset / 10);
-        }
-        self.report(Event::Frame(frame), sink);
-        // All four callsigns have come, or the source has and a whole cycle has gone by.
-        if self.heard & 0b1111 == 0b1111 || self.call.source.is_some() && self.frames >= 8 {
-            self.announce(sink);
-        }
-        if fich.kind == FrameKind::Traffic {
-            self.collect(frame, sink);
-        }
-    }
-
-    fn collect(&mut self, frame: &Frame, sink: Sink<'_>) {
-        let (fich, layout) = (frame.fich(), Layout::of(&frame.fich()));
-        let is_data_call = fich.data_type == DataType::DataFullRate;
-        let block_start = if is_data_call { usize::from(fich.block.get()) * BLOCK_LEN } else { 0 };
-        let start = block_start * 2 + layout.offset;
-        if start <= core::mem::replace(&mut self.data.latest, start) {
-            self.deliver(None, sink);
-        }
-        for (offset, unit) in units(frame) {
-            let Some(offset) = offset.checked_sub(NAMES_LEN).map(|offset| block_start + offset)
-            else {
-                continue;
-            };
-            if offset >= self.data.bytes.len()
-                && self.data.bytes.resize(offset, 0).is_ok()
-                && self.data.bytes.extend_from_slice(unit).is_ok()
-            {
-                self.data.received += unit.len();
-            }
-        }
-        if fich.frame == fich.last_frame && (!is_data_call || fich.block >= fich.last_block) {
-            self.deliver(
-                (block_start + layout.offset + layout.data_len()).checked_sub(NAMES_LEN),
-                sink,
-            );
-        }
-    }
-
-    /// `len` is how long the data should be, if its last frame came.
-    fn deliver(&mut self, len: Option<usize>, sink: Sink<'_>) {
-        let complete = len == Some(self.data.received);
-        if self.data.received > 0 && (complete || self.fich.data_type == DataType::DataFullRate) {
-            let can_wait =
-                complete && !self.named && self.call.source.is_none() && self.early.is_empty();
-            if !(can_wait && self.early.extend_from_slice(&self.data.bytes).is_ok()) {
-                self.announce(sink);
-                self.report(Event::Data { bytes: &self.data.bytes, complete }, sink);
-            }
-        }
-        self.data.bytes.clear();
-        self.data.received = 0;
-    }
-}
-
-/// The good data units of a frame, each with its place in the cycle.
-fn units(frame: &Frame) -> impl Iterator<Item = (usize, &[u8])> {
-    let layout = Layout::of(&frame.fich());
-    frame
-        .data()
-        .enumerate()
-        .filter_map(move |(index, unit)| Some((layout.offset + index * layout.unit_len, unit?)))
+/// Whether one transmission can have both, in this order.
+fn may_follow(old: Fich, new: Fich) -> bool {
+    let is_voice_and_data =
+        |fich: Fich| matches!(fich.data_type, DataType::VoiceData1 | DataType::VoiceData2);
+    (old.data_type == new.data_type || is_voice_and_data(old) && is_voice_and_data(new))
+        && (new.kind != FrameKind::Header || old.kind == FrameKind::Header)
+        && (old.call_mode, old.dg_id) == (new.call_mode, new.dg_id)
 }
 
 /// Follows calls through their frames, from the air or from a network.
 ///
-/// It joins a call late, and ends one that has no terminator. A frame that does not fit the call's
-/// rhythm, numbering, settings or source starts a new call, so names never pass from one to the next.
+/// It joins a call late, and ends one that has no terminator. A header, other settings or another
+/// source start a new call. Repeaters and lost samples upset a call's rhythm and numbering, but so
+/// does another station: such frames wait, for up to 1.6 s, until one of them names its source.
 #[derive(Clone, Debug)]
 pub struct Tracker {
     frame_time: u64,
     open: Option<OpenCall>,
+    in_doubt: heapless::Vec<(Frame, Reception), MOST_IN_DOUBT>,
+    /// The position of the last terminator, and its source.
+    terminator: Option<(u64, Option<Callsign>)>,
 }
 
 impl Tracker {
     /// Makes a tracker for positions that count `rate` to the second, such as samples. For frames
     /// from a network, use a rate of 10 and their count as the position.
     pub fn new(rate: u32) -> Self {
-        Self { frame_time: u64::from(rate / 10).max(1), open: None }
+        Self {
+            frame_time: u64::from(rate / 10).max(1),
+            open: None,
+            in_doubt: heapless::Vec::new(),
+            terminator: None,
+        }
     }
 
     /// Takes a frame, and gives what it brings about to `sink`.
@@ -254,60 +74,112 @@ impl Tracker {
         mut sink: impl FnMut(Received<'_>),
     ) {
         self.advance(reception.position, &mut sink);
-        let elapsed = |open: &OpenCall| reception.position.saturating_sub(open.reception.position);
-        if self
-            .open
-            .as_ref()
-            .is_some_and(|open| !open.goes_on_with(frame, elapsed(open), self.frame_time))
-        {
-            self.end(false, &mut sink);
+        if self.repeats_terminator(frame, reception.position) {
+            return;
         }
-        if let Some(open) = &mut self.open
-            && open.fich.data_type != DataType::DataFullRate
-            && elapsed(open) > (u64::from(frame.fich().frame.get()) + 1) * self.frame_time
-        {
-            // A cycle began unheard, and halves of two cycles make no message.
-            open.deliver(None, &mut sink);
+        if self.in_doubt.last().is_some_and(|last| !may_follow(last.0.fich(), frame.fich())) {
+            self.settle_unnamed(&mut sink);
         }
-        let (call, fich, data) = (Call::default(), frame.fich(), Collector::default());
-        let early = heapless::Vec::new();
-        self.open
-            .get_or_insert(OpenCall {
-                call,
-                fich,
-                reception,
-                heard: 0,
-                frames: 0,
-                named: false,
-                data,
-                early,
-            })
-            .take(frame, reception, &mut sink);
-        if fich.kind == FrameKind::Terminator {
-            self.end(true, &mut sink);
+        let belonging = self.belonging(frame, reception.position);
+        // It was emptied when it last became full.
+        let _ = self.in_doubt.push((frame.clone(), reception));
+        if belonging != Belonging::Doubtful {
+            self.settle(belonging == Belonging::Yes, &mut sink);
+        } else if self.in_doubt.is_full() || frame.fich().kind == FrameKind::Terminator {
+            self.settle_unnamed(&mut sink);
         }
     }
 
-    /// Says that time has come to `position`, which ends a call that has been silent for 1.5 s.
+    /// Says that time has come to `position`, which ends a call that has been silent for 3 s.
     pub fn advance(&mut self, position: u64, mut sink: impl FnMut(Received<'_>)) {
-        let silence =
-            self.open.as_ref().map(|open| position.saturating_sub(open.reception.position));
+        let in_doubt = self.in_doubt.last().map(|(_, reception)| reception);
+        let latest = in_doubt.or(self.open.as_ref().map(|open| &open.reception));
+        let silence = latest.map(|latest| position.saturating_sub(latest.position));
         if silence > Some(LOST_AFTER * self.frame_time) {
-            self.end(false, &mut sink);
+            self.flush(&mut sink);
         }
     }
 
     /// At the end of the input, ends any call.
     pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
+        self.settle_unnamed(&mut sink);
         self.end(false, &mut sink);
     }
 
-    fn end(&mut self, terminated: bool, sink: Sink<'_>) {
-        if let Some(open) = &mut self.open {
-            open.announce(sink);
-            open.deliver(None, sink);
-            open.report(Event::End { terminated }, sink);
+    /// The time from one position to another, to the nearest frame.
+    fn frames_between(&self, from: u64, to: u64) -> u64 {
+        to.saturating_sub(from).saturating_add(self.frame_time / 2) / self.frame_time
+    }
+
+    fn repeats_terminator(&mut self, frame: &Frame, position: u64) -> bool {
+        let this = (frame.fich().kind == FrameKind::Terminator).then(|| (position, source(frame)));
+        core::mem::replace(&mut self.terminator, this).zip(this).is_some_and(|(last, this)| {
+            self.frames_between(last.0, this.0) <= NO_PAUSE && last.1 == this.1
+        })
+    }
+
+    fn belonging(&self, frame: &Frame, position: u64) -> Belonging {
+        let Some(open) = self.open.as_ref().filter(|open| may_follow(open.fich, frame.fich()))
+        else {
+            return Belonging::No;
+        };
+        let is_regular = self.in_doubt.is_empty() && self.is_regular(open, frame.fich(), position);
+        match (open.call.source, source(frame)) {
+            (Some(known), Some(named)) if known == named => Belonging::Yes,
+            (Some(_), Some(_)) => Belonging::No,
+            _ if is_regular => Belonging::Yes,
+            (Some(_), None) => Belonging::Doubtful,
+            (None, _) if self.frames_between(open.reception.position, position) <= NO_PAUSE => {
+                Belonging::Yes
+            }
+            (None, _) => Belonging::No,
         }
-        self.open = None;
+    }
+
+    /// Whether a frame keeps the call's rhythm and numbering.
+    fn is_regular(&self, open: &OpenCall, new: Fich, position: u64) -> bool {
+        let (old, elapsed) = (open.fich, position.saturating_sub(open.reception.position));
+        let frames = self.frames_between(open.reception.position, position);
+        let in_rhythm =
+            elapsed.abs_diff(frames * self.frame_time) <= self.frame_time / RHYTHM_TOLERANCE;
+        // A repeater may cut its own header short to join the call that it repeats.
+        let timely = in_rhythm || old.kind == FrameKind::Header && elapsed < self.frame_time;
+        let counted = (old.kind, new.kind) != (FrameKind::Traffic, FrameKind::Traffic)
+            || (old.last_frame, old.data_type) != (new.last_frame, new.data_type)
+            || (0..frames).fold(old, |fich, _| fich.successor()).frame == new.frame;
+        timely && counted && frames <= LONGEST_REGULAR_GAP
+    }
+
+    /// Frames that named nobody are a new call, so that no name passes from one station to the
+    /// next. But the traffic of Voice FR never names its source, and belongs if it did not pause.
+    fn settle_unnamed(&mut self, sink: Sink<'_>) {
+        let Some(((first, reception), open)) = self.in_doubt.first().zip(self.open.as_ref()) else {
+            return;
+        };
+        let belongs = first.fich().data_type == DataType::VoiceFullRate
+            && self.frames_between(open.reception.position, reception.position) <= NO_PAUSE;
+        self.settle(belongs, sink);
+    }
+
+    /// Gives the frames in doubt to the open call, or to a new one.
+    fn settle(&mut self, belong: bool, sink: Sink<'_>) {
+        if !belong {
+            self.end(false, sink);
+        }
+        for (frame, reception) in &core::mem::take(&mut self.in_doubt) {
+            let last = self.open.as_ref().map_or(*reception, |open| open.reception);
+            let missed = self.frames_between(last.position, reception.position).saturating_sub(1);
+            let open = self.open.get_or_insert_with(|| OpenCall::new(frame.fich(), *reception));
+            open.take(frame, *reception, missed.min(LOST_AFTER) as u8, sink);
+            if frame.fich().kind == FrameKind::Terminator {
+                self.end(true, sink);
+            }
+        }
+    }
+
+    fn end(&mut self, terminated: bool, sink: Sink<'_>) {
+        if let Some(open) = self.open.take() {
+            open.end(terminated, sink);
+        }
     }
 }

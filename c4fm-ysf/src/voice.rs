@@ -45,11 +45,13 @@ pub struct Voice {
     pub speech: Speech,
     /// How many bits were corrected. Those without protection may be wrong unseen.
     pub errors: u8,
+    /// Whether that is as many as noise would give, so that a player should skip the frame.
+    pub garbled: bool,
 }
 
 impl From<Speech> for Voice {
     fn from(speech: Speech) -> Self {
-        Self { speech, errors: 0 }
+        Self { speech, errors: 0, garbled: false }
     }
 }
 
@@ -131,6 +133,16 @@ impl VoiceChannel {
         }
     }
 
+    /// Soft decoding mends this many bits and leaves good speech. Random bits have about 6 in
+    /// mode 1, 20 in mode 2, and 14 at full rate.
+    const fn most_errors(self) -> u8 {
+        match self {
+            Self::Mode1 => 5,
+            Self::Mode2 => 14,
+            Self::FullRate => 12,
+        }
+    }
+
     pub(crate) fn carries(self, speech: &Speech) -> bool {
         matches!(speech, Speech::FullRate(_)) == (self == Self::FullRate)
     }
@@ -206,6 +218,6 @@ impl VoiceChannel {
             Self::FullRate => Speech::FullRate(bytes),
             Self::Mode1 | Self::Mode2 => Speech::HalfRate(core::array::from_fn(|n| bytes[n])),
         };
-        Voice { speech, errors }
+        Voice { speech, errors, garbled: errors > self.most_errors() }
     }
 }

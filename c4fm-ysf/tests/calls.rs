@@ -126,6 +126,128 @@ fn one_calls_names_never_leak_into_the_next() {
     }
 }
 
+/// What ends each call, and the frames that each frame says were missed before it.
+fn calls_and_gaps<'a>(
+    frames: impl IntoIterator<Item = (&'a Frame, u64)>,
+) -> (Vec<String>, Vec<usize>) {
+    let (mut calls, mut gaps) = (Vec::new(), Vec::new());
+    track(frames, |received| match received.event() {
+        Event::End { .. } => calls.push(received.to_string()),
+        Event::Frame(_) => gaps.push(received.missed_frames()),
+        _ => {}
+    });
+    (calls, gaps)
+}
+
+#[test]
+fn one_over_is_one_call_whatever_a_repeater_or_a_sound_card_does_to_it() {
+    for data_type in VOICE_TYPES {
+        let frames = voice_call(sender("N0CALL", data_type), 44);
+        let whole = calls_and_gaps(from(0, &frames)).0;
+        for at in 3..20 {
+            let (before, ms) = (from(0, &frames[..at]), 100 * at as u64);
+            let before: Vec<_> = before.collect();
+            let again = [(&frames[at - 1], ms), (&frames[at - 1], ms + 100)];
+            let repeated = again.into_iter().chain(from(ms + 200, &frames[at + 2..])).collect();
+            let skipped = from(ms, &frames[at + 1..]).collect();
+            let slipped = from(ms - 13, &frames[at..]).collect();
+            let ended_twice = from(ms, &frames[at..]).chain(from(4600, &frames[45..])).collect();
+            for rest in [repeated, skipped, slipped, ended_twice] as [Vec<_>; 4] {
+                let (calls, gaps) = calls_and_gaps(before.iter().copied().chain(rest));
+                assert_eq!((&calls, gaps.iter().sum()), (&whole, 0), "{data_type:?} {at}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_long_fade_keeps_its_time_and_another_station_after_it_is_another_call() {
+    let [first, second] =
+        ["N0CALL", "N1CALL"].map(|source| voice_call(sender(source, DataType::VoiceData2), 40));
+    let (calls, gaps) = calls_and_gaps(from(0, &first[..8]).chain(from(2505, &first[25..])));
+    assert_eq!(calls, ["N0CALL > ALL, DN: ended"]);
+    assert_eq!((gaps[8], gaps.len() + 17), (17, first.len()));
+    let (calls, gaps) = calls_and_gaps(from(0, &first[..8]).chain(from(2505, &second[25..])));
+    assert_eq!(calls, ["N0CALL > ALL, DN: lost", "N1CALL > ALL, DN: ended"]);
+    assert_eq!(gaps, [0; 25]);
+}
+
+#[test]
+fn a_long_message_has_a_filler_at_the_start_of_each_block() {
+    let sender = sender("N0CALL", DataType::DataFullRate);
+    for (len, sent_len) in [(260, 260), (261, 262), (519, 520), (520, 522), (1037, 1040)] {
+        let data = vec![7; len];
+        let traffic = sender
+            .data_call(&data)
+            .unwrap()
+            .filter(|frame| frame.fich().kind == FrameKind::Traffic);
+        let mut blocks = vec![Vec::new(); 4];
+        for frame in traffic {
+            blocks[usize::from(frame.fich().block.get())]
+                .extend(frame.data().flatten().flatten().copied());
+        }
+        let air: Vec<u8> = blocks.iter().flat_map(|block| block.iter().skip(60).copied()).collect();
+        let expected =
+            (0..air.len()).map(|n| if n < sent_len && (n == 0 || n % 260 > 0) { 7 } else { 0 });
+        assert!(air.len() >= sent_len && air.iter().copied().eq(expected), "{len}");
+    }
+    assert_eq!(sender.data_call(&[0; 1038]).err(), Some(DataLengthError(1038)));
+}
+
+#[test]
+fn a_position_with_a_bad_checksum_is_dropped() {
+    let mut sender = sender("N0CALL", DataType::VoiceData2);
+    sender.set_position(Some(Position::new(1.0, 2.0).unwrap()));
+    let mut frames = voice_call(sender, 8);
+    frames[8] =
+        Frame::new(frames[8].fich(), b"0123456789", &[Speech::HALF_RATE_SILENCE; 5]).unwrap();
+    assert_eq!(lines(from(0, &frames)), ["N0CALL > ALL, DN", "N0CALL > ALL, DN: ended"]);
+}
+
+#[test]
+fn the_last_digit_of_a_latitude_may_be_ten() {
+    let latitude = |hundredths: [u8; 2]| {
+        let mut body = Position::new(49.0, 2.0).unwrap().to_body();
+        (body[4], body[5]) = (body[4] | hundredths[0], body[5] | hundredths[1]);
+        let message =
+            Message { counter: 0, command: Command::POSITION, radio: RadioType(0x34), body: &body };
+        assert_eq!(message.radio.to_string(), "FTM-500D");
+        message.position().map(|position| position.latitude())
+    };
+    assert_eq!(
+        [latitude([2, 10]), latitude([9, 10]), latitude([2, 11])],
+        [Some(49.005), None, None]
+    );
+}
+
+#[test]
+fn noise_is_garbled_speech_and_a_few_wrong_bits_are_not() {
+    let noise: Vec<u8> = testkit::noise(9000, 1e4, 1).into_iter().map(|x| x as i32 as u8).collect();
+    for data_type in [DataType::VoiceData2, DataType::VoiceFullRate] {
+        let clean = voice_call(sender("N0CALL", data_type), 2)[2].to_bytes();
+        let garbled = |mask: u8| {
+            let spoilt = noise.chunks(90).map(|noise| {
+                let mut bytes = clean;
+                bytes[30..].iter_mut().zip(noise).for_each(|(byte, &noise)| {
+                    *byte ^= if mask == 0xFF {
+                        noise
+                    } else {
+                        u8::from(noise & mask == 0) << (noise >> 5)
+                    }
+                });
+                Frame::from_bytes(&bytes)
+                    .unwrap()
+                    .voice()
+                    .iter()
+                    .filter(|voice| voice.garbled)
+                    .count()
+            });
+            spoilt.sum::<usize>()
+        };
+        assert!(garbled(0xFF) > 350 && garbled(3) < 5, "{} {}", garbled(0xFF), garbled(3));
+    }
+}
+
 #[test]
 fn a_data_call_with_a_lost_frame_is_marked() {
     let sender = sender("N0CALL", DataType::DataFullRate);

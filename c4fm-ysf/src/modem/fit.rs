@@ -16,6 +16,14 @@ pub(super) const MARGIN: usize = 8;
 const PROBE: f32 = 0.5;
 /// The two halves of a frame get their own timing if they differ by more than this many samples.
 const DRIFT_SHOWS: f32 = 0.35;
+/// In samples a frame: the most drift, which is a clock error of 0.26 %, and the step of its search.
+const MOST_DRIFT: f32 = 5.0;
+const DRIFT_STEP: f32 = 1.0;
+/// The drift is sought if a frame's scatter is above this, and this many times that of its first
+/// symbols, which drift has not reached.
+const POOR_SCATTER: f32 = 0.05;
+const WORSE_THAN_START: f32 = 1.5;
+const FIRST_SYMBOLS: usize = 48;
 /// An error counts as at most this in the fit, in levels: beyond it lie clicks.
 const LARGEST_ERROR: f32 = 1.0;
 /// AC coupling makes the offset wander, so it is measured over this many symbols to each side.
@@ -126,6 +134,29 @@ impl Fit {
 
     /// Fits all of the frame, and returns its levels.
     pub(super) fn refine(&mut self, audio: &[f32]) -> Levels {
+        let mut rough = *self;
+        let levels = self.descend(audio);
+        let poor = scatter(&levels);
+        if poor < POOR_SCATTER
+            || poor < WORSE_THAN_START * scatter(&rough.levels(audio, 0.0)[..FIRST_SYMBOLS])
+        {
+            return levels;
+        }
+        let steps = (MOST_DRIFT / DRIFT_STEP) as i8;
+        let tries = (-steps..=steps).map(|step| f32::from(step) * DRIFT_STEP);
+        let judged =
+            tries.map(|drift| (scatter(&Self { drift, ..rough }.levels(audio, 0.0)), drift));
+        rough.drift = judged.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |best| best.1);
+        let other = rough.descend(audio);
+        if scatter(&other) < poor {
+            *self = rough;
+            return other;
+        }
+        levels
+    }
+
+    /// Goes to the best fit nearby, which is the true one if the timing is within a sample of it.
+    fn descend(&mut self, audio: &[f32]) -> Levels {
         let first = self.start;
         for _ in 0..2 {
             let centre = self.settle(self.levels(audio, 0.0));
@@ -145,7 +176,7 @@ impl Fit {
                 0.0
             };
             self.start = (self.start + (head + tail - drift) / 2.0).clamp(first - 1.5, first + 1.5);
-            self.drift = (self.drift + drift).clamp(-3.0, 3.0);
+            self.drift = (self.drift + drift).clamp(-MOST_DRIFT, MOST_DRIFT);
         }
         let levels = self.settle(self.levels(audio, 0.0));
         let mut running = [0.0; FRAME_DIBITS + 1];
@@ -158,9 +189,10 @@ impl Fit {
 }
 
 /// The mean square error of a frame's levels, where they are 2 apart. Noise alone gives 0.33.
-pub(super) fn scatter(levels: &Levels) -> f32 {
-    let errors = levels.map(error);
-    dot(&errors, &errors) / FRAME_DIBITS as f32
+pub(super) fn scatter(levels: &[f32]) -> f32 {
+    let mut errors = [0.0; FRAME_DIBITS];
+    errors.iter_mut().zip(levels).for_each(|(slot, &level)| *slot = error(level));
+    dot(&errors, &errors) / levels.len() as f32
 }
 
 /// What each reading of a symbol costs, in noise that is Gaussian except for the clicks.

@@ -85,7 +85,7 @@ impl Framer {
             && !self.try_frame(Fit::from_sync(&self.audio, fit.start), Some(fich), sink)
             && missed < MOST_MISSED
         {
-            let fit = fit.moved_to(fit.start + FRAME_SAMPLES as f32);
+            let fit = fit.moved_to(fit.end());
             self.expected = Some(Expected { fit, fich: fich.successor(), missed: missed + 1 });
         }
         self.tracker.advance(self.position(0.0), sink);
@@ -180,7 +180,7 @@ impl Receiver {
     }
 
     /// Takes any number of samples, and gives each frame, and what it brings about, to `sink`
-    /// within 7 ms of its end.
+    /// within 7 ms of its end, unless the [`Tracker`] doubts whose it is.
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received<'_>)) {
         self.demodulate(samples, &mut sink);
     }
