@@ -2,7 +2,7 @@
 
 use core::time::Duration;
 
-use fsk_dsp::internal::teleprinter::ToneFilters;
+use fsk_dsp::internal::teleprinter::{Afc, ToneFilters};
 use fsk_dsp::modulate::FskModulator;
 use fsk_dsp::{ConfigError, DEFAULT_LEVEL, Tones};
 
@@ -13,6 +13,7 @@ use crate::{BAUD, Selcal};
 pub struct Config {
     pub(crate) sample_rate: u32,
     tones: Tones,
+    afc: bool,
     pub(crate) selcal: Option<Selcal>,
     pub(crate) replacement: Option<char>,
     level: f32,
@@ -26,6 +27,7 @@ impl Config {
         Self {
             sample_rate,
             tones: Tones::new(1085.0, 915.0),
+            afc: true,
             selcal: None,
             replacement: None,
             level: DEFAULT_LEVEL,
@@ -38,6 +40,13 @@ impl Config {
     #[must_use]
     pub const fn with_tones(mut self, tones: Tones) -> Self {
         self.tones = tones;
+        self
+    }
+
+    /// Receiving: whether to find each station's frequency and follow its drift; on by default.
+    #[must_use]
+    pub const fn with_afc(mut self, afc: bool) -> Self {
+        self.afc = afc;
         self
     }
 
@@ -84,8 +93,8 @@ impl Config {
         self.tones
     }
 
-    pub(crate) fn filters(&self) -> Result<ToneFilters, ConfigError> {
-        ToneFilters::new(self.sample_rate, BAUD, self.tones)
+    pub(crate) fn filters(&self, afc: Afc) -> Result<ToneFilters, ConfigError> {
+        ToneFilters::new(self.sample_rate, BAUD, self.tones, if self.afc { afc } else { Afc::Off })
     }
 
     pub(crate) fn modulator(&self) -> Result<FskModulator, ConfigError> {

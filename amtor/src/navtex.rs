@@ -21,12 +21,13 @@ use core::fmt;
 use core::str::FromStr;
 use core::time::Duration;
 
-use crate::Event;
+use crate::{Event, Received};
 
 /// Stands for a character that was lost, as on a NAVTEX printer.
 const ERROR_MARK: char = '*';
-/// A message with fewer errors than this, in per cent, need not be printed again.
-const RECEIVED_WELL: usize = 4;
+/// Tells two texts with one identity apart.
+const DIGEST: crc::Crc<u32, crc::NoTable> =
+    crc::Crc::<u32, crc::NoTable>::new(&crc::CRC_32_ISO_HDLC);
 /// After this long an identity may belong to a new message.
 const REMEMBERED_FOR: Duration = Duration::from_secs(66 * 3600);
 /// Identities that are remembered. The oldest makes room.
@@ -186,7 +187,18 @@ impl<const N: usize> Parser<N> {
     }
 
     /// Takes an event, and gives any message that it ends to `sink`.
+    /// [`receive`](Self::receive) is better for what comes from a receiver.
     pub fn push(&mut self, event: Event, sink: impl FnOnce(Message<'_>)) {
+        self.take(event, false, sink);
+    }
+
+    /// Like [`push`](Self::push), but a [doubtful](Received::is_doubtful) character counts as lost,
+    /// since a wrong figure in a warning is worse than a missing one.
+    pub fn receive(&mut self, received: Received, sink: impl FnOnce(Message<'_>)) {
+        self.take(received.event, received.is_doubtful, sink);
+    }
+
+    fn take(&mut self, event: Event, is_doubtful: bool, sink: impl FnOnce(Message<'_>)) {
         let character = match event {
             Event::Character(character @ (' '..='~' | '\n')) => character,
             Event::Character(character) if !character.is_control() => ERROR_MARK,
@@ -195,7 +207,8 @@ impl<const N: usize> Parser<N> {
         };
         self.recent.rotate_left(1);
         self.recent[8] = character as u8;
-        if self.open.is_some() && self.text.push(character).is_err() {
+        let shown = if is_doubtful && character != '\n' { ERROR_MARK } else { character };
+        if self.open.is_some() && self.text.push(shown).is_err() {
             self.close("", false, sink);
         } else if self.recent.ends_with(b"NNNN") {
             self.close("NNNN", true, sink);
@@ -209,7 +222,7 @@ impl<const N: usize> Parser<N> {
 
     fn close(&mut self, ending: &str, complete: bool, sink: impl FnOnce(Message<'_>)) {
         if let Some(id) = self.open.take() {
-            let text = self.text.strip_suffix(ending).unwrap_or(&self.text);
+            let text = &self.text[..self.text.len().saturating_sub(ending.len())];
             sink(Message { id, text: text.trim_start_matches('\n').trim_end(), complete });
         }
     }
@@ -221,8 +234,8 @@ pub struct Filter {
     /// One bit for each letter.
     stations: u32,
     subjects: u32,
-    /// With the second at which each was received.
-    received: heapless::Deque<(Id, u64), REMEMBERED>,
+    /// With the digest of each one's text, and the second at which it was received.
+    received: heapless::Deque<(Id, u32, u64), REMEMBERED>,
 }
 
 fn letter_set(letters: impl IntoIterator<Item = char>) -> u32 {
@@ -260,24 +273,26 @@ impl Filter {
         id.serial == 0 || has(self.stations, id.station()) && has(self.subjects, id.subject())
     }
 
-    /// Whether to print a message: it is [wanted](Self::wants), and has not come whole and with
-    /// under 4 % errors in the last 66 hours. `now` counts from any fixed moment.
+    /// Whether to print a message: it is [wanted](Self::wants), and has not come whole and
+    /// without an error in the last 66 hours. A flawless repeat with another text is printed too,
+    /// because one of the two is wrong. `now` counts from any fixed moment.
     pub fn accept(&mut self, message: &Message<'_>, now: Duration) -> bool {
         let (id, now) = (message.id, now.as_secs());
-        let is_repeat = |&(seen, at): &(Id, u64)| {
-            seen == id && now.saturating_sub(at) < REMEMBERED_FOR.as_secs()
+        let is_flawless = message.complete && message.errors() == 0;
+        let digest = DIGEST.checksum(message.text.as_bytes());
+        let is_repeat = |&(seen, text, at): &(Id, u32, u64)| {
+            seen == id
+                && (text == digest || !is_flawless)
+                && now.saturating_sub(at) < REMEMBERED_FOR.as_secs()
         };
         if !self.wants(id) || self.received.iter().any(is_repeat) {
             return false;
         }
-        if id.serial != 0
-            && message.complete
-            && 100 * message.errors() < RECEIVED_WELL * message.text.len().max(1)
-        {
+        if id.serial != 0 && is_flawless {
             if self.received.is_full() {
                 self.received.pop_front();
             }
-            let _ = self.received.push_back((id, now));
+            let _ = self.received.push_back((id, digest, now));
         }
         true
     }

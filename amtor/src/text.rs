@@ -98,7 +98,7 @@ pub enum Event {
     Call(Selcal),
     /// In an ARQ contact, the text from here on is the other station's.
     ChangeOver,
-    /// The end signal came, or the signal was lost.
+    /// The end signal came, or the signal was lost for good.
     End,
 }
 
@@ -107,9 +107,14 @@ pub enum Event {
 pub struct Received {
     pub(crate) event: Event,
     pub(crate) reception: Reception,
+    pub(crate) is_doubtful: bool,
 }
 
 impl Received {
+    pub(crate) fn new(event: Event, reception: Reception) -> Self {
+        Self { event, reception, is_doubtful: false }
+    }
+
     /// What was read.
     pub fn event(&self) -> Event {
         self.event
@@ -118,6 +123,12 @@ impl Received {
     /// The character, if the event is one.
     pub fn character(&self) -> Option<char> {
         if let Event::Character(character) = self.event { Some(character) } else { None }
+    }
+
+    /// In mode B, whether a character is only the best guess: there is more than one chance in
+    /// twenty that it, or the shift before it, is wrong.
+    pub fn is_doubtful(&self) -> bool {
+        self.is_doubtful
     }
 
     /// Where its last copy or its block ended, and how well it was heard.

@@ -1,5 +1,6 @@
 //! The settings that receiver and transmitter share.
 
+use fsk_dsp::internal::teleprinter::Afc;
 use fsk_dsp::{DEFAULT_LEVEL, Tones};
 
 use crate::{Alphabet, Format, StopBits, Unshift};
@@ -43,6 +44,9 @@ pub struct Config {
     pub(crate) format: Format,
     pub(crate) unshift_on_space: bool,
     pub(crate) squelch: bool,
+    pub(crate) afc: Afc,
+    /// Whether the sender drops its carrier between keys, so that a silence starts nothing new.
+    pub(crate) drops_carrier: bool,
     pub(crate) unshift: Unshift,
     pub(crate) replacement: Option<char>,
     pub(crate) stop_bits: StopBits,
@@ -60,6 +64,8 @@ impl Config {
             format: Format::Baudot(Alphabet::Us),
             unshift_on_space: true,
             squelch: true,
+            afc: Afc::LookAhead,
+            drops_carrier: false,
             unshift: Unshift::Either,
             replacement: None,
             stop_bits: StopBits::OneAndAHalf,
@@ -70,13 +76,14 @@ impl Config {
 
     /// Sets speed, tones, format, stop bits and unshift on space.
     #[must_use]
-    pub const fn with_preset(self, preset: Preset) -> Self {
+    pub const fn with_preset(mut self, preset: Preset) -> Self {
         let (baud, mark, space, alphabet) = match preset {
             Preset::HighTones(shift) => (AMATEUR_BAUD, 2125, 2125 + shift as u16, Alphabet::Us),
             Preset::LowTones(shift) => (AMATEUR_BAUD, 1275 + shift as u16, 1275, Alphabet::Us),
             Preset::GermanWeather => (50.0, 1775, 2225, Alphabet::Ita2),
             Preset::Tdd => (AMATEUR_BAUD, 1400, 1800, Alphabet::Us),
         };
+        self.drops_carrier = matches!(preset, Preset::Tdd);
         let stop_bits =
             if matches!(preset, Preset::Tdd) { StopBits::Two } else { StopBits::OneAndAHalf };
         self.with_baud(baud)
@@ -119,6 +126,13 @@ impl Config {
     #[must_use]
     pub const fn with_squelch(mut self, squelch: bool) -> Self {
         self.squelch = squelch;
+        self
+    }
+
+    /// Receiving: whether to find each station's frequency and follow its drift; on by default.
+    #[must_use]
+    pub const fn with_afc(mut self, afc: bool) -> Self {
+        self.afc = if afc { Afc::LookAhead } else { Afc::Off };
         self
     }
 

@@ -1,7 +1,9 @@
 //! Finds start-stop characters in soft bits.
 
 use fsk_dsp::internal::math::ln_either;
-use fsk_dsp::internal::teleprinter::{Chain, STEPS_PER_BIT, SoftBit, Spacing, TonePowers, Trace};
+use fsk_dsp::internal::teleprinter::{Chain, STEPS_PER_BIT, SoftBit, Spacing, Trace};
+
+use crate::quality::Quality;
 
 /// Steps for which the choice of a character stays open: five in Baudot, and three in ASCII.
 const UNDECIDED: usize = 336;
@@ -11,11 +13,11 @@ const LONGEST: usize = 128;
 const EARLY: usize = 3;
 /// In nats: after a pause, a character could start at any of about 50 steps.
 const PAUSE_COST: f32 = 3.0;
-/// In nats. The search picks the likeliest timing, which flatters noise by about this much.
-const CHOICE_ALLOWANCE: f32 = 1.0;
-
-/// A character counts at most this many times what its less clear tone does.
-const MOST_IMBALANCE: f32 = 4.0;
+/// The share of the odds against a signal at its start bit that counts against a character. It is
+/// below 1 because a deep fade also looks like no signal.
+const ABSENCE_WEIGHT: f32 = 0.45;
+/// In nats. With this lead over every other timing, a character is given at once.
+const DECISIVE_LEAD: f32 = 13.0;
 
 /// A character as it came.
 #[derive(Clone, Copy, Debug)]
@@ -24,8 +26,7 @@ pub(crate) struct Framed {
     pub(crate) bits: u16,
     /// Steps since the end of its first stop bit.
     pub(crate) age: usize,
-    /// The log odds that it is a signal and not noise.
-    pub(crate) evidence: f32,
+    pub(crate) quality: Quality,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -44,6 +45,9 @@ pub(crate) struct Deframer {
     idle: f64,
     history: Trace<SoftBit, { UNDECIDED + LONGEST }>,
     chain: Chain<LONGEST, UNDECIDED>,
+    /// Steps from the end of the last character to now, and to it from the one before.
+    since_last: usize,
+    last_spacing: usize,
 }
 
 impl Deframer {
@@ -54,13 +58,23 @@ impl Deframer {
         let shortest = (inner + 2) * STEPS_PER_BIT - EARLY;
         // From one stop bit to two, and a little more or less.
         let regular = (shortest, STEPS_PER_BIT + 2 * EARLY + 1);
-        let chain = Chain::new(Spacing { shortest, regular, irregular_cost: PAUSE_COST });
-        Self { inner, recent: Trace::default(), idle: 0.0, history: Trace::default(), chain }
+        let chain = Chain::new(Spacing { shortest, regular, irregular_cost: PAUSE_COST })
+            .with_decisive_lead(DECISIVE_LEAD);
+        Self {
+            inner,
+            recent: Trace::default(),
+            idle: 0.0,
+            history: Trace::default(),
+            chain,
+            since_last: 0,
+            last_spacing: 0,
+        }
     }
 
     #[inline]
     pub(crate) fn push(&mut self, bit: SoftBit) -> Option<Framed> {
         self.history.push(bit);
+        self.since_last = self.since_last.saturating_add(1);
         self.recent.push(Step { either: ln_either(bit.llr), llr: bit.llr });
         let bit_at = |bits_ago: usize| self.recent.at(bits_ago * STEPS_PER_BIT);
         self.idle += f64::from(bit.llr) - f64::from(bit_at(self.inner + 2).llr);
@@ -71,29 +85,29 @@ impl Deframer {
         let blurred = (0..STEPS_PER_BIT).map(before).sum::<f32>() / STEPS_PER_BIT as f32;
         let character =
             0.5 * (bit.llr - bit_at(self.inner + 1).llr + (before(0) - blurred).min(0.0)) + data;
+        // Noise before a carrier must not lend a start bit to the carrier's first bits.
+        let absence = |bits_ago: usize| self.history.at(bits_ago * STEPS_PER_BIT).absence;
+        let character =
+            character - ABSENCE_WEIGHT * (absence(self.inner + 1) + absence(self.inner + 2));
         let credit = (self.recent.at(0).either - 0.5 * bit.llr).max(0.0) / STEPS_PER_BIT as f32;
         let age =
             self.chain.push(character - 0.5 * self.idle as f32 / STEPS_PER_BIT as f32, credit)?;
         Some(self.read(age))
     }
 
-    fn read(&self, age: usize) -> Framed {
+    fn read(&mut self, age: usize) -> Framed {
+        let spacing = self.since_last.saturating_sub(age);
+        let is_in_step = spacing.abs_diff(self.last_spacing) <= EARLY;
+        (self.since_last, self.last_spacing) = (age, spacing);
         let bit_at = |bits_ago: usize| self.history.at(age + bits_ago * STEPS_PER_BIT);
         let bits = (1..=self.inner).fold(0, |bits, n| bits << 1 | u16::from(bit_at(n).llr > 0.0));
-        // Every character has both tones. A carrier with noise on it has only one that is clear.
-        let mut by_tone = [
-            TonePowers::evidence(-bit_at(self.inner + 1).contrast),
-            TonePowers::evidence(bit_at(0).contrast),
-        ];
-        for bit in (1..=self.inner).map(bit_at) {
-            let is_mark = bit.llr > 0.0;
-            let contrast = if is_mark { bit.contrast } else { -bit.contrast };
-            by_tone[usize::from(is_mark)] +=
-                TonePowers::evidence(contrast) - core::f32::consts::LN_2;
+        let data = (1..=self.inner).map(bit_at).map(|bit| (bit.llr > 0.0, bit.powers));
+        let frame = [(true, 0), (false, self.inner + 1)]
+            .map(|(is_mark, bits_ago)| (is_mark, bit_at(bits_ago).powers));
+        Framed {
+            bits,
+            age,
+            quality: Quality::of(data, frame, bit_at(self.inner + 2).powers, is_in_step),
         }
-        let [space, mark] = by_tone;
-        let evidence =
-            (space + mark).min(MOST_IMBALANCE * space.min(mark).max(0.0)) - CHOICE_ALLOWANCE;
-        Framed { bits, age, evidence }
     }
 }

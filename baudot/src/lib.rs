@@ -31,7 +31,9 @@
 mod alphabet;
 mod config;
 mod deframer;
+mod format_watch;
 mod framing;
+mod quality;
 mod receiver;
 mod shift;
 mod transmitter;

@@ -8,6 +8,7 @@ use num_complex::Complex32;
 use crate::ConfigError;
 use crate::kernel::{LANES, dot_pair};
 use crate::math::{phasor, sanitise, sinc, sqrt};
+use crate::spike::SpikeRemover;
 
 /// A Kaiser window for 80 dB: its shape, and its length times the width of its edge.
 const KAISER_BETA: f32 = 7.9;
@@ -46,6 +47,8 @@ struct Stage {
     /// The oscillator and its step an output, in 2⁻³² turns.
     phase: u32,
     step: u32,
+    /// Until the oscillator has turned it, the input's DC offset is still at 0 Hz.
+    spike: Option<SpikeRemover>,
 }
 
 impl Stage {
@@ -74,6 +77,7 @@ impl Stage {
             next: 0,
             phase: 0,
             step: (-centre * factor as f64 * TURN) as i64 as u32,
+            spike: None,
         }
     }
 
@@ -99,6 +103,7 @@ impl Stage {
             while self.next + self.len <= self.filled {
                 let window = self.buffer[self.next..][..self.len].as_flattened();
                 let sum = dot_pair(self.taps.each_ref().map(|taps| taps.as_flattened()), window);
+                let sum = self.spike.as_mut().map_or(sum, |spike| spike.remove(sum));
                 sink(sum * phasor(self.phase as i32 as f32 / TURN as f32));
                 self.phase = self.phase.wrapping_add(self.step);
                 self.next += self.factor;
@@ -116,7 +121,8 @@ impl Stage {
 ///
 /// The channel passes within 0.01 dB, and all that would fold into it is 75 dB down. What lies
 /// just beside it is left to the receiver's own filter. Output sample `k` stands for input sample
-/// `k` times the [decimation](Self::decimation).
+/// `k` times the [decimation](Self::decimation). An SDR's DC spike is removed if it lies in the
+/// channel but off its centre, where the receiver could not tell it from a carrier.
 ///
 /// ```
 /// use markspace_fsk_dsp::{Channeliser, Complex32};
@@ -149,8 +155,13 @@ impl Channeliser {
         let second = if most < 4 * SECOND_FACTOR { 1 } else { second };
         let first = most / second;
         let decimation = (first * second) as u32;
+        // At the channel's centre, it is the receiver's to remove.
+        let has_spike = offset_hz != 0.0 && (offset_hz as f32).abs() < bandwidth_hz / 2.0;
         Ok(Self {
-            first: Stage::new(first, offset_hz / f64::from(sample_rate), bandwidth_hz / rate),
+            first: Stage {
+                spike: has_spike.then(|| SpikeRemover::new(rate / first as f32)),
+                ..Stage::new(first, offset_hz / f64::from(sample_rate), bandwidth_hz / rate)
+            },
             second: Stage::new(second, 0.0, bandwidth_hz / rate * first as f32),
             output_rate: (sample_rate + decimation / 2) / decimation,
         })

@@ -70,7 +70,7 @@ pub(crate) fn partial_dot_pair([re, im]: [&[f32]; 2], shared: &[f32]) -> [f32x4;
 
 /// In a fixed order, so that every processor gets the same bits.
 #[inline(always)]
-fn total(lanes: f32x4) -> f32 {
+pub(crate) fn total(lanes: f32x4) -> f32 {
     let [w, x, y, z] = lanes.to_array();
     (w + y) + (x + z)
 }

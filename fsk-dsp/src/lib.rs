@@ -40,11 +40,13 @@ pub mod search;
 mod channeliser;
 mod error;
 mod filter;
+mod impulse;
 mod kernel;
 mod lanes;
 mod limiter;
 mod math;
 mod reception;
+mod spike;
 mod teleprinter;
 mod text;
 mod tones;
@@ -60,6 +62,7 @@ pub use tones::Tones;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::limiter::NoiseLimiter;
+    pub use crate::spike::SpikeRemover;
     pub mod filter {
         pub use crate::filter::*;
     }

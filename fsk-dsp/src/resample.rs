@@ -63,12 +63,28 @@ struct Output<'a, const CHANNELS: usize> {
     start: u32,
 }
 
+/// A row of `taps` for each phase that fits.
+fn low_pass_table(taps: usize, cutoff: f32) -> [f32; TABLE] {
+    let (mut table, phases) = ([0.0; TABLE], TABLE / taps);
+    for (phase, row) in table.chunks_exact_mut(taps).enumerate() {
+        let middle = (taps / 2 - 1) as f32 + (phase as f32 + 0.5) / phases as f32;
+        for (n, tap) in row.iter_mut().enumerate() {
+            let t = n as f32 - middle;
+            *tap = sinc(2.0 * cutoff * t) * hann(2.0 * t / taps as f32);
+        }
+        normalise(row);
+    }
+    table
+}
+
 /// A polyphase filter on `CHANNELS` signals in step.
 #[derive(Clone, Debug)]
 struct Polyphase<const CHANNELS: usize> {
     table: [f32; TABLE],
     taps: usize,
     phases: u64,
+    /// The -6 dB point, in cycles a sample.
+    cutoff: f32,
     buffers: [[f32; BUFFER]; CHANNELS],
     filled: usize,
     /// Samples that have left them.
@@ -90,20 +106,12 @@ impl<const CHANNELS: usize> Polyphase<CHANNELS> {
         let ratio = ratio / group as f64;
         let stretch = ratio.max(1.0) as f32;
         let taps = ((filter.span * stretch) as usize).next_multiple_of(LANES).min(MAX_TAPS);
-        let phases = TABLE / taps;
-        let mut table = [0.0; TABLE];
-        for (phase, row) in table.chunks_exact_mut(taps).enumerate() {
-            let middle = (taps / 2 - 1) as f32 + (phase as f32 + 0.5) / phases as f32;
-            for (n, tap) in row.iter_mut().enumerate() {
-                let t = n as f32 - middle;
-                *tap = sinc(2.0 * filter.cutoff * t / stretch) * hann(2.0 * t / taps as f32);
-            }
-            normalise(row);
-        }
+        let cutoff = filter.cutoff / stretch;
         Ok(Self {
-            table,
+            table: low_pass_table(taps, cutoff),
             taps,
-            phases: phases as u64,
+            phases: (TABLE / taps) as u64,
+            cutoff,
             buffers: [[0.0; BUFFER]; CHANNELS],
             filled: taps / 2 - 1,
             spent: 0,
@@ -233,6 +241,8 @@ pub struct AudioDownconverter {
     imaginary: [f32; TABLE],
     /// The oscillator's turn a sample, in 2⁻³² turns.
     step: u32,
+    /// In Hz, after any averaging.
+    rate: f32,
 }
 
 impl AudioDownconverter {
@@ -247,16 +257,26 @@ impl AudioDownconverter {
         output_rate: f64,
         filter: AntiAlias,
     ) -> Result<Self, ConfigError> {
-        let mut polyphase = Polyphase::new(input_rate, output_rate, filter)?;
+        let polyphase = Polyphase::new(input_rate, output_rate, filter)?;
         let rate = (input_rate / polyphase.group as f64) as f32;
         let turns =
             -ConfigError::check("the centre frequency in Hz", centre_hz, 0.0..=rate / 2.0)? / rate;
-        let (mut imaginary, taps) = ([0.0; TABLE], polyphase.taps);
-        for (n, (re, im)) in polyphase.table.iter_mut().zip(&mut imaginary).enumerate() {
-            let tap = phasor(turns * ((n % taps) as f32 - (taps / 2 - 1) as f32)) * *re;
+        let step = (f64::from(turns) * TURN) as i64 as u32;
+        let mut downconverter = Self { polyphase, imaginary: [0.0; TABLE], step, rate };
+        downconverter.set_passband(centre_hz);
+        Ok(downconverter)
+    }
+
+    /// Moves the filter, but not the oscillator: a signal keeps its frequency and its phase in the
+    /// output, where it may wrap around.
+    pub(crate) fn set_passband(&mut self, centre_hz: f32) {
+        let Polyphase { table, taps, cutoff, .. } = &mut self.polyphase;
+        let turns = -centre_hz / self.rate;
+        *table = low_pass_table(*taps, *cutoff);
+        for (n, (re, im)) in table.iter_mut().zip(&mut self.imaginary).enumerate() {
+            let tap = phasor(turns * ((n % *taps) as f32 - (*taps / 2 - 1) as f32)) * *re;
             (*re, *im) = (tap.re, tap.im);
         }
-        Ok(Self { polyphase, imaginary, step: (f64::from(turns) * TURN) as i64 as u32 })
     }
 
     /// How many input samples an output sample waits for, at most.

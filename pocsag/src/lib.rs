@@ -37,6 +37,7 @@ mod chase;
 mod codeword;
 mod decoder;
 mod encoder;
+mod guess;
 mod modem;
 mod page;
 mod received;

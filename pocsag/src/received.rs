@@ -4,7 +4,11 @@ use core::fmt;
 
 use fsk_dsp::Reception;
 
+use crate::guess::numeric_odds;
 use crate::{Address, Baud, Charset, Coding, Function, Text};
+
+/// The log odds at which a guess is sure: 110 to 1, a little more than the function alone gives.
+const SURE: f32 = 4.7;
 
 /// A received page. It displays as one line that is safe on a terminal.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +17,7 @@ pub struct Received<'a> {
     pub(crate) function: Function,
     pub(crate) payloads: &'a [u32],
     pub(crate) complete: bool,
+    pub(crate) has_end_word: bool,
     pub(crate) baud: Option<Baud>,
     pub(crate) inverted: bool,
     pub(crate) charset: Charset,
@@ -34,6 +39,12 @@ impl<'a> Received<'a> {
     /// of the text, or the address, may be wrong or missing.
     pub fn is_complete(&self) -> bool {
         self.complete
+    }
+
+    /// Whether another word or the page's own padding shows where it ends. If not, it ended with
+    /// the signal, and more of it may follow if that was only a pause in the input.
+    pub fn has_plain_end(&self) -> bool {
+        self.has_end_word || self.text().count() < self.text().with_padding().count()
     }
 
     /// The speed, unless the page came from a [`Decoder`](crate::Decoder) that was fed bits.
@@ -58,22 +69,20 @@ impl<'a> Received<'a> {
 
     /// The likely coding, or `None` for a tone-only page.
     ///
-    /// It is numeric for function 0 and alphanumeric for the others, unless the text makes sense
-    /// only the other way.
+    /// This weighs the function, how likely the characters are, the padding and the leftover bits.
     pub fn coding(&self) -> Option<Coding> {
-        let read = |coding| self.text_as(coding, Charset::Ascii);
-        let is_number = read(Coding::Numeric).all(|c| c.is_ascii_digit() || matches!(c, ' ' | '-'));
-        let is_prose = read(Coding::Alphanumeric).all(|c| !c.is_control() || c.is_whitespace());
-        // Any one word of digits may read as two letters by chance.
-        let numeric = match self.function {
-            Function::A => is_number || !is_prose || self.payloads.len() < 2,
-            _ => is_number && !is_prose,
+        let is_numeric = numeric_odds(self.function, self.payloads) > 0.0;
+        let coding = if is_numeric { Coding::Numeric } else { Coding::Alphanumeric };
+        (!self.payloads.is_empty()).then_some(coding)
+    }
+
+    /// The other coding, if there is more than one chance in a hundred that it is the right one.
+    pub fn other_coding(&self) -> Option<Coding> {
+        let other = match self.coding()? {
+            Coding::Numeric => Coding::Alphanumeric,
+            Coding::Alphanumeric => Coding::Numeric,
         };
-        (!self.payloads.is_empty()).then_some(if numeric {
-            Coding::Numeric
-        } else {
-            Coding::Alphanumeric
-        })
+        (numeric_odds(self.function, self.payloads).abs() < SURE).then_some(other)
     }
 
     /// The text in its likely [`coding`](Self::coding) and the receiver's character set.

@@ -12,6 +12,7 @@ pub(crate) enum Mode {
     Afsk1200,
     Afsk300,
     G3ruh,
+    Bpsk,
     Pocsag(pocsag::Baud),
     Rtty,
     SitorB,
@@ -48,7 +49,7 @@ fn source(received: ysf::Received<'_>) -> Option<String> {
 impl Mode {
     pub(crate) const fn bit_rate(self) -> f32 {
         match self {
-            Self::Afsk1200 => 1200.0,
+            Self::Afsk1200 | Self::Bpsk => 1200.0,
             Self::Afsk300 => 300.0,
             Self::G3ruh | Self::Ysf => 9600.0,
             Self::Pocsag(baud) => baud.get() as f32,
@@ -69,7 +70,11 @@ impl Mode {
 
     /// A sample rate that is enough for the mode on its usual paths.
     pub(crate) const fn sample_rate(self) -> u32 {
-        if matches!(self, Self::Afsk300 | Self::Rtty | Self::SitorB) { 12_000 } else { 48_000 }
+        if matches!(self, Self::Afsk300 | Self::Bpsk | Self::Rtty | Self::SitorB) {
+            12_000
+        } else {
+            48_000
+        }
     }
 
     /// Message number `n`: random letters, as many as are usual in the mode.
@@ -86,8 +91,11 @@ impl Mode {
     }
 
     fn packet(self, rate: u32, baud: f32) -> ax25::Config {
-        let modem =
-            self.tones().map_or(ax25::Modem::g3ruh(baud), |tones| ax25::Modem::afsk(baud, tones));
+        let modem = match self.tones() {
+            Some(tones) => ax25::Modem::afsk(baud, tones),
+            None if self == Self::Bpsk => ax25::Modem::bpsk(baud),
+            None => ax25::Modem::g3ruh(baud),
+        };
         ax25::Config::new(rate).with_modem(modem)
     }
 
@@ -95,7 +103,7 @@ impl Mode {
     pub(crate) fn transmit(self, rate: u32, speed: f32, text: &str) -> Vec<f32> {
         let (baud, stretched) = (self.bit_rate() * speed, (rate as f32 / speed) as u32);
         match self {
-            Self::Afsk1200 | Self::Afsk300 | Self::G3ruh => {
+            Self::Afsk1200 | Self::Afsk300 | Self::G3ruh | Self::Bpsk => {
                 let config =
                     self.packet(rate, baud).with_tx_delay(Duration::from_secs_f32(244.0 / baud));
                 let mut transmitter = ax25::Transmitter::new(config).unwrap();
@@ -178,7 +186,7 @@ impl Mode {
 
     pub(crate) fn receive(self, rate: u32, effort: Effort, audio: &[f32]) -> String {
         match self {
-            Self::Afsk1200 | Self::Afsk300 | Self::G3ruh => {
+            Self::Afsk1200 | Self::Afsk300 | Self::G3ruh | Self::Bpsk => {
                 let config = self.packet(rate, self.bit_rate()).with_effort(effort);
                 heard!(ax25::Receiver, config, audio, |frame| [frame.to_string()])
             }

@@ -2,12 +2,13 @@
 //! lose nothing.
 
 use std::f32::consts::TAU;
+use std::time::Duration;
 
 use markspace::dsp::{Complex32, Effort, channel};
 use markspace::pocsag::Baud;
 use testkit::{noise, through};
 
-use crate::modes::Mode::{self, Afsk300, Afsk1200, G3ruh, Pocsag, Rtty, SitorB, Ysf};
+use crate::modes::Mode::{self, Afsk300, Afsk1200, Bpsk, G3ruh, Pocsag, Rtty, SitorB, Ysf};
 use crate::modes::{Path, antenna, share_heard};
 
 const PAGERS: [Mode; 3] = [Pocsag(Baud::B512), Pocsag(Baud::B1200), Pocsag(Baud::B2400)];
@@ -17,6 +18,10 @@ const MESSAGES: u64 = 8;
 
 fn all() -> impl Iterator<Item = Mode> {
     PACKET.into_iter().chain(PAGERS).chain([Rtty, SitorB, Ysf])
+}
+
+fn on_fm() -> impl Iterator<Item = Mode> {
+    PAGERS.into_iter().chain([Afsk1200, G3ruh, Ysf])
 }
 
 /// Collects the cases that lose a message, so that one failure shows them all.
@@ -58,6 +63,31 @@ impl Losses {
         self.try_at(mode, rate, case, |text| flaw(mode.transmit(rate, 1.0, text)));
     }
 
+    /// Sends all the messages through one channel, which `flaw` sets up.
+    fn try_channel(
+        &mut self,
+        mode: Mode,
+        case: impl std::fmt::Debug,
+        flaw: impl Fn(channel::Config) -> channel::Config,
+    ) {
+        let rate = mode.sample_rate();
+        let channel = flaw(channel::Config::new(rate).with_snr(45.0, mode.bit_rate()));
+        let audio = through(channel, &mode.traffic(rate, MESSAGES).0);
+        self.judge(mode, case, &mode.receive(rate, Effort::Full, &audio));
+    }
+
+    /// The same for the IQ of an FM link.
+    fn try_iq(
+        &mut self,
+        mode: Mode,
+        case: impl std::fmt::Debug,
+        flaw: impl Fn(channel::Config) -> channel::Config,
+    ) {
+        let iq =
+            antenna(flaw(mode.channel(Path::Fm, 48_000, 35.0)), &mode.traffic(48_000, MESSAGES).0);
+        self.judge(mode, ("IQ", case), &mode.receive_iq(48_000, &iq));
+    }
+
     #[track_caller]
     fn are_none(self) {
         assert!(self.0.is_empty(), "{:?}", self.0);
@@ -87,7 +117,7 @@ fn baud_error() {
     for mode in all() {
         let error = match mode {
             Pocsag(_) | SitorB => 0.01,
-            Ysf => 0.0005,
+            Ysf => 0.002,
             _ => 0.03,
         };
         for speed in [1.0 - error, 1.0 + error] {
@@ -103,22 +133,83 @@ fn baud_error() {
 fn mistuning() {
     let mut losses = Losses::default();
     for sign in [-1.0, 1.0] {
-        for (mode, hz) in TONE_MODES.into_iter().zip([150.0, 50.0, 42.5, 42.5]) {
+        for (mode, hz) in TONE_MODES.into_iter().zip([150.0, 50.0, 80.0, 80.0]) {
             let channel = channel::Config::new(mode.sample_rate()).with_offset(sign * hz);
             losses.try_flaw(mode, sign * hz, |audio| through(channel, &audio));
         }
-        for (mode, hz) in PAGERS
-            .map(|mode| (mode, 3000.0))
-            .into_iter()
-            .chain([Afsk1200, G3ruh, Ysf].map(|mode| (mode, 2000.0)))
-        {
-            let channel = mode.channel(Path::Fm, 48_000, 35.0).with_offset(sign * hz);
-            losses.judge(
-                mode,
-                ("IQ", sign * hz),
-                &mode.receive_iq(48_000, &antenna(channel, &mode.traffic(48_000, MESSAGES).0)),
-            );
+        for mode in on_fm() {
+            losses.try_iq(mode, sign * 6000.0, |channel| channel.with_offset(sign * 6000.0));
         }
+    }
+    losses.are_none();
+}
+
+#[test]
+fn drift() {
+    let mut losses = Losses::default();
+    for sign in [-1.0, 1.0] {
+        for (mode, hz) in
+            [(Afsk1200, 150.0), (Afsk300, 50.0), (Bpsk, 300.0), (Rtty, 400.0), (SitorB, 400.0)]
+        {
+            let seconds = mode.traffic(8000, MESSAGES).0.len() as f32 / 8000.0;
+            losses.try_channel(mode, sign * hz, |channel| channel.with_drift(sign * hz / seconds));
+        }
+        for mode in on_fm() {
+            let seconds = mode.traffic(48_000, MESSAGES).0.len() as f32 / 48_000.0;
+            losses.try_iq(mode, sign, |channel| {
+                channel.with_offset(0.0).with_drift(sign * 6000.0 / seconds)
+            });
+        }
+    }
+    losses.are_none();
+}
+
+#[test]
+fn dips_of_20_db() {
+    let dips = |channel: channel::Config| {
+        channel.with_dips(20.0, Duration::from_millis(250), Duration::from_millis(730))
+    };
+    let mut losses = Losses::default();
+    TONE_MODES.into_iter().chain([Bpsk]).for_each(|mode| losses.try_channel(mode, (), dips));
+    on_fm().for_each(|mode| {
+        losses.try_iq(mode, (), |channel| dips(channel.with_snr(45.0, mode.bit_rate())))
+    });
+    losses.are_none();
+}
+
+#[test]
+fn morse_10_db_stronger_that_works_the_agc() {
+    let mut losses = Losses::default();
+    for (mode, hz) in [(Afsk300, 700.0), (Rtty, 1200.0), (SitorB, 2000.0)] {
+        let rate = mode.sample_rate();
+        let (mut audio, mut key) = (mode.traffic(rate, MESSAGES).0, 0.0);
+        for (n, sample) in audio.iter_mut().enumerate() {
+            let seconds = n as f64 / f64::from(rate);
+            let is_down = 0b1011_1010_1110_0010_1010_0000 >> ((16.0 * seconds) as u32 % 24) & 1;
+            key += (is_down as f32 - key) * 300.0 / rate as f32;
+            *sample += 1.6 * key * (TAU * (hz * seconds).fract() as f32).sin();
+        }
+        let channel = channel::Config::new(rate).with_snr(30.0, mode.bit_rate());
+        let audio = through(channel.with_agc(Duration::from_millis(100)), &audio);
+        losses.judge(mode, (), &mode.receive(rate, Effort::Full, &audio));
+    }
+    losses.are_none();
+}
+
+#[test]
+fn static_crashes() {
+    let mut losses = Losses::default();
+    for mode in [Afsk300, Rtty, SitorB] {
+        losses.try_channel(mode, (), |channel| channel.with_static(10.0, 30.0));
+    }
+    losses.are_none();
+}
+
+#[test]
+fn an_sdr_spike_10_db_above_the_signal() {
+    let mut losses = Losses::default();
+    for (mode, hz) in on_fm().flat_map(|mode| [(mode, 0.0), (mode, 4500.0)]) {
+        losses.try_iq(mode, hz, |channel| channel.with_offset(hz).with_spike(10.0));
     }
     losses.are_none();
 }
@@ -193,6 +284,7 @@ fn very_short_preambles() {
             Rtty => 23.0 - 2.0,
             SitorB => 225.0 - 28.0,
             Ysf => 960.0,
+            Bpsk => unreachable!("it is not in the table"),
         };
         losses.try_flaw(mode, (), |audio| {
             audio[(cut * mode.sample_rate() as f32 / mode.bit_rate()) as usize..].to_vec()
@@ -258,7 +350,7 @@ fn a_neighbour_20_db_stronger() {
                 .collect();
             losses.judge(mode, sign * hz, &mode.receive(rate, Effort::Full, &audio));
         }
-        for mode in PAGERS.into_iter().chain([Afsk1200, G3ruh, Ysf]) {
+        for mode in on_fm() {
             let (rate, channel) = (96_000, mode.channel(Path::Fm, 96_000, 35.0));
             let wanted = antenna(channel, &mode.traffic(rate, MESSAGES).0);
             let talk: Vec<f32> = noise(wanted.len() / 32 + 2, 0.25, 1)

@@ -2,7 +2,7 @@
 
 use fsk_dsp::ConfigError;
 use fsk_dsp::internal::teleprinter::{
-    Chain, Gated, STEPS_PER_BIT, Spacing, Squelch, Timebase, ToneFilters, TonePowers, Trace,
+    Afc, Chain, Gated, STEPS_PER_BIT, Spacing, Squelch, Timebase, ToneFilters, TonePowers, Trace,
 };
 
 use super::burst::{Contrasts, Elements};
@@ -174,7 +174,7 @@ impl Listener {
     /// # Errors
     /// Names the first setting that is out of range.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
-        let filters = config.filters()?;
+        let filters = config.filters(Afc::LookAhead)?;
         let regular = (CYCLE - SLACK, 2 * SLACK + 1);
         let reader = Reader {
             timebase: filters.timebase(),

@@ -4,7 +4,7 @@
 //! whichever station sends the blocks.
 
 use fsk_dsp::ConfigError;
-use fsk_dsp::internal::teleprinter::{STEPS_PER_BIT, Timebase, ToneFilters, TonePowers};
+use fsk_dsp::internal::teleprinter::{Afc, STEPS_PER_BIT, Timebase, ToneFilters, TonePowers};
 use fsk_dsp::modulate::FskModulator;
 
 use super::burst::{Contrasts, Elements};
@@ -181,7 +181,7 @@ impl<const N: usize> Station<N> {
     /// # Errors
     /// Names the first setting that is out of range.
     pub fn with_capacity(config: Config) -> Result<Self, ConfigError> {
-        let (filters, modulator) = (config.filters()?, config.modulator()?);
+        let (filters, modulator) = (config.filters(Afc::Prompt)?, config.modulator()?);
         let allowance = ConfigError::check(
             "the audio latency in ms",
             config.audio_latency.as_secs_f32() * 1e3,

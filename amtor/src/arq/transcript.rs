@@ -63,7 +63,7 @@ impl Transcript {
             self.print(sink);
             self.decoders.swap(0, 1);
             (self.latest, self.control) = (None, None);
-            sink(Received { event: Event::ChangeOver, reception });
+            sink(Received::new(Event::ChangeOver, reception));
         }
         if let Some(signal) = block.asked_by {
             self.acknowledged |= self.control.replace(signal).is_some_and(|last| last != signal);
@@ -76,7 +76,7 @@ impl Transcript {
                 let selcal = first_call_block.and_then(|[a, b]| Selcal::from_words([a, b, c, d]));
                 if let Some(selcal) = selcal.filter(|_| selcal != self.called) {
                     self.called = Some(selcal);
-                    sink(Received { event: Event::Call(selcal), reception });
+                    sink(Received::new(Event::Call(selcal), reception));
                 }
             }
             [Word::RQ, ..] | [_, Word::ALPHA, _] => {}
@@ -115,7 +115,7 @@ impl Transcript {
             };
             if let Some(character) = character {
                 self.has_text = true;
-                sink(Received { event: Event::Character(character), reception: *reception });
+                sink(Received::new(Event::Character(character), *reception));
             }
         }
     }
@@ -123,7 +123,7 @@ impl Transcript {
     pub(super) fn end(&mut self, reception: Reception, sink: &mut dyn FnMut(Received)) {
         self.print(sink);
         if self.has_text {
-            sink(Received { event: Event::End, reception });
+            sink(Received::new(Event::End, reception));
         }
         *self = Self::new();
     }

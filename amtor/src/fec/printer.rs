@@ -1,20 +1,36 @@
-//! From mode B's words to text: service signals, the end signal and selective calls.
+//! From mode B's words to text: service signals, lost time, the end signal and selective calls.
 
 use baudot::{Alphabet, Case, Code, Decoder};
+use fsk_dsp::Reception;
 
 use super::pair::Reading;
-use crate::{Event, Selcal, Word, text};
+use crate::{Event, Received, Selcal, Word, text};
 
 /// This many α in a row end a transmission. One alone occurs in real ones.
 const END_ALPHAS: u8 = 2;
 /// A word less likely than this to be right is marked as lost.
 const LEGIBLE: f32 = 0.4;
+/// A word less likely than this is doubtful, as is one whose copies disagree by so many nats.
+const SURE: f32 = 0.95;
+const CONTRADICTED: f32 = -6.0;
+/// So many pairs of phasing after a fade are a new transmission. A station sends fewer within its text.
+const NEW_PHASING: u8 = 8;
 /// In nats. Such pairs come where one transmission joins another, or phasing joins selective B.
 const MISMATCHED: f32 = -1.5;
 /// A false FIGS or a missed LTRS garbles all the text up to the next shift. So when the chance of
 /// either is above these, a space or a figure that is never sent returns to letters.
 const DOUBT_AT_SPACE: f32 = 0.03;
 const DOUBT_AT_ODD_FIGURE: f32 = 0.0005;
+
+/// A pair, as the receiver heard it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Heard {
+    pub(super) reading: Reading,
+    /// The log odds that the two copies belong together.
+    pub(super) evidence: f32,
+    pub(super) inverted: bool,
+    pub(super) reception: Reception,
+}
 
 #[derive(Clone, Debug)]
 enum Mode {
@@ -37,10 +53,19 @@ pub(super) struct Printer {
     alphas: u8,
     /// The chance that the text is in letters although the decoder is in figures.
     doubt: f32,
+    /// Whether the last shift, or the word that is being printed, is doubtful.
+    is_shift_doubtful: bool,
+    is_word_doubtful: bool,
+    /// The samples from one pair to the next, and the latest pair.
+    period: f64,
+    latest: Reception,
+    /// Characters that went by unheard and are not yet marked, and pairs of phasing since then.
+    lost: u32,
+    phasing_pairs: u8,
 }
 
 impl Printer {
-    pub(super) fn new(own: Option<Selcal>) -> Self {
+    pub(super) fn new(own: Option<Selcal>, period: f64) -> Self {
         Self {
             own,
             decoder: text::decoder(),
@@ -48,6 +73,12 @@ impl Printer {
             phased: None,
             alphas: 0,
             doubt: 0.0,
+            is_shift_doubtful: false,
+            is_word_doubtful: false,
+            period,
+            latest: Reception::default(),
+            lost: 0,
+            phasing_pairs: 0,
         }
     }
 
@@ -63,14 +94,44 @@ impl Printer {
         }
     }
 
-    /// `evidence` is the log odds that the two copies belong together.
-    pub(super) fn take(
-        &mut self,
-        reading: &Reading,
-        evidence: f32,
-        inverted: bool,
-        sink: &mut dyn FnMut(Event),
-    ) {
+    fn tell(&self, event: Event, sink: &mut dyn FnMut(Received)) {
+        let is_doubtful = matches!(event, Event::Character(_))
+            && (self.is_word_doubtful || self.is_shift_doubtful);
+        sink(Received { event, reception: self.latest, is_doubtful });
+    }
+
+    /// Counts the time since the last pair, and marks it once the text goes on.
+    fn account_for_time(&mut self, heard: &Heard, sink: &mut dyn FnMut(Received)) {
+        let elapsed = heard.reception.position.saturating_sub(self.latest.position);
+        self.latest = heard.reception;
+        if let Mode::Printing = self.mode {
+            self.lost += ((elapsed as f64 / self.period + 0.5) as u32).saturating_sub(1);
+        }
+        if self.lost == 0 {
+            return;
+        }
+        if heard.reading.word == Word::RQ {
+            self.phasing_pairs += 1;
+            if self.phasing_pairs == NEW_PHASING {
+                self.end(sink);
+            }
+        } else if heard.reading.confidence <= LEGIBLE {
+            self.lost += 1;
+        } else {
+            (0..self.lost)
+                .for_each(|_| self.tell(Event::Character(char::REPLACEMENT_CHARACTER), sink));
+            // A shift may be among them.
+            (self.lost, self.phasing_pairs, self.doubt) = (0, 0, 1.0);
+        }
+    }
+
+    pub(super) fn take(&mut self, heard: Heard, sink: &mut dyn FnMut(Received)) {
+        let Heard { ref reading, evidence, inverted, .. } = heard;
+        self.account_for_time(&heard, sink);
+        if self.lost > 0 {
+            return;
+        }
+        self.is_word_doubtful = reading.confidence < SURE || evidence < CONTRADICTED;
         if evidence < MISMATCHED && matches!(self.mode, Mode::Standby) {
             return;
         }
@@ -101,7 +162,8 @@ impl Printer {
                     && called.is_none_or(|called| called != selcal && Some(called) != self.own)
                 {
                     *called = Some(selcal);
-                    sink(Event::Call(selcal));
+                    words.clear();
+                    return self.tell(Event::Call(selcal), sink);
                 }
                 words.clear();
             }
@@ -126,26 +188,35 @@ impl Printer {
         }
     }
 
-    fn print(&mut self, word: Option<Word>, sink: &mut dyn FnMut(Event)) {
+    fn print(&mut self, word: Option<Word>, sink: &mut dyn FnMut(Received)) {
         let character = match word {
             None => Some(char::REPLACEMENT_CHARACTER),
             Some(word) => word.code().and_then(|code| self.decoder.decode(code)),
         };
         if let Some(character) = character {
             self.mode = Mode::Printing;
-            sink(Event::Character(character));
+            self.tell(Event::Character(character), sink);
         }
+        // A word that printed nothing may have been a letter, or the wrong shift.
+        self.is_shift_doubtful =
+            character.is_none() && (self.is_shift_doubtful || self.is_word_doubtful);
+    }
+
+    /// The sample at which the latest pair ended.
+    pub(super) fn position(&self) -> u64 {
+        self.latest.position
     }
 
     pub(super) fn has_ended(&self) -> bool {
         self.alphas >= END_ALPHAS
     }
 
-    pub(super) fn end(&mut self, sink: &mut dyn FnMut(Event)) {
+    pub(super) fn end(&mut self, sink: &mut dyn FnMut(Received)) {
         if let Mode::Printing = core::mem::replace(&mut self.mode, Mode::Standby) {
-            sink(Event::End);
+            self.tell(Event::End, sink);
         }
         self.decoder.reset();
-        self.phased = None;
+        (self.phased, self.lost, self.phasing_pairs) = (None, 0, 0);
+        self.is_shift_doubtful = false;
     }
 }

@@ -5,13 +5,13 @@
 
 use fsk_dsp::internal::math::ln_either;
 use fsk_dsp::internal::teleprinter::{
-    Chain, FadingDetector, Gated, STEPS_PER_BIT, Spacing, Squelch, Timebase, ToneFilters,
+    Afc, Chain, FadingDetector, Gated, STEPS_PER_BIT, Spacing, Squelch, Timebase, ToneFilters,
     TonePowers, Trace,
 };
 use fsk_dsp::{ConfigError, Reception};
 
-use super::pair::{Pair, Reading};
-use super::printer::Printer;
+use super::pair::Pair;
+use super::printer::{Heard, Printer};
 use crate::word::WORD_BITS;
 use crate::{Config, Received, Word};
 
@@ -34,21 +34,23 @@ const CLOSING: f32 = 30.0;
 /// In nats. The search picks the likeliest timing, which flatters noise by about this much.
 const CHOICE_ALLOWANCE: f32 = 1.5;
 const WORST_EVIDENCE: f32 = -3.0;
-/// Periods without a pair after which the signal is gone: nearly 3 s.
-const LOST_AFTER: usize = 20;
+/// A pair with one copy lost has no evidence to spare. If it has this much, in nats, and its word
+/// is this sure, it counts the last figure for the signal.
+const LONE_COPY: (f32, f32) = (1.0, 0.99);
+const LONE_COPY_EVIDENCE: f32 = 0.1;
+/// Periods without any pair after which the squelch closes: nearly 3 s.
+const FADED_AFTER: usize = 20;
+/// Periods after which a fade is the end of the transmission: 30 s.
+const LOST_AFTER: usize = 214;
+/// In nats. With this lead, which is more than one pair can give, a pair is read at once.
+const DECISIVE_LEAD: f32 = 25.0;
+/// Steps of a bit that may be missing at the end of the input.
+const CUT_BIT: f64 = STEPS_PER_BIT as f64 / 2.0;
 /// In nats: a pair that is phasing beyond doubt.
 const PLAIN_PHASING: f32 = 5.0;
 /// In nats: the most by which earlier pairs can favour a polarity. Selective B must overturn it
 /// within a word.
 const POLARITY_MEMORY: f32 = 8.0;
-
-#[derive(Clone, Copy, Debug)]
-struct Heard {
-    reading: Reading,
-    evidence: f32,
-    inverted: bool,
-    reception: Reception,
-}
 
 /// Everything after the tone filters.
 #[derive(Clone, Debug)]
@@ -69,6 +71,8 @@ struct Reader {
     printer: Printer,
     steps: u64,
     last_pair: u64,
+    /// The sample at which the input ended. Nothing is known of the bits after it.
+    end: Option<u64>,
 }
 
 impl Reader {
@@ -79,7 +83,12 @@ impl Reader {
     }
 
     fn take(&mut self, powers: TonePowers, offset_hz: f32, sink: &mut dyn FnMut(Received)) {
+        let step = self.steps.saturating_sub(FadingDetector::DELAY as u64);
+        let now = self.timebase.position(step as f64);
         let llr = self.detector.push(powers).llr;
+        let has_ended =
+            self.end.is_some_and(|end| now > end as f64 + self.timebase.samples(CUT_BIT));
+        let llr = if has_ended { 0.0 } else { llr };
         self.llrs.push(llr);
         self.either.push(ln_either(llr));
         self.unframed += f64::from(self.either.at(0)) - f64::from(self.either.at(PERIOD));
@@ -91,8 +100,8 @@ impl Reader {
         let framed = pair.read(false).likelihood.max(pair.read(true).likelihood)
             - pair.likelihood_of_noise();
         let strobed: f32 = (0..2 * WORD_BITS).map(|bit| self.either.at(bit * STEPS_PER_BIT)).sum();
-        let timing = strobed - self.unframed as f32 / STEPS_PER_BIT as f32;
-        let step = self.steps.saturating_sub((1 + FadingDetector::DELAY) as u64);
+        let timing =
+            if has_ended { 0.0 } else { strobed - self.unframed as f32 / STEPS_PER_BIT as f32 };
         if let Some(age) = self.chain.push(framed.max(WORST_PAIR) + TIMING_WEIGHT * timing, 0.0) {
             self.last_pair = self.steps;
             let reception = self.timebase.reception(
@@ -102,8 +111,13 @@ impl Reader {
             );
             self.accept(self.pair(age), reception, sink);
             self.bit_steps = self.chain.period() / (2 * WORD_BITS) as f32;
-        } else if self.steps - self.last_pair == (LOST_AFTER * PERIOD) as u64 {
-            self.close(self.timebase.reception(step, None, offset_hz), sink);
+        } else if self.steps - self.last_pair == (FADED_AFTER * PERIOD) as u64 {
+            self.squelch.close(|_| {});
+        }
+        let lost_at =
+            self.printer.position() as f64 + self.timebase.samples((LOST_AFTER * PERIOD) as f64);
+        if now > lost_at {
+            self.printer.end(sink);
         }
     }
 
@@ -123,14 +137,13 @@ impl Reader {
             self.squelch.close(|_| {});
         }
         self.was_phasing &= reading.word == Word::RQ;
-        self.squelch.push(heard, (evidence - CHOICE_ALLOWANCE).max(WORST_EVIDENCE), |gated| {
-            match gated {
-                Gated::Item(Heard { reading, evidence, inverted, reception }) => {
-                    self.printer.take(&reading, evidence, inverted, &mut |event| {
-                        sink(Received { event, reception })
-                    });
-                }
-                Gated::Closed => self.printer.end(&mut |event| sink(Received { event, reception })),
+        let least = match evidence > LONE_COPY.0 && reading.confidence > LONE_COPY.1 {
+            true => LONE_COPY_EVIDENCE,
+            false => WORST_EVIDENCE,
+        };
+        self.squelch.push(heard, (evidence - CHOICE_ALLOWANCE).max(least), |gated| {
+            if let Gated::Item(heard) = gated {
+                self.printer.take(heard, sink);
             }
         });
         if self.printer.has_ended() && reading.word == Word::ALPHA {
@@ -138,16 +151,13 @@ impl Reader {
             self.squelch.close(|_| {});
         }
     }
-
-    fn close(&mut self, reception: Reception, sink: &mut dyn FnMut(Received)) {
-        self.squelch.close(|_| self.printer.end(&mut |event| sink(Received { event, reception })));
-    }
 }
 
 /// Receives mode B from SSB audio, in either polarity, with or without phasing.
 ///
-/// It follows a baud error of 1 % and mistuning of a quarter of the shift. Without a selcal in its
-/// [`Config`], it prints selective B for any station.
+/// It follows a baud error of 1 %, finds a station within 85 Hz, and follows its drift. A fade of up
+/// to 30 s gives a U+FFFD for each character's time. Without a selcal in its [`Config`], it prints
+/// selective B for any station.
 #[derive(Clone, Debug)]
 pub struct Receiver {
     config: Config,
@@ -161,7 +171,7 @@ impl Receiver {
     /// # Errors
     /// Names the first setting that is out of range.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
-        let filters = config.filters()?;
+        let filters = config.filters(Afc::LookAhead)?;
         let regular = (PERIOD - SLACK, 2 * SLACK + 1);
         let reader = Reader {
             timebase: filters.timebase(),
@@ -173,19 +183,21 @@ impl Receiver {
                 shortest: regular.0,
                 regular,
                 irregular_cost: RESTART_COST,
-            }),
+            })
+            .with_decisive_lead(DECISIVE_LEAD),
             bit_steps: STEPS_PER_BIT as f32,
             polarity: 0.0,
             squelch: Squelch::new(OPENING, CLOSING),
             was_phasing: false,
-            printer: Printer::new(config.selcal),
+            printer: Printer::new(config.selcal, filters.timebase().samples(PERIOD as f64)),
             steps: 0,
             last_pair: 0,
+            end: None,
         };
         Ok(Self { config, filters, reader })
     }
 
-    /// Takes any number of samples, and gives each character to `sink` about a second after its
+    /// Takes any number of samples, and gives each character to `sink` about 0.4 s after its
     /// second copy, or later if the signal is in doubt.
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received)) {
         self.filters.process(samples, &mut |powers, offset_hz| {
@@ -193,13 +205,14 @@ impl Receiver {
         });
     }
 
-    /// At the end of the input, gives the text that is left. The receiver is then as new.
+    /// At the end of the input, gives the text that is left, with the characters whose second copy
+    /// has not come. The receiver is then as new.
     pub fn flush(&mut self, mut sink: impl FnMut(Received)) {
-        let (timebase, end) = (self.reader.timebase, self.reader.steps);
-        self.filters.flush(FadingDetector::DELAY + UNDECIDED, &mut |powers, offset_hz| {
-            self.reader.take(powers, offset_hz, &mut sink)
-        });
-        self.reader.close(timebase.reception(end, None, 0.0), &mut sink);
+        self.reader.end = Some(self.filters.samples());
+        let steps = COPY_BITS * STEPS_PER_BIT + FadingDetector::DELAY + UNDECIDED;
+        self.filters
+            .flush(steps, &mut |powers, offset_hz| self.reader.take(powers, offset_hz, &mut sink));
+        self.reader.printer.end(&mut sink);
         if let Ok(fresh) = Self::new(self.config) {
             *self = fresh;
         }

@@ -4,10 +4,11 @@ use core::f32::consts::PI;
 
 use num_complex::Complex32;
 
+use super::Mistuning;
 use crate::ConfigError;
 use crate::demodulate::Discriminator;
 use crate::filter::{Window, low_pass};
-use crate::math::{Phase, TINY, phasor};
+use crate::math::TINY;
 use crate::modulate::FmModulator;
 
 const FILTER_TAPS: usize = 101;
@@ -54,8 +55,7 @@ pub(super) struct FmRadios {
     modulator: FmModulator,
     hang_samples: u32,
     silent_for: u32,
-    mistuning: Phase,
-    offset: f32,
+    mistuning: Mistuning,
     channel_taps: [f32; FILTER_TAPS],
     channel: [Window<FILTER_TAPS>; 2],
     discriminator: Discriminator,
@@ -74,7 +74,7 @@ impl FmRadios {
         sample_rate: u32,
         link: FmLink,
         peak: f32,
-        offset_hz: f32,
+        mistuning: Mistuning,
     ) -> Result<Self, ConfigError> {
         ConfigError::check("the FM bandwidth in Hz", link.bandwidth_hz, 1000.0..=200_000.0)?;
         let rate = ConfigError::check_sample_rate(sample_rate, 1.2 * link.bandwidth_hz)?;
@@ -85,8 +85,7 @@ impl FmRadios {
             modulator: FmModulator::new(sample_rate, link.deviation_hz / peak)?,
             hang_samples,
             silent_for: hang_samples,
-            mistuning: Phase::default(),
-            offset: offset_hz / rate,
+            mistuning,
             channel_taps: low_pass(link.bandwidth_hz / 2.0 / rate),
             channel: Default::default(),
             discriminator: Discriminator::default(),
@@ -101,9 +100,8 @@ impl FmRadios {
 
     pub(super) fn transmit(&mut self, sample: f32) -> Complex32 {
         self.silent_for = if sample == 0.0 { self.silent_for.saturating_add(1) } else { 0 };
-        self.mistuning.advance(self.offset);
         let keyed = self.silent_for < self.hang_samples;
-        self.modulator.modulate(sample, keyed) * phasor(self.mistuning.turns())
+        self.mistuning.apply(self.modulator.modulate(sample, keyed))
     }
 
     pub(super) fn receive(&mut self, sample: Complex32) -> f32 {

@@ -2,21 +2,20 @@
 
 use num_complex::Complex32;
 
-use super::{Config, Noise};
+use super::{Config, Mistuning, Noise, Troubles};
 use crate::ConfigError;
-use crate::math::{Phase, phasor, sanitise};
+use crate::math::sanitise;
 use crate::resample::{AntiAlias, Downconverter};
 
-/// IQ in, impaired IQ out: noise, an offset and a clock error. Fading and an FM link are for
-/// audio, and have no effect here.
+/// IQ in, impaired IQ out: everything but fading and an FM link, which are for audio and have no
+/// effect here.
 ///
 /// The signal's RMS level is that of its complex samples.
 #[derive(Clone, Debug)]
 pub struct IqChannel {
     clock: Option<Downconverter>,
-    phase: Phase,
-    /// In turns a sample.
-    offset: f32,
+    mistuning: Mistuning,
+    troubles: Troubles,
     noise: Noise,
     noise_rms: f32,
 }
@@ -30,11 +29,11 @@ impl IqChannel {
         let rate = ConfigError::check_iq_rate(config.sample_rate, 0.0)?;
         let (_, rms) = config.levels()?;
         let clock =
-            config.speed(rate)?.map(|speed| Downconverter::new(speed, 0.0, 1.0, AntiAlias::LONG));
+            config.speed()?.map(|speed| Downconverter::new(speed, 0.0, 1.0, AntiAlias::LONG));
         Ok(Self {
             clock: clock.transpose()?,
-            phase: Phase::default(),
-            offset: config.offset_hz / rate,
+            mistuning: config.mistuning(rate)?,
+            troubles: Troubles::new(config.troubles, rate, rms, config.seed)?,
             noise: Noise::new(config.seed),
             noise_rms: config.noise_rms(rms * rms, rate)?,
         })
@@ -43,8 +42,8 @@ impl IqChannel {
     /// Takes any number of samples, and gives what the receiver picks up to `sink`.
     pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(Complex32)) {
         let mut send = |sample: Complex32| {
-            self.phase.advance(self.offset);
-            sink(sample * phasor(self.phase.turns()) + self.noise.sample_iq() * self.noise_rms);
+            let noise = self.noise.sample_iq() * self.noise_rms;
+            sink(self.troubles.apply(self.mistuning.apply(sample), noise, false));
         };
         match &mut self.clock {
             Some(clock) => clock.process(samples, send),

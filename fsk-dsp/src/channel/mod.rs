@@ -15,6 +15,9 @@ mod fm;
 mod iq;
 mod noise;
 mod ssb;
+mod troubles;
+
+use core::time::Duration;
 
 use num_complex::Complex32;
 
@@ -29,6 +32,7 @@ use crate::resample::{AntiAlias, Resampler};
 use crate::{ConfigError, DEFAULT_LEVEL};
 use fm::FmRadios;
 use ssb::SsbPath;
+use troubles::{Mistuning, Settings, Troubles};
 
 /// What lies between transmitter and receiver.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +51,8 @@ pub struct Config {
     /// In dB, and the bandwidth in Hz that it refers to.
     snr: Option<(f32, f32)>,
     offset_hz: f32,
+    drift_hz_per_second: f32,
+    troubles: Settings,
     clock_error_ppm: f32,
     link: Link,
 }
@@ -61,6 +67,8 @@ impl Config {
             rms: DEFAULT_LEVEL * core::f32::consts::FRAC_1_SQRT_2,
             snr: None,
             offset_hz: 0.0,
+            drift_hz_per_second: 0.0,
+            troubles: Settings::NONE,
             clock_error_ppm: 0.0,
             link: Link::Ssb(None),
         }
@@ -96,6 +104,43 @@ impl Config {
         self
     }
 
+    /// Makes the offset grow by so many Hz every second.
+    #[must_use]
+    pub const fn with_drift(mut self, hz_per_second: f32) -> Self {
+        self.drift_hz_per_second = hz_per_second;
+        self
+    }
+
+    /// Takes the signal, but not the noise, down by `depth_db` for `length` in every `period`.
+    #[must_use]
+    pub const fn with_dips(mut self, depth_db: f32, length: Duration, period: Duration) -> Self {
+        self.troubles.dips = Some((depth_db, length, period));
+        self
+    }
+
+    /// Adds static crashes at random times. Each starts about `level_db` above the signal's peak,
+    /// and dies away in half a millisecond.
+    #[must_use]
+    pub const fn with_static(mut self, per_second: f32, level_db: f32) -> Self {
+        self.troubles.crashes = Some((per_second, level_db));
+        self
+    }
+
+    /// Gives the receiver a gain control with instant attack and this release. Any stronger signal
+    /// in the input then pumps the level of the wanted one.
+    #[must_use]
+    pub const fn with_agc(mut self, release: Duration) -> Self {
+        self.troubles.agc_release = Some(release);
+        self
+    }
+
+    /// Adds a DC offset `level_db` above the signal, which in IQ is a cheap SDR's spike.
+    #[must_use]
+    pub const fn with_spike(mut self, level_db: f32) -> Self {
+        self.troubles.spike_db = Some(level_db);
+        self
+    }
+
     /// Makes the transmitter's clock fast, which raises baud and tones alike.
     #[must_use]
     pub const fn with_clock_error(mut self, ppm: f32) -> Self {
@@ -123,11 +168,18 @@ impl Config {
         Ok((peak, ConfigError::check("the signal's RMS level", self.rms, 1e-7..=peak)?))
     }
 
-    /// How fast the transmitter's clock runs, if it is wrong. This checks its other oscillator too.
-    fn speed(&self, rate: f32) -> Result<Option<f64>, ConfigError> {
-        ConfigError::check("the offset in Hz", self.offset_hz, -rate / 4.0..=rate / 4.0)?;
+    /// How fast the transmitter's clock runs, if it is wrong.
+    fn speed(&self) -> Result<Option<f64>, ConfigError> {
         let ppm = ConfigError::check("the clock error in ppm", self.clock_error_ppm, -1e5..=1e5)?;
         Ok((ppm != 0.0).then_some(1.0 + f64::from(ppm) * 1e-6))
+    }
+
+    fn mistuning(&self, rate: f32) -> Result<Mistuning, ConfigError> {
+        let offset =
+            ConfigError::check("the offset in Hz", self.offset_hz, -rate / 4.0..=rate / 4.0)?;
+        let drift =
+            ConfigError::check("the drift in Hz a second", self.drift_hz_per_second, -1e4..=1e4)?;
+        Ok(Mistuning::new(rate, offset, drift))
     }
 
     /// For a signal of this power, and noise that fills `band_hz`.
@@ -145,6 +197,7 @@ pub struct Channel {
     clock: Option<Resampler>,
     ssb: Option<SsbPath>,
     fm: Option<FmRadios>,
+    troubles: Troubles,
     noise: Noise,
     noise_rms: f32,
 }
@@ -158,18 +211,21 @@ impl Channel {
         let Config { sample_rate, seed, offset_hz, .. } = config;
         let rate = ConfigError::check_sample_rate(sample_rate, 0.0)?;
         let (peak, rms) = config.levels()?;
-        let clock = config
-            .speed(rate)?
-            .map(|speed| Resampler::new(speed, 1.0, AntiAlias::LONG))
-            .transpose()?;
+        let clock =
+            config.speed()?.map(|speed| Resampler::new(speed, 1.0, AntiAlias::LONG)).transpose()?;
+        let mistuning = config.mistuning(rate)?;
         let (ssb, fm) = match config.link {
-            Link::Ssb(None) if offset_hz == 0.0 => (None, None),
-            Link::Ssb(fading) => (Some(SsbPath::new(rate, offset_hz, fading, !seed)?), None),
-            Link::Fm(link) => (None, Some(FmRadios::new(sample_rate, link, peak, offset_hz)?)),
+            Link::Ssb(None) if (offset_hz, config.drift_hz_per_second) == (0.0, 0.0) => {
+                (None, None)
+            }
+            Link::Ssb(fading) => (Some(SsbPath::new(rate, mistuning, fading, !seed)?), None),
+            Link::Fm(link) => (None, Some(FmRadios::new(sample_rate, link, peak, mistuning)?)),
         };
         let (power, band) = if fm.is_some() { (1.0, rate) } else { (rms * rms, rate / 2.0) };
         let noise_rms = config.noise_rms(power, band)?;
-        Ok(Self { clock, ssb, fm, noise: Noise::new(seed), noise_rms })
+        let level = if fm.is_some() { 1.0 } else { peak };
+        let troubles = Troubles::new(config.troubles, rate, level, seed)?;
+        Ok(Self { clock, ssb, fm, troubles, noise: Noise::new(seed), noise_rms })
     }
 
     /// Takes any number of samples, and gives the receiver's audio to `sink`.
@@ -198,11 +254,16 @@ impl Channel {
     ) {
         let mut send = |sample: f32| {
             if let Some(fm) = &mut self.fm {
-                let antenna = fm.transmit(sample) + self.noise.sample_iq() * self.noise_rms;
+                let antenna = self.troubles.apply(
+                    fm.transmit(sample),
+                    self.noise.sample_iq() * self.noise_rms,
+                    false,
+                );
                 sink(Some(fm), antenna);
             } else {
                 let audio = self.ssb.as_mut().map_or(sample, |ssb| ssb.apply(sample));
-                sink(None, (audio + self.noise.sample() * self.noise_rms).into());
+                let noise = self.noise.sample() * self.noise_rms;
+                sink(None, self.troubles.apply(audio.into(), noise.into(), true));
             }
         };
         match &mut self.clock {

@@ -4,11 +4,11 @@ use core::f32::consts::PI;
 
 use num_complex::Complex32;
 
-use super::Noise;
+use super::{Mistuning, Noise};
 use crate::ConfigError;
 use crate::filter::{Window, hann};
 use crate::kernel::dot;
-use crate::math::{Phase, phasor, sqrt};
+use crate::math::sqrt;
 
 /// The Hilbert filter reaches this many seconds to each side, which passes tones from 350 Hz up.
 const HILBERT_REACH: f32 = 0.003;
@@ -121,8 +121,7 @@ pub(super) struct SsbPath {
     reach: usize,
     audio: Window<HILBERT_TAPS>,
     paths: Option<TwoPaths>,
-    phase: Phase,
-    offset: f32,
+    mistuning: Mistuning,
 }
 
 impl SsbPath {
@@ -130,7 +129,7 @@ impl SsbPath {
 
     pub(super) fn new(
         rate: f32,
-        offset_hz: f32,
+        mistuning: Mistuning,
         fading: Option<Fading>,
         seed: u64,
     ) -> Result<Self, ConfigError> {
@@ -148,8 +147,7 @@ impl SsbPath {
             reach: middle as usize,
             audio: Window::default(),
             paths: fading.map(|fading| TwoPaths::new(rate, fading, seed)).transpose()?,
-            phase: Phase::default(),
-            offset: offset_hz / rate,
+            mistuning,
         })
     }
 
@@ -160,7 +158,6 @@ impl SsbPath {
         if let Some(paths) = &mut self.paths {
             analytic = paths.apply(analytic);
         }
-        self.phase.advance(self.offset);
-        (analytic * phasor(self.phase.turns())).re
+        self.mistuning.apply(analytic).re
     }
 }

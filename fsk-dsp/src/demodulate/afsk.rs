@@ -35,6 +35,8 @@ const TWISTS: [f32; 2] = [-1.0, 6.0];
 /// The signal's amplitude is steady, so what exceeds this multiple of the mean is a click.
 /// Limiting gains 1 dB on FM, and costs 0.05 dB in white noise.
 const CLICK_LIMIT: f32 = 1.3;
+/// A static crash would raise that mean, so it counts only up to this multiple of the plain one.
+const CRASH_LIMIT: f32 = 2.0;
 /// Symbols by which the channel filter and the correlators lag.
 const FILTER_DELAY: f32 = (CHANNEL_TAPS / 2) as f32 / OVERSAMPLING as f32;
 
@@ -103,7 +105,8 @@ impl Detectors {
         };
         self.raw.push(&tuned);
         let sizes = tuned.sizes();
-        let limit = CLICK_LIMIT / LEN as f32 * sum(&sizes);
+        let crash = CRASH_LIMIT / LEN as f32 * sum(&sizes);
+        let limit = CLICK_LIMIT / LEN as f32 * sum(&sizes.map(|size| min(size, crash)));
         for (n, size) in sizes.into_iter().enumerate() {
             tuned.set(n, tuned.at(n) * min(limit / (size + TINY), 1.0));
         }

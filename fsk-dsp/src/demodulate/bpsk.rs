@@ -8,21 +8,27 @@ use num_complex::Complex32;
 use super::carrier::{BLOCK, CarrierSearch};
 use super::clock::Strobes;
 use super::costas::{GROUP, Loops};
+use super::finder::{self, SignalFinder};
 use super::symbols::MOST_SYMBOLS;
 use super::{SPAN, Symbols};
 use crate::ConfigError;
-use crate::filter::IqBlock;
+use crate::filter::{Blocks, IqBlock};
 use crate::kernel::{partial_dot_pair, totals};
 use crate::lanes::{Iq4, LANES};
 use crate::math::{sanitise, wrap};
 use crate::modulate::{BPSK_PULSE, check_bpsk_audio, check_bpsk_iq};
-use crate::resample::{AntiAlias, AudioDownconverter, Downconverter};
+use crate::resample::{AntiAlias, AudioDownconverter, Downconverter, MIX_BLOCK};
+use crate::spike::SpikeRemover;
 
 /// Samples a symbol. The carrier search reaches a quarter of this rate to each side.
 const AUDIO_OVERSAMPLING: usize = 4;
 const MOST_OVERSAMPLING: usize = 16;
 /// In Hz: what the search in IQ should reach. It is a low satellite's Doppler shift on 2 metres.
 const IQ_REACH: f32 = 4000.0;
+/// A signal is this many bauds wide. One that is beyond this share of the carrier search's reach is
+/// first moved to the centre by its spectrum.
+const SIGNAL_WIDTH: f32 = 1.5;
+const COMFORTABLE_REACH: f32 = 0.75;
 /// The matched filter's length in symbols, and its taps for all the places between two samples.
 const FILTER_SYMBOLS: usize = 8;
 const TABLE: usize = 512;
@@ -43,6 +49,8 @@ struct Detector {
     search: CarrierSearch,
     /// In turns a sample.
     carrier: f32,
+    /// Where in the input our 0 Hz is.
+    centre_hz: f32,
     loops: Loops,
     baud: f32,
     samples_per_symbol: f64,
@@ -64,6 +72,7 @@ impl Detector {
             next: (TAIL - taps) as f32,
             search: CarrierSearch::new(),
             carrier: 0.0,
+            centre_hz: 0.0,
             loops: Loops::new(baud),
             baud,
             samples_per_symbol: f64::from(sample_rate) / f64::from(baud),
@@ -151,7 +160,7 @@ impl Detector {
             samples_per_symbol: self.samples_per_symbol,
             delay: -0.5,
             snr: 0.0,
-            offset_hz: Some(self.carrier * per_symbol * self.baud),
+            offset_hz: Some(self.centre_hz + self.carrier * per_symbol * self.baud),
         };
         let last = (TAIL + BLOCK - TAPS) as f32 - GROUP as f32 * per_symbol;
         while self.next < last {
@@ -231,10 +240,14 @@ impl BpskDemodulator {
 
 /// Like [`BpskDemodulator`], for IQ.
 ///
-/// The carrier may be 4 kHz from the centre, or a quarter of the baud if that is more, where the
-/// sample rate has room. Below 1000 baud, it may be four times the baud.
+/// The carrier may be 6 kHz from the centre, or a quarter of the baud if that is more, where the
+/// sample rate has room. An SDR's DC offset is removed.
 #[derive(Clone, Debug)]
 pub struct BpskIqDemodulator {
+    spike: SpikeRemover,
+    blocks: Blocks<Complex32, MIX_BLOCK>,
+    /// `None` if the carrier search reaches far enough.
+    finder: Option<SignalFinder>,
     /// `None` if the input already has our rate.
     resampler: Option<Downconverter>,
     detector: Detector,
@@ -253,7 +266,11 @@ impl BpskIqDemodulator {
         let rate = f64::from(baud) * oversampling as f64;
         let resampler = (rate != f64::from(sample_rate))
             .then(|| Downconverter::new(sample_rate.into(), 0.0, rate, AntiAlias::LONG));
+        let needs_finder = resampler.is_some() && rate as f32 / 4.0 < finder::REACH;
         Ok(Self {
+            spike: SpikeRemover::new(input_rate),
+            blocks: Blocks::default(),
+            finder: SignalFinder::new(input_rate, SIGNAL_WIDTH * baud).filter(|_| needs_finder),
             resampler: resampler.transpose()?,
             detector: Detector::new(sample_rate, baud, oversampling),
         })
@@ -261,17 +278,28 @@ impl BpskIqDemodulator {
 
     /// Takes any number of samples, and gives the symbols to `sink`.
     pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(&Symbols)) {
-        match &mut self.resampler {
-            Some(resampler) => {
-                resampler.process(samples, |sample| self.detector.take(&[sample], &mut sink))
+        for &sample in samples {
+            let Some(block) = self.blocks.push(self.spike.remove(sample)) else { continue };
+            let (detector, Some(resampler)) = (&mut self.detector, &mut self.resampler) else {
+                self.detector.take(block, &mut sink);
+                continue;
+            };
+            resampler.process(block, |sample| detector.take(&[sample], &mut sink));
+            let reach_hz = COMFORTABLE_REACH * detector.baud * detector.oversampling as f32 / 4.0;
+            if let Some(hz) = self.finder.as_mut().and_then(|finder| finder.push(block))
+                && (hz - detector.centre_hz).abs() > reach_hz
+                && !detector.loops.is_locked()
+            {
+                resampler.retune(hz);
+                detector.centre_hz = hz;
+                detector.search.forget();
             }
-            None => self.detector.take(samples, &mut sink),
         }
     }
 
     /// How many samples after its end a symbol comes out, at most.
     pub fn latency(&self) -> usize {
-        self.resampler.as_ref().map_or(0, Downconverter::latency) + self.detector.latency()
+        self.resampler.as_ref().map_or(MIX_BLOCK, Downconverter::latency) + self.detector.latency()
     }
 
     /// Whether it is locked to a carrier with data on it.

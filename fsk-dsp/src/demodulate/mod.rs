@@ -21,6 +21,7 @@ mod carrier;
 mod clock;
 mod costas;
 mod discriminator;
+mod finder;
 mod level;
 mod phase;
 mod radio;

@@ -3,9 +3,11 @@
 use num_complex::Complex32;
 
 use super::Discriminator;
+use super::finder::SignalFinder;
 use crate::filter::Blocks;
 use crate::math::{Phase, phasor};
-use crate::resample::{AntiAlias, Downconverter};
+use crate::resample::{AntiAlias, Downconverter, MIX_BLOCK};
+use crate::spike::SpikeRemover;
 use crate::{ConfigError, Reception};
 
 /// FM is decimated by a whole number, to no less than this in Hz or three times the bandwidth.
@@ -16,12 +18,20 @@ const SSB_OVERSAMPLING: f32 = 4.0;
 const MOST_SSB_DECIMATION: f32 = 3.0;
 /// Audio samples that are passed on at once.
 const BLOCK: usize = 32;
+/// The share of an FM channel that holds most of its signal's power.
+const OCCUPIED: f32 = 0.8;
+/// The filter moves to a signal that is this share of its width off, or on average this much over
+/// about ten searches. Nearer than that, nothing would be gained.
+const FAR_OFF: f32 = 0.12;
+const STEADILY_OFF: f32 = 0.06;
+const STEADY_GAIN: f32 = 0.1;
 
 /// How a channel is modulated, and how wide it is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Modulation {
-    /// FM, centred on 0 Hz. The audio is flat, as from a discriminator.
+    /// FM within 6 kHz of 0 Hz. The audio is flat, as from a discriminator, and mistuning shows as
+    /// DC. An SDR's own DC offset is removed first.
     Fm {
         /// The width of the channel filter.
         bandwidth_hz: f32,
@@ -38,9 +48,60 @@ pub enum Modulation {
     },
 }
 
+/// Automatic frequency control: keeps the channel filter on an FM signal.
 #[derive(Clone, Debug)]
+struct Afc {
+    finder: SignalFinder,
+    bandwidth_hz: f32,
+    centre_hz: f32,
+    mean_error_hz: f32,
+}
+
+impl Afc {
+    /// Returns the new centre in Hz, if it moves.
+    fn listen(&mut self, block: &[Complex32]) -> Option<f32> {
+        let error = self.finder.push(block)? - self.centre_hz;
+        self.mean_error_hz += STEADY_GAIN * (error - self.mean_error_hz);
+        let step = if error.abs() > FAR_OFF * self.bandwidth_hz {
+            error
+        } else if self.mean_error_hz.abs() > STEADILY_OFF * self.bandwidth_hz {
+            self.mean_error_hz
+        } else {
+            return None;
+        };
+        (self.centre_hz, self.mean_error_hz) = (self.centre_hz + step, 0.0);
+        Some(self.centre_hz)
+    }
+}
+
+#[derive(Clone, Debug)]
+struct FmDetector {
+    spike: SpikeRemover,
+    afc: Option<Afc>,
+    discriminator: Discriminator,
+    /// The filter's centre, in turns an audio sample. It is added to the audio, which therefore
+    /// does not jump when the filter moves.
+    centre: f32,
+    /// The next centre, and the audio sample at which the move has come through the filter.
+    next_centre: Option<(f32, u64)>,
+    audio_samples: u64,
+}
+
+impl FmDetector {
+    #[inline]
+    fn demodulate(&mut self, sample: Complex32) -> f32 {
+        if let Some((centre, _)) = self.next_centre.take_if(|next| next.1 <= self.audio_samples) {
+            self.centre = centre;
+        }
+        self.audio_samples += 1;
+        self.discriminator.demodulate(sample) + self.centre
+    }
+}
+
+#[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is no heap to put either on")]
 enum Detector {
-    Fm(Discriminator),
+    Fm(FmDetector),
     /// The oscillator that moves the middle of the band back to where it was, and its step.
     Ssb(Phase, f32),
 }
@@ -48,6 +109,8 @@ enum Detector {
 /// Filters one channel of IQ and demodulates it, for a receiver that takes audio.
 #[derive(Clone, Debug)]
 pub struct Radio {
+    blocks: Blocks<Complex32, MIX_BLOCK>,
+    iq_samples: u64,
     channel: Downconverter,
     detector: Detector,
     audio: Blocks<f32, BLOCK>,
@@ -80,9 +143,23 @@ impl Radio {
         let centre_hz = side.unwrap_or(0.0) * bandwidth_hz / 2.0;
         let detector = match side {
             Some(_) => Detector::Ssb(Phase::default(), centre_hz / audio_rate as f32),
-            None => Detector::Fm(Discriminator::default()),
+            None => Detector::Fm(FmDetector {
+                spike: SpikeRemover::new(rate),
+                afc: SignalFinder::new(rate, OCCUPIED * bandwidth_hz).map(|finder| Afc {
+                    finder,
+                    bandwidth_hz,
+                    centre_hz: 0.0,
+                    mean_error_hz: 0.0,
+                }),
+                discriminator: Discriminator::default(),
+                centre: 0.0,
+                next_centre: None,
+                audio_samples: 0,
+            }),
         };
         Ok(Self {
+            blocks: Blocks::default(),
+            iq_samples: 0,
             channel: Downconverter::new(
                 rate.into(),
                 centre_hz,
@@ -103,9 +180,33 @@ impl Radio {
 
     /// Takes any number of samples, and gives the audio to `sink` in small blocks.
     pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(&[f32])) {
+        for &sample in samples {
+            let sample = match &mut self.detector {
+                Detector::Fm(fm) => fm.spike.remove(sample),
+                Detector::Ssb(..) => sample,
+            };
+            if let Some(&block) = self.blocks.push(sample) {
+                self.demodulate(&block, &mut sink);
+                self.follow(&block);
+            }
+        }
+    }
+
+    fn follow(&mut self, block: &[Complex32]) {
+        self.iq_samples += block.len() as u64;
+        if let Detector::Fm(fm) = &mut self.detector
+            && let Some(centre_hz) = fm.afc.as_mut().and_then(|afc| afc.listen(block))
+        {
+            self.channel.retune(centre_hz);
+            let arrival = (self.iq_samples as f64 / self.decimation) as u64 + 1;
+            fm.next_centre = Some((centre_hz / self.audio_rate as f32, arrival));
+        }
+    }
+
+    fn demodulate(&mut self, samples: &[Complex32], sink: &mut impl FnMut(&[f32])) {
         self.channel.process(samples, |sample| {
             let audio = match &mut self.detector {
-                Detector::Fm(discriminator) => discriminator.demodulate(sample),
+                Detector::Fm(fm) => fm.demodulate(sample),
                 Detector::Ssb(phase, step) => {
                     phase.advance(*step);
                     (sample * phasor(phase.turns())).re

@@ -4,6 +4,8 @@
 //! too weak to read. Here a bank of filters, each matched to one symbol, covers the channel. The two
 //! that hold the most power over time are mark and space, whatever the deviation and the tuning.
 
+use core::ops::Range;
+
 use num_complex::Complex32;
 
 use super::clock::LOOKAHEAD;
@@ -13,25 +15,52 @@ use crate::ConfigError;
 use crate::filter::Blocks;
 use crate::kernel::sum;
 use crate::lanes::{Iq4, LANES};
-use crate::math::{TINY, phasor, sqrt};
+use crate::math::{TINY, max, min, phasor, sqrt};
 use crate::resample::{AntiAlias, Downconverter};
 
 const OVERSAMPLING: usize = 4;
 const LEN: usize = SPAN * OVERSAMPLING;
-/// The filters reach this far to each side, in Hz: 4.5 kHz of deviation and 3 of mistuning.
-const REACH: f32 = 7600.0;
+/// The filters reach this far to each side, in Hz: 4.5 kHz of deviation and 6 of mistuning.
+const REACH: f32 = 10_600.0;
+/// The next channel's signal can have a tone beyond this, in Hz. So a pair that lies out there is
+/// taken only if its weaker tone is so many times as strong as that of the best pair within.
+const CHANNEL_EDGE: f32 = 7600.0;
+const OUTER_LEAD: f32 = 1.25;
 /// The least distance between the tones, in Hz.
 const LEAST_SHIFT: f32 = 3500.0;
 /// The filters are a quarter of the baud apart, which loses 0.2 dB at worst.
 const FILTERS_PER_BAUD: usize = 4;
-const MOST_FILTERS: usize = 120;
+const MOST_FILTERS: usize = 168;
 /// The most samples in a symbol, at the bank's rate.
-const LONGEST_SYMBOL: usize = 40;
+const LONGEST_SYMBOL: usize = 52;
 /// Each sample fades the sliding sums by this, so that rounding errors cannot pile up.
 const LEAK: f32 = 0.999;
 /// Gain a span of each filter's share of the power: 128 symbols.
 const SHARE_GAIN: f32 = 1.0 / 16.0;
 const BAUD_TOLERANCE: f32 = 0.015;
+/// Gains a sample of the AGC's two means, which remember 1.5 and 32 symbols.
+const FAST_GAIN: f32 = 1.0 / (1.5 * OVERSAMPLING as f32);
+const SLOW_GAIN: f32 = 1.0 / (32.0 * OVERSAMPLING as f32);
+/// Noise on a readable signal keeps the fast mean within this factor of the slow one.
+const AGC_RANGE: f32 = 1.6;
+
+/// Holds the level as an FM receiver's limiter would. It is slow, so that it adds no noise, unless
+/// the level jumps.
+#[derive(Clone, Debug, Default)]
+struct Agc {
+    fast: f32,
+    slow: f32,
+}
+
+impl Agc {
+    #[inline]
+    fn level(&mut self, size: f32) -> f32 {
+        self.fast += FAST_GAIN * (size + TINY - self.fast);
+        self.slow += SLOW_GAIN * (size - self.slow);
+        self.slow = min(max(self.slow, self.fast / AGC_RANGE), self.fast * AGC_RANGE);
+        self.slow
+    }
+}
 
 /// Sliding sums over one symbol, each at its own frequency.
 #[derive(Clone, Debug)]
@@ -82,6 +111,7 @@ struct Detector {
     /// The filters of the lower and the upper tone.
     tones: [usize; 2],
     filter_hz: f32,
+    agc: Agc,
     spans: Blocks<f32, LEN>,
     slicer: Slicer<LEN>,
     samples_per_symbol: f64,
@@ -101,7 +131,7 @@ impl Detector {
             .for_each(|(now, [.., sums])| *now = sums.norm_sqr().to_array());
         self.powers.iter_mut().zip(now.as_flattened()).for_each(|(power, now)| *power += now);
         let [low, high] = self.tones.map(|filter| sqrt(now.as_flattened()[filter]));
-        let Some(span) = self.spans.push(high - low) else { return };
+        let Some(span) = self.spans.push((high - low) / self.agc.level(high + low)) else { return };
         let (strobes, soft) = self.slicer.slice(span);
         let filters = self.bank.filters.len() * LANES;
         let middle = (self.tones[0] + self.tones[1]) as f32 / 2.0 - (filters - 1) as f32 / 2.0;
@@ -122,19 +152,30 @@ impl Detector {
         for (share, power) in self.shares.iter_mut().zip(&mut self.powers) {
             *share += SHARE_GAIN * (core::mem::take(power) * scale - *share) + 1e-15;
         }
+        let outer = filters.saturating_sub((2.0 * CHANNEL_EDGE / self.filter_hz) as usize) / 2;
+        let (within, anywhere) =
+            (self.best_pair(outer..filters - outer), self.best_pair(0..filters));
+        self.tones = if anywhere.1 > OUTER_LEAD * within.1 { anywhere.0 } else { within.0 };
+    }
+
+    /// The two filters among these that hold the most power, and the weaker one's share.
+    fn best_pair(&self, filters: Range<usize>) -> ([usize; 2], f32) {
         // A tone's peak is several filters wide, and its flanks place it better than its top.
-        let smooth =
-            |filter: usize| sum(&self.shares[filter.saturating_sub(1)..filters.min(filter + 2)]);
+        let smooth = |filter: usize| {
+            sum(&self.shares[filter.saturating_sub(1)..filters.end.min(filter + 2)])
+        };
         let apart = (LEAST_SHIFT / self.filter_hz) as usize + 1;
-        let (mut lower, mut best) = ((0.0, 0), 0.0);
-        for high in apart..filters {
+        let (mut lower, mut best, mut pair) = ((0.0, 0), 0.0, (self.tones, 0.0));
+        for high in filters.start + apart..filters.end {
             if smooth(high - apart) > lower.0 {
                 lower = (smooth(high - apart), high - apart);
             }
             if lower.0 * smooth(high) > best {
-                (best, self.tones) = (lower.0 * smooth(high), [lower.1, high]);
+                (best, pair) =
+                    (lower.0 * smooth(high), ([lower.1, high], lower.0.min(smooth(high))));
             }
         }
+        pair
     }
 }
 
@@ -166,8 +207,9 @@ impl WideFskDemodulator {
                 since: 0,
                 powers: [0.0; MOST_FILTERS],
                 shares: [0.0; MOST_FILTERS],
-                tones: [filters / 5, filters - 1 - filters / 5],
+                tones: [filters * 2 / 7, filters - 1 - filters * 2 / 7],
                 filter_hz,
+                agc: Agc::default(),
                 spans: Blocks::default(),
                 slicer: Slicer::new(BAUD_TOLERANCE),
                 samples_per_symbol: f64::from(sample_rate) / f64::from(baud),

@@ -22,6 +22,10 @@ const MARGIN: f32 = 2.0;
 const FEWEST_CHARACTERS: f32 = 6.0;
 /// A character this much weaker than the signal is noise beside it.
 const CLEAR: f32 = 0.4;
+/// A bit weaker than this has neither tone, and so may this share of a signal's bits in fading.
+/// More are empty if the two tones are only some of those of a picture or a multi-tone mode.
+const EMPTY: f32 = 0.3;
+const MOST_EMPTY: f32 = 0.2;
 /// The share of the characters that [`StartStop::variety`] looks at.
 const COMMON: f32 = 0.8;
 
@@ -43,6 +47,8 @@ struct Fit {
     misfit: f32,
     characters: f32,
     clarity: f32,
+    /// The share of the characters' bits that have neither tone.
+    empty: f32,
 }
 
 /// `mark(n)` is the soft bit that starts at step `n`, of which there are `len`.
@@ -62,12 +68,14 @@ fn fit(mark: impl Fn(usize) -> f32, len: usize, inner: usize) -> Fit {
     }
     // For each code: how many there are, their strength, and their bits as the framing has them.
     let (mut misfit, mut codes) = (0.0, BTreeMap::<u16, [f32; 3]>::new());
-    let mut step = 0;
+    let (mut step, mut bits, mut empty) = (0, 0, 0);
     while step + span < len {
         if best[step].1 {
             let strength = size(step) / inner as f32;
             if strength > CLEAR {
                 misfit += bit(step, 0).max(0.0) - bit(step, inner + 1).min(0.0);
+                bits += inner + 2;
+                empty += (0..inner + 2).filter(|&n| bit(step, n).abs() < EMPTY).count();
                 let code = (1..=inner).fold(0, |code, n| code << 1 | u16::from(bit(step, n) > 0.0));
                 let total = size(step) - bit(step, 0) + bit(step, inner + 1);
                 let sums = codes.entry(code).or_default();
@@ -98,6 +106,7 @@ fn fit(mark: impl Fn(usize) -> f32, len: usize, inner: usize) -> Fit {
         start_stop,
         misfit,
         characters,
+        empty: empty as f32 / bits.max(1) as f32,
         clarity: total / count.max(FEWEST_CHARACTERS) / (inner + 2) as f32,
     }
 }
@@ -127,6 +136,7 @@ impl Framing {
             if high.misfit < low.misfit { (high, low, 1.0) } else { (low, high, -1.0) };
         let fits = best.characters >= FEWEST_CHARACTERS
             && best.misfit < MOST_MISFIT * best.characters
+            && best.empty < MOST_EMPTY
             && best.misfit + MARGIN < other.misfit;
         fits.then_some(Self { start_stop: best.start_stop, mark, clarity: best.clarity })
     }

@@ -3,7 +3,8 @@
 //! The protocol says at every step how well a character that ended there would explain the signal.
 //! A Viterbi search finds the run of characters that explains it best, so one bad start bit cannot
 //! throw the framing. It also learns how far apart characters come, which makes it a flywheel for
-//! machine-sent text and leaves it free for typed text.
+//! machine-sent text and leaves it free for typed text. A character is decided as soon as every
+//! chain that could still win runs through it.
 
 use super::Trace;
 
@@ -18,6 +19,8 @@ const BATCH: usize = 8;
 /// A link is decided this many steps before it is forgotten, so that none is missed when the best
 /// chain moves a little between decisions.
 const MARGIN: usize = 3 * BATCH;
+/// Links that are at most this many steps apart are the same character.
+const SAME_LINK: usize = 5;
 
 /// How far apart the ends of characters may be, in steps.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,12 +33,15 @@ pub struct Spacing {
     pub irregular_cost: f32,
 }
 
-/// Finds the best chain, and decides on each link nearly `LEN` steps after its end.
+/// Finds the best chain, and decides on each link at most `LEN` steps after its end.
 ///
 /// `SPAN` must exceed every regular spacing, and so must `LEN`.
 #[derive(Clone, Debug)]
 pub struct Chain<const SPAN: usize, const LEN: usize> {
     spacing: Spacing,
+    /// In nats: a chain that is this far behind the best is out of the race.
+    decisive_lead: Option<f32>,
+    credits: Trace<f32, SPAN>,
     /// For each regular spacing and then all others: its chance, and the logarithm with its costs.
     chances: [f32; SPACINGS + 1],
     priors: [f32; SPACINGS + 1],
@@ -65,6 +71,8 @@ impl<const SPAN: usize, const LEN: usize> Chain<SPAN, LEN> {
         assert!(spacing.shortest <= first && count <= SPACINGS && first + count <= SPAN);
         let mut chain = Self {
             spacing,
+            decisive_lead: None,
+            credits: Trace::default(),
             chances: [1.0 / (count + 1) as f32; SPACINGS + 1],
             priors: [0.0; SPACINGS + 1],
             scores: Trace::default(),
@@ -78,6 +86,12 @@ impl<const SPAN: usize, const LEN: usize> Chain<SPAN, LEN> {
         chain.scores.values_mut().fill(f32::MIN);
         chain.update_priors();
         chain
+    }
+
+    /// Decides on a link early when its chain leads all others by this many nats.
+    #[must_use]
+    pub fn with_decisive_lead(self, lead: f32) -> Self {
+        Self { decisive_lead: Some(lead), ..self }
     }
 
     /// The mean of the regular spacings lately, in steps.
@@ -113,6 +127,7 @@ impl<const SPAN: usize, const LEN: usize> Chain<SPAN, LEN> {
         let score = before.0 + gain;
         self.scores.push(score);
         self.links.push(before.1);
+        self.credits.push(credit);
         if score > self.best.0 {
             self.best = (score, 0);
         }
@@ -136,11 +151,10 @@ impl<const SPAN: usize, const LEN: usize> Chain<SPAN, LEN> {
         // The best chain may have changed since the last decision, and overlap that one.
         let undecided =
             usize::from(self.decided).saturating_sub(self.spacing.shortest * 3 / 4).min(LEN);
-        let links = core::iter::successors(Some(usize::from(self.head.1)), |&age| {
-            (age < LEN).then(|| age + usize::from(self.links.at(age)).max(1))
-        });
-        let age =
-            links.take_while(|&age| age < undecided).last().filter(|&age| age + MARGIN >= LEN)?;
+        let age = self.links_from(self.head.1.into()).take_while(|&age| age < undecided).last()?;
+        if age + MARGIN < LEN && !self.is_certain(age) {
+            return None;
+        }
         self.decided = age as u16;
         let (first, count) = self.spacing.regular;
         let regular = usize::from(self.links.at(age)).checked_sub(first).filter(|&n| n < count);
@@ -148,6 +162,31 @@ impl<const SPAN: usize, const LEN: usize> Chain<SPAN, LEN> {
         self.chances[regular.unwrap_or(SPACINGS)] += GAIN;
         self.update_priors();
         Some(age)
+    }
+
+    /// The ages of the links in the chain that ended `end` steps ago, newest first.
+    fn links_from(&self, end: usize) -> impl Iterator<Item = usize> {
+        core::iter::successors(Some(end), |&age| {
+            (age < LEN).then(|| age + usize::from(self.links.at(age)).max(1))
+        })
+    }
+
+    /// Whether every chain that is still in the race has the link of this age.
+    fn is_certain(&self, link: usize) -> bool {
+        let Some(lead) = self.decisive_lead.filter(|_| link >= SAME_LINK) else { return false };
+        let agrees = |end: usize, score: f32| {
+            score < self.head.0 - lead
+                || self.links_from(end).any(|age| age.abs_diff(link) <= SAME_LINK)
+        };
+        // A chain is credited with what a character that began after its end may have gained.
+        let mut credit = 0.0;
+        for end in 0..self.spacing.shortest {
+            if !agrees(end, self.scores.at(end) + credit) {
+                return false;
+            }
+            credit += self.credits.at(end);
+        }
+        agrees(self.free.1.into(), self.free.0 + credit)
     }
 
     fn update_priors(&mut self) {

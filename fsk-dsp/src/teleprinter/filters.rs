@@ -1,94 +1,95 @@
-//! A filter for each tone.
+//! From audio to the power in each tone.
+//!
+//! ```text
+//! audio ── band ── ImpulseLimiter ─┬─ delay, while the tuning is in doubt ── MatchedFilters
+//!           └───────────────── Tuning ───────────────────────────────────────────┘
+//! ```
 
 use num_complex::Complex32;
 
-use super::STEPS_PER_BIT;
-use super::tuning::Tuning;
-use crate::filter::{Blocks, Window, low_pass};
-use crate::math::{TINY, ln};
-use crate::resample::{AntiAlias, AudioDownconverter, Downconverter, MIX_BLOCK};
+use super::matched::{self, MatchedFilters, TonePowers};
+use super::tuning::{self, Tuning};
+use super::{STEPS_PER_BIT, Trace};
+use crate::filter::Blocks;
+use crate::impulse::ImpulseLimiter;
+use crate::resample::{AntiAlias, AudioDownconverter};
 use crate::{ConfigError, Reception, Tones};
 
-/// The matched filter, one bit's mean, falls off too slowly to stop a neighbour. So a low-pass of
-/// this length and of this cutoff, as a share of the baud, goes with it.
-const SKIRT_TAPS: usize = 2 * STEPS_PER_BIT + 1;
-const SKIRT_CUTOFF: f32 = 1.2;
-const TAPS: usize = SKIRT_TAPS + STEPS_PER_BIT - 1;
 /// The widest shift, as a multiple of the baud: 850 Hz at 45 baud is 19.
 const WIDEST_SHIFT: f32 = 25.0;
-/// The first stage's rate is at least this many steps, which keeps its latency within a bit.
-const LEAST_FIRST_STAGE: f32 = 5.0;
-/// The Eb/N0 as a ratio (8 dB) that [`TonePowers::evidence`] expects: a signal that is just readable.
-const TYPICAL_SNR: f32 = 6.0;
+/// The band has so many samples a step, or twice as many if it would fill more than this share of
+/// its rate on each side.
+const SAMPLES_PER_STEP: usize = 4;
+const FULLEST_BAND: f32 = 0.2;
+/// The tuning has this many bits to find a new station, before the filters get its first.
+const LOOK_AHEAD_BITS: usize = 16;
+const LONGEST_DELAY: usize = LOOK_AHEAD_BITS * STEPS_PER_BIT * 2 * SAMPLES_PER_STEP;
+/// Input samples between two chances to move the band.
+const INPUT_BLOCK: u64 = 1024;
 
-/// The power in each tone over one bit.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct TonePowers {
-    /// In the mark filter.
-    pub mark: f32,
-    /// In the space filter.
-    pub space: f32,
+/// How a receiver follows the frequency.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Afc {
+    /// It does not.
+    Off,
+    /// At once, so the start of a transmission may be heard off tune.
+    Prompt,
+    /// The signal is held back while the frequency is in doubt.
+    LookAhead,
 }
 
-impl TonePowers {
-    /// From -1 for pure space to 1 for pure mark. Noise of any level spreads it evenly over that.
-    #[inline]
-    pub fn contrast(self) -> f32 {
-        (self.mark - self.space) / (self.mark + self.space + TINY)
-    }
-
-    /// The log odds that a bit of this contrast is a mark and not noise. For a space, negate the
-    /// contrast. It needs no knowledge of levels, so it suits bursts and squelches.
-    #[inline]
-    pub fn evidence(contrast: f32) -> f32 {
-        let share = 0.5 + 0.5 * contrast;
-        ln(1.0 + TYPICAL_SNR * share) - TYPICAL_SNR * (1.0 - share)
-    }
-}
-
+/// What lies between the band filter and the powers.
 #[derive(Clone, Debug)]
-struct ToneFilter {
-    /// Nominally, from the centre.
-    offset_hz: f32,
-    downconverter: Downconverter,
-    parts: [Window<TAPS>; 2],
+struct Baseband {
+    steps: Blocks<Complex32, SAMPLES_PER_STEP>,
+    limiter: ImpulseLimiter,
+    recent: Trace<Complex32, LONGEST_DELAY>,
+    /// How many of those the filters have not had, and how many may wait.
+    waiting: usize,
+    most_waiting: usize,
+    tuning: Option<Tuning>,
+    filters: MatchedFilters,
 }
 
-impl ToneFilter {
-    /// Returns how many powers it wrote.
-    fn filter(
+impl Baseband {
+    fn take(
         &mut self,
-        block: &[Complex32],
-        taps: &[f32; TAPS],
-        powers: &mut [f32; MIX_BLOCK],
-    ) -> usize {
-        let (mut count, [re, im]) = (0, &mut self.parts);
-        self.downconverter.process(block, |sample| {
-            powers[count] =
-                Complex32::new(re.filter(taps, sample.re), im.filter(taps, sample.im)).norm_sqr();
-            count += 1;
-        });
-        count
+        samples: [Complex32; SAMPLES_PER_STEP],
+        sink: &mut dyn FnMut(TonePowers, f32),
+    ) {
+        for sample in samples {
+            self.recent.push(self.limiter.limit(sample));
+        }
+        self.waiting += SAMPLES_PER_STEP;
+        if let Some(tuning) = &mut self.tuning
+            && let Some(offset_hz) = tuning.listen(SAMPLES_PER_STEP, &self.recent)
+        {
+            self.filters.retune(offset_hz);
+        }
+        let is_in_doubt = self.tuning.as_ref().is_some_and(Tuning::is_in_doubt);
+        while self.waiting > if is_in_doubt { self.most_waiting } else { 0 } {
+            self.waiting -= 1;
+            if let Some(powers) = self.filters.push(self.recent.at(self.waiting)) {
+                sink(powers, self.filters.offset_hz());
+            }
+        }
     }
 }
 
-/// Measures both tones at every step, and follows mistuning of up to a quarter of the shift.
+/// Measures both tones at every step, and keeps them in tune.
 #[derive(Clone, Debug)]
 pub struct ToneFilters {
     band: AudioDownconverter,
-    blocks: Blocks<Complex32, MIX_BLOCK>,
-    tuning: Tuning,
-    /// Space and mark.
-    tones: [ToneFilter; 2],
-    taps: [f32; TAPS],
+    baseband: Baseband,
+    /// The nominal centre, and how far from it the band is.
+    centre_hz: f32,
+    band_offset_hz: f32,
+    samples: u64,
     samples_per_step: f64,
     latency: usize,
 }
 
 impl ToneFilters {
-    /// Steps by which the powers lag the end of their bit.
-    const DELAY: u64 = (SKIRT_TAPS / 2) as u64;
-
     /// Checks that a signal can be received, which a transmitter also wants to know.
     ///
     /// # Errors
@@ -103,65 +104,81 @@ impl ToneFilters {
     ///
     /// # Errors
     /// Those of [`check`](Self::check).
-    pub fn new(sample_rate: u32, baud: f32, tones: Tones) -> Result<Self, ConfigError> {
+    pub fn new(sample_rate: u32, baud: f32, tones: Tones, afc: Afc) -> Result<Self, ConfigError> {
         Self::check(sample_rate, baud, tones)?;
         let step_rate = f64::from(baud) * STEPS_PER_BIT as f64;
-        // The band is flat to a fifth of its rate, and must hold both tones however mistuned.
-        let needed = 5.0 * (0.75 * tones.shift_hz() + baud) / step_rate as f32;
-        let factor = libm::ceilf(needed.max(LEAST_FIRST_STAGE)) as usize;
+        let half_band = tones.shift_hz() / 2.0 + tuning::reach_hz(tones) + baud;
+        let fill = |factor: usize| half_band / (step_rate as f32 * factor as f32);
+        let factor = SAMPLES_PER_STEP * if fill(SAMPLES_PER_STEP) > FULLEST_BAND { 2 } else { 1 };
         let band_rate = step_rate * factor as f64;
-        let tone = |offset_hz| {
-            let downconverter =
-                Downconverter::new(band_rate, offset_hz, step_rate, AntiAlias::MEDIUM)?;
-            Ok(ToneFilter { offset_hz, downconverter, parts: Default::default() })
-        };
-        let skirt: [f32; SKIRT_TAPS] = low_pass(SKIRT_CUTOFF / STEPS_PER_BIT as f32);
         let band = AudioDownconverter::new(
             sample_rate.into(),
             tones.centre_hz(),
             band_rate,
-            AntiAlias::passing(0.2 * needed / factor as f32),
+            AntiAlias::passing(fill(factor)),
         )?;
-        let filters = [tone(-tones.deviation_hz())?, tone(tones.deviation_hz())?];
-        let band_latency = filters[0].downconverter.latency() + Self::DELAY as usize * factor;
+        let samples_per_bit = factor * STEPS_PER_BIT;
+        let most_waiting = match afc {
+            Afc::LookAhead => LOOK_AHEAD_BITS * samples_per_bit - SAMPLES_PER_STEP,
+            Afc::Off | Afc::Prompt => 0,
+        };
+        let baseband = Baseband {
+            steps: Blocks::default(),
+            limiter: ImpulseLimiter::new(band_rate as f32),
+            recent: Trace::default(),
+            waiting: 0,
+            most_waiting,
+            tuning: (afc != Afc::Off)
+                .then(|| Tuning::new(sample_rate, baud, tones, samples_per_bit)),
+            filters: MatchedFilters::new(band_rate as f32, tones.deviation_hz(), factor),
+        };
+        let band_latency =
+            baseband.limiter.delay() + most_waiting + (matched::DELAY + 1.0) as usize * factor;
         Ok(Self {
             latency: band.latency()
                 + (band_latency as f64 * f64::from(sample_rate) / band_rate) as usize
                 + 1,
             band,
-            blocks: Blocks::default(),
-            tuning: Tuning::new(baud, tones.shift_hz(), factor * STEPS_PER_BIT),
-            tones: filters,
-            taps: core::array::from_fn(|n| {
-                skirt[n.saturating_sub(STEPS_PER_BIT - 1)..=n.min(SKIRT_TAPS - 1)].iter().sum()
-            }),
+            baseband,
+            centre_hz: tones.centre_hz(),
+            band_offset_hz: 0.0,
+            samples: 0,
             samples_per_step: f64::from(sample_rate) / step_rate,
         })
     }
 
-    /// Takes any number of samples. At every step, gives `sink` the powers over the bit that ended
+    /// Takes any number of samples. For every step, gives `sink` the powers over the bit that ended
     /// then, and the mistuning in Hz.
-    pub fn process(&mut self, samples: &[f32], sink: &mut dyn FnMut(TonePowers, f32)) {
-        self.band.process(samples, |sample| {
-            let Some(block) = self.blocks.push(sample) else { return };
-            if self.tuning.listen(block) {
-                for tone in &mut self.tones {
-                    tone.downconverter.retune(tone.offset_hz + self.tuning.offset_hz());
+    pub fn process(&mut self, mut samples: &[f32], sink: &mut dyn FnMut(TonePowers, f32)) {
+        while !samples.is_empty() {
+            let room = (INPUT_BLOCK - self.samples % INPUT_BLOCK) as usize;
+            let block;
+            (block, samples) = samples.split_at(room.min(samples.len()));
+            self.samples += block.len() as u64;
+            let baseband = &mut self.baseband;
+            self.band.process(block, |sample| {
+                if let Some(&step) = baseband.steps.push(sample) {
+                    baseband.take(step, sink);
                 }
+            });
+            if let Some(tuning) = self.baseband.tuning.as_ref().filter(|_| block.len() == room)
+                && tuning.band_offset_hz() != self.band_offset_hz
+            {
+                self.band_offset_hz = tuning.band_offset_hz();
+                self.band.set_passband(self.centre_hz + self.band_offset_hz);
             }
-            let (mut space, mut mark) = ([0.0; MIX_BLOCK], [0.0; MIX_BLOCK]);
-            let count = self.tones[0].filter(block, &self.taps, &mut space);
-            self.tones[1].filter(block, &self.taps, &mut mark);
-            for (&mark, &space) in mark[..count].iter().zip(&space) {
-                sink(TonePowers { mark, space }, self.tuning.offset_hz());
-            }
-        });
+        }
     }
 
     /// At the end of the input, gives the steps that the filters hold, and so many more of silence.
     pub fn flush(&mut self, steps: usize, sink: &mut dyn FnMut(TonePowers, f32)) {
         let samples = self.latency + self.timebase().samples(steps as f64) as usize;
         crate::filter::pad(samples, |silence| self.process(silence, sink));
+    }
+
+    /// How many samples it has taken.
+    pub fn samples(&self) -> u64 {
+        self.samples
     }
 
     /// How many samples after its end a bit comes out, at most.
@@ -171,7 +188,9 @@ impl ToneFilters {
 
     /// The relation of steps to samples.
     pub fn timebase(&self) -> Timebase {
-        Timebase { samples_per_step: self.samples_per_step }
+        let limiter =
+            self.baseband.limiter.delay() as f64 / self.baseband.filters.samples_per_step() as f64;
+        Timebase { samples_per_step: self.samples_per_step, delay: matched::DELAY + limiter }
     }
 }
 
@@ -179,6 +198,8 @@ impl ToneFilters {
 #[derive(Clone, Copy, Debug)]
 pub struct Timebase {
     samples_per_step: f64,
+    /// Steps by which the powers lag the end of their bit.
+    delay: f64,
 }
 
 impl Timebase {
@@ -189,7 +210,7 @@ impl Timebase {
 
     /// The sample at which the bit that was measured at `step` ended.
     pub fn position(self, step: f64) -> f64 {
-        self.samples(step + 0.5 - ToneFilters::DELAY as f64)
+        self.samples(step + 1.0 - self.delay)
     }
 
     /// The report of something whose last bit was measured at `step`.

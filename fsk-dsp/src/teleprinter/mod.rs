@@ -13,13 +13,16 @@
 mod chain;
 mod fading;
 mod filters;
+mod levels;
+mod matched;
 mod squelch;
 mod trace;
 mod tuning;
 
 pub use chain::{Chain, Spacing};
 pub use fading::{FadingDetector, SoftBit};
-pub use filters::{Timebase, ToneFilters, TonePowers};
+pub use filters::{Afc, Timebase, ToneFilters};
+pub use matched::TonePowers;
 pub use squelch::{Gated, Squelch};
 pub use trace::Trace;
 

@@ -41,13 +41,20 @@ impl<T, const N: usize> Squelch<T, N> {
         }
         let _ = self.held.push_back(item);
         self.evidence += evidence;
-        let (pass, drop) = if self.open { (0.0, -self.closing) } else { (self.opening, 0.0) };
-        if self.evidence >= pass {
+        if self.evidence >= if self.open { 0.0 } else { self.opening } {
             (self.open, self.evidence) = (true, 0.0);
             while let Some(item) = self.held.pop_front() {
                 sink(Gated::Item(item));
             }
-        } else if self.evidence <= drop {
+        } else {
+            self.doubt(0.0, sink);
+        }
+    }
+
+    /// Takes evidence, in nats, that the next item does not belong with those before it.
+    pub fn doubt(&mut self, evidence: f32, sink: impl FnMut(Gated<T>)) {
+        self.evidence -= evidence;
+        if self.evidence <= if self.open { -self.closing } else { 0.0 } {
             self.close(sink);
         }
     }

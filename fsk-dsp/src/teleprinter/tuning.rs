@@ -1,137 +1,311 @@
-//! Finds how far a pair of tones is off tune, from their spectra.
+//! Automatic frequency control: finds a pair of tones in short spectra, and follows it.
+//!
+//! There are two running means of the spectrum. The fast one shows a new station within a few bits,
+//! and the slow one a weak station and its drift. Frequencies are counted in bins from the nominal
+//! centre.
+
+use core::ops::RangeInclusive;
 
 use num_complex::Complex32;
 
-use crate::lanes::{Iq4, LANES};
-use crate::math::{TINY, phasor, sin};
+use super::Trace;
+use crate::Tones;
+use crate::filter::hann;
+use crate::math::{TINY, max, min};
 
 /// Bits in one spectrum. Longer would resolve the keying sidebands and not the tones.
 const WINDOW_BITS: usize = 3;
-/// Bins are this share of the baud apart, unless more than `MOST_BINS` would be needed.
-const BIN_WIDTH: f32 = 0.25;
-const MOST_BINS: usize = 36;
-/// Samples that get their Hann weights at once.
-const RUN: usize = 32;
-/// Gain a spectrum of the running means: about 150 bits.
-const GAIN: f32 = 0.02;
-/// The tuning moves only to a peak that stands this far above the lowest bin.
-const SIGNIFICANT: f32 = 1.35;
+const BINS_PER_BAUD: usize = 4;
+const MOST_SAMPLES_PER_BIT: usize = 64;
+const MOST_BINS: usize = BINS_PER_BAUD * MOST_SAMPLES_PER_BIT;
+/// In Hz: how far off a station is found even if its shift is narrow.
+const USUAL_REACH: f32 = 85.0;
+/// In Hz: no tone is followed closer than this to the ends of the audio band.
+const BAND_EDGE: f32 = 100.0;
+/// Gains a spectrum of the means, which remember about 6 and 75 bits.
+const FAST_GAIN: f32 = 0.25;
+const SLOW_GAIN: f32 = 0.02;
+/// A tone is there if it has so many times the power of the floor, in the slow or the fast mean.
+const SLOW_PROMINENCE: f32 = 1.7;
+const FAST_PROMINENCE: f32 = 3.0;
+/// The tuning leaves a place only for one whose weaker tone, and whose two tones together, are so
+/// many times as strong.
+const WEAKER_TONE_LEAD: f32 = 2.0;
+const BOTH_TONES_LEAD: f32 = 1.5;
+/// A peak is a tone if it has so many times the power that lies a baud to each side, as a geometric
+/// mean. A ripple on the skirt of a strong neighbour does not.
+const PEAK: f32 = 1.5;
+/// Peaks that are less than this share of the baud apart may be one tone.
+const SAME_TONE: f32 = 0.6;
+/// A new station's tones have at least this share of the power in the fast mean.
+const NEW_STATION_SHARE: f32 = 0.2;
+/// A spectrum confirms the tuning if a tone has this share of the power, and of the highest bin's.
+const CONFIRMING_SHARE: f32 = 0.1;
+const CONFIRMING_HEIGHT: f32 = 0.5;
+/// When a station that has drifted out of reach is gone for so many spectra (400 bits), the tuning
+/// goes home. From then on it looks at that place for so many, at such intervals.
+const PATIENCE: u16 = 270;
+const VISIT: u16 = 70;
 
-/// The spectrum around one tone.
+/// How far from the centre of the band a station is found, in Hz.
+pub(super) fn reach_hz(tones: Tones) -> f32 {
+    USUAL_REACH.clamp(tones.shift_hz() / 4.0, tones.shift_hz() / 2.0)
+}
+
+/// Each bin's share of the power around the tones. The spectrum wraps around.
 #[derive(Clone, Debug)]
-struct ToneSpectrum {
-    /// Each bin's turn a sample, and its sum so far.
-    turns: [Iq4; MOST_BINS / LANES],
-    sums: [Iq4; MOST_BINS / LANES],
+struct Shares {
+    bins: [f32; MOST_BINS],
+    len: usize,
+}
+
+impl Shares {
+    fn bin(&self, bin: i32) -> f32 {
+        self.bins[bin as usize & (self.len - 1)]
+    }
+
+    fn at(&self, place: f32) -> f32 {
+        let below = (place + MOST_PLACES) as i32 - MOST_PLACES as i32;
+        let (low, high) = (self.bin(below), self.bin(below + 1));
+        low + (high - low) * (place - below as f32)
+    }
+
+    fn approach(&mut self, latest: &Self, gain: f32) {
+        for (mean, share) in self.bins[..self.len].iter_mut().zip(&latest.bins) {
+            *mean += gain * (share - *mean) + 1e-15;
+        }
+    }
+}
+/// No place is further from 0, so adding this makes truncation round down.
+const MOST_PLACES: f32 = 32_768.0;
+
+/// The two tones of a signal that might be at one place.
+#[derive(Clone, Copy, Debug)]
+struct Pair {
+    place: f32,
+    weaker: f32,
+    stronger: f32,
+    /// Whether the weaker is a tone too, and not only a slope of the spectrum.
+    is_whole: bool,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Tuning {
-    spectra: [ToneSpectrum; 2],
-    /// The mean share of the power in each bin, for the lower and the upper tone.
-    shares: [[f32; MOST_BINS]; 2],
-    bins: usize,
+    window: [f32; WINDOW_BITS * MOST_SAMPLES_PER_BIT],
+    samples_per_bit: usize,
+    fresh_samples: usize,
+    fast: Shares,
+    slow: Shares,
     bin_hz: f32,
-    window: usize,
-    filled: usize,
-    offset_hz: f32,
+    half_shift: f32,
+    reach: i32,
+    limits: RangeInclusive<f32>,
+    place: f32,
+    is_confirmed: bool,
+    /// Where a station was lost that had drifted out of reach, and spectra until the next move.
+    lost_at: Option<f32>,
+    patience: u16,
 }
 
 impl Tuning {
-    pub(super) fn new(baud: f32, shift_hz: f32, samples_per_bit: usize) -> Self {
-        // One bin beyond the range on each side lets a peak at its edge be seen as one.
-        let needed = libm::ceilf(0.5 * shift_hz / (BIN_WIDTH * baud)) as usize + 3;
-        let bins = needed.next_multiple_of(LANES).min(MOST_BINS);
-        let bin_hz = 0.5 * shift_hz / (bins - 3) as f32;
-        let spectrum = |tone_hz: f32| ToneSpectrum {
-            turns: core::array::from_fn(|group| {
-                let hz = |lane| {
-                    tone_hz + ((group * LANES + lane) as f32 - (bins - 1) as f32 / 2.0) * bin_hz
-                };
-                Iq4::from_fn(|lane| phasor(hz(lane) / (baud * samples_per_bit as f32)))
-            }),
-            sums: Default::default(),
-        };
+    pub(super) fn new(sample_rate: u32, baud: f32, tones: Tones, samples_per_bit: usize) -> Self {
+        let (bin_hz, len) = (baud / BINS_PER_BAUD as f32, WINDOW_BITS * samples_per_bit);
+        let empty = Shares { bins: [0.0; MOST_BINS], len: BINS_PER_BAUD * samples_per_bit };
+        let edge = BAND_EDGE + tones.shift_hz() / 2.0;
+        let (lowest, highest) =
+            (edge - tones.centre_hz(), sample_rate as f32 / 2.0 - edge - tones.centre_hz());
         Self {
-            spectra: [spectrum(-shift_hz / 2.0), spectrum(shift_hz / 2.0)],
-            shares: [[0.5 / bins as f32; MOST_BINS]; 2],
-            bins,
+            window: core::array::from_fn(|n| hann((2 * n + 1) as f32 / len as f32 - 1.0)),
+            samples_per_bit,
+            fresh_samples: 0,
+            fast: empty.clone(),
+            slow: empty,
             bin_hz,
-            window: WINDOW_BITS * samples_per_bit,
-            filled: 0,
-            offset_hz: 0.0,
+            half_shift: tones.shift_hz() / 2.0 / bin_hz,
+            reach: (reach_hz(tones) / bin_hz + 0.6) as i32,
+            limits: lowest.min(0.0) / bin_hz..=highest.max(0.0) / bin_hz,
+            place: 0.0,
+            is_confirmed: false,
+            lost_at: None,
+            patience: PATIENCE,
         }
     }
 
-    pub(super) fn offset_hz(&self) -> f32 {
-        self.offset_hz
+    /// Whether the latest samples show no signal where the tuning is.
+    pub(super) fn is_in_doubt(&self) -> bool {
+        !self.is_confirmed
     }
 
-    /// Takes samples centred between the tones, and returns whether the offset has changed.
-    pub(super) fn listen(&mut self, mut samples: &[Complex32]) -> bool {
-        let before = self.offset_hz;
-        while !samples.is_empty() {
-            let run;
-            (run, samples) =
-                samples.split_at(samples.len().min(self.window - self.filled).min(RUN));
-            let mut weighted = [Complex32::ZERO; RUN];
-            let step = 2.0 / self.window as f32;
-            let first = (self.filled as f32 + 0.5) * step - 1.0;
-            let weights: [f32; RUN] = core::array::from_fn(|n| {
-                0.5 + 0.5 * sin((first + step * n as i32 as f32) / 2.0 + 0.25)
-            });
-            weighted
-                .iter_mut()
-                .zip(run.iter().zip(weights))
-                .for_each(|(slot, (sample, weight))| *slot = sample * weight);
-            let [lower, upper] = &mut self.spectra;
-            for group in 0..self.bins / LANES {
-                let mut sums = [lower.sums[group], upper.sums[group]];
-                for sample in weighted[..run.len()].iter().copied().map(Iq4::splat) {
-                    sums = [
-                        sums[0] * lower.turns[group] + sample,
-                        sums[1] * upper.turns[group] + sample,
-                    ];
-                }
-                [lower.sums[group], upper.sums[group]] = sums;
-            }
-            self.filled += run.len();
-            if self.filled == self.window {
-                self.filled = 0;
-                self.average();
-                self.pick_peak();
-            }
+    /// Where the band has to be, in Hz from the nominal centre.
+    pub(super) fn band_offset_hz(&self) -> f32 {
+        self.centre() as f32 * self.bin_hz
+    }
+
+    /// The middle of the search stays as near to home as it can, so that it follows a station that
+    /// drifts away but not the scatter of a contest.
+    fn centre(&self) -> i32 {
+        let beyond = (self.place.abs() + 0.5) as i32 - self.reach;
+        beyond.max(0) * if self.place < 0.0 { -1 } else { 1 }
+    }
+
+    /// The bins in which tones are sought, and a baud more on each side.
+    fn zone(&self) -> impl Iterator<Item = i32> + use<> {
+        let (centre, inner, outer) = (
+            self.centre(),
+            self.half_shift as i32 - self.reach - BINS_PER_BAUD as i32,
+            self.half_shift as i32 + self.reach + BINS_PER_BAUD as i32,
+        );
+        (-outer..=outer).filter(move |bin| bin.abs() >= inner).map(move |bin| centre + bin)
+    }
+
+    /// Takes the news that `recent` has `count` more samples. Returns the offset in Hz if it moves.
+    #[inline]
+    pub(super) fn listen<const LEN: usize>(
+        &mut self,
+        count: usize,
+        recent: &Trace<Complex32, LEN>,
+    ) -> Option<f32> {
+        self.fresh_samples += count;
+        if self.fresh_samples < WINDOW_BITS * self.samples_per_bit / 2 {
+            return None;
         }
-        self.offset_hz != before
+        self.fresh_samples = 0;
+        let (latest, before) = (self.spectrum(recent), self.place);
+        self.fast.approach(&latest, FAST_GAIN);
+        self.slow.approach(&latest, SLOW_GAIN);
+        self.jump_to_new_station();
+        self.follow();
+        let highest = self.zone().map(|bin| latest.bin(bin)).fold(0.0, max);
+        self.is_confirmed = self.pair(&latest, self.place).stronger
+            > max(CONFIRMING_SHARE, CONFIRMING_HEIGHT * highest);
+        (self.place != before).then_some(self.place * self.bin_hz)
     }
 
     /// Every spectrum counts the same, so a loud crash or station leaves no more mark than a weak one.
-    fn average(&mut self) {
-        let powers = self.spectra.each_mut().map(|spectrum| {
-            core::mem::take(&mut spectrum.sums).map(|sum| sum.norm_sqr().to_array())
-        });
-        let total: f32 = powers.as_flattened().as_flattened().iter().sum::<f32>() + TINY;
-        for (shares, powers) in self.shares.iter_mut().zip(&powers) {
-            for (share, power) in shares.iter_mut().zip(powers.as_flattened()) {
-                *share += GAIN * (power / total - *share) + 1e-15;
-            }
+    fn spectrum<const LEN: usize>(&self, recent: &Trace<Complex32, LEN>) -> Shares {
+        let (mut buffer, len) = ([Complex32::ZERO; MOST_BINS], WINDOW_BITS * self.samples_per_bit);
+        for (n, (slot, height)) in buffer.iter_mut().zip(&self.window[..len]).enumerate() {
+            *slot = recent.at(len - 1 - n) * height;
         }
+        let transform: &[Complex32] = match buffer.first_chunk_mut() {
+            Some(half) if self.fast.len < MOST_BINS => microfft::complex::cfft_128(half),
+            _ => microfft::complex::cfft_256(&mut buffer),
+        };
+        let mut shares = Shares { bins: [0.0; MOST_BINS], len: transform.len() };
+        shares.bins.iter_mut().zip(transform).for_each(|(power, bin)| *power = bin.norm_sqr());
+        let total = self.zone().map(|bin| shares.bin(bin)).sum::<f32>() + TINY;
+        shares.bins[..shares.len].iter_mut().for_each(|share| *share = min(*share / total, 1.0));
+        shares
     }
 
-    fn pick_peak(&mut self) {
-        // The product wants both tones, which a neighbour's skirt on one side does not supply.
-        let score = |bin: usize| self.shares[0][bin] * self.shares[1][bin];
-        let is_peak = |&bin: &usize| score(bin) > score(bin - 1) && score(bin) >= score(bin + 1);
-        let Some(best) =
-            (1..self.bins - 1).filter(is_peak).max_by(|&a, &b| score(a).total_cmp(&score(b)))
+    fn pair(&self, shares: &Shares, place: f32) -> Pair {
+        let (low, high) = (shares.at(place - self.half_shift), shares.at(place + self.half_shift));
+        let (weaker, stronger) = (min(low, high), max(low, high));
+        let tone = place + if low < high { -self.half_shift } else { self.half_shift };
+        let beside = |bauds: f32| {
+            [-bauds, bauds].map(|bauds| shares.at(tone + bauds * BINS_PER_BAUD as f32))
+        };
+        let (near, far) = (beside(0.5), beside(1.0));
+        let is_whole =
+            weaker > max(near[0], near[1]) && weaker * weaker > PEAK * PEAK * far[0] * far[1];
+        Pair { place, weaker, stronger, is_whole }
+    }
+
+    /// The highest peak of the two tones' product, among those that are `wanted`. The product needs
+    /// both tones, which a neighbour on one side does not supply.
+    fn best_pair(&self, shares: &Shares, wanted: impl Fn(Pair) -> bool) -> Option<Pair> {
+        let product = |bin: i32| {
+            let pair = self.pair(shares, bin as f32);
+            pair.weaker * pair.stronger
+        };
+        // One bin more than the reach lets a drifting station take the search with it.
+        let (first, last) = (self.centre() - self.reach - 1, self.centre() + self.reach + 1);
+        let (mut left, mut peak, mut best) = (product(first - 1), product(first), (0.0, None));
+        for bin in first..=last {
+            let right = product(bin + 1);
+            if peak > max(left, best.0) && peak >= right {
+                let between = 0.5 * (right - left) / (2.0 * peak - left - right + TINY);
+                let pair = self.pair(shares, bin as f32 + between);
+                if self.limits.contains(&pair.place) && wanted(pair) {
+                    best = (peak, Some(pair));
+                }
+            }
+            (left, peak) = (peak, right);
+        }
+        best.1
+    }
+
+    /// The share that a third of the bins stay under.
+    fn floor(&self, shares: &Shares) -> f32 {
+        let mut values: heapless::Vec<u32, MOST_BINS> =
+            self.zone().map(|bin| shares.bin(bin).to_bits()).collect();
+        let third = values.len() / 3;
+        f32::from_bits(*values.select_nth_unstable(third).1)
+    }
+
+    /// Only a station that is followed there gets further, or the search would walk to a neighbour.
+    fn is_in_reach(&self, pair: Pair) -> bool {
+        (pair.place - self.centre() as f32).abs() <= self.reach as f32 + 0.25
+    }
+
+    fn beats_present(&self, shares: &Shares, pair: Pair) -> bool {
+        let present = self.pair(shares, self.place);
+        pair.is_whole
+            && pair.weaker > WEAKER_TONE_LEAD * present.weaker
+            && pair.weaker + pair.stronger > BOTH_TONES_LEAD * (present.weaker + present.stronger)
+    }
+
+    fn jump_to_new_station(&mut self) {
+        let Some(pair) =
+            self.best_pair(&self.fast, |_| true).filter(|&pair| self.is_in_reach(pair))
         else {
             return;
         };
-        let (left, peak, right) = (score(best - 1), score(best), score(best + 1));
-        let floor = (0..self.bins).map(score).fold(peak, f32::min);
-        if peak > SIGNIFICANT * floor {
-            let between = 0.5 * (right - left) / (2.0 * peak - left - right + TINY);
-            self.offset_hz = (best as f32 + between - (self.bins - 1) as f32 / 2.0) * self.bin_hz;
+        // One of the present tones and one of a neighbour's can look like a pair for a moment.
+        let overlap = ((pair.place - self.place).abs() - 2.0 * self.half_shift).abs();
+        let shares_a_tone = overlap < SAME_TONE * BINS_PER_BAUD as f32
+            && self.pair(&self.slow, self.place).is_whole;
+        if !shares_a_tone
+            && pair.weaker + pair.stronger > NEW_STATION_SHARE
+            && self.beats_present(&self.fast, pair)
+            && pair.weaker > FAST_PROMINENCE * self.floor(&self.fast)
+        {
+            self.place = pair.place;
+            // What the slow mean knew was another station. This one counts as much as was heard.
+            self.slow.bins = self.fast.bins.map(|share| share * SLOW_GAIN / FAST_GAIN);
         }
+    }
+
+    fn follow(&mut self) {
+        let least = SLOW_PROMINENCE * self.floor(&self.slow);
+        let present = self.pair(&self.slow, self.place);
+        // One tone alone might be either, or a neighbour's, or a carrier, so it counts only nearby.
+        let is_believed = |pair: Pair| match pair.weaker > least {
+            true if (pair.place - self.place).abs() < self.half_shift / 2.0 => {
+                pair.is_whole || !present.is_whole && self.is_in_reach(pair)
+            }
+            true => {
+                let is_better = pair.is_whole && !present.is_whole && pair.weaker > present.weaker;
+                self.is_in_reach(pair) && (is_better || self.beats_present(&self.slow, pair))
+            }
+            false => pair.stronger > least && pair.place.abs() < self.half_shift / 2.0 + 0.5,
+        };
+        if let Some(pair) = self.best_pair(&self.slow, is_believed) {
+            (self.place, self.lost_at, self.patience) = (pair.place, None, PATIENCE);
+        } else if present.stronger < least {
+            self.wait();
+        }
+    }
+
+    fn wait(&mut self) {
+        self.patience -= 1;
+        if self.patience > 0 {
+            return;
+        }
+        (self.place, self.lost_at, self.patience) = match (self.centre(), self.lost_at) {
+            (0, Some(place)) => (place, Some(place), VISIT),
+            (0, None) => (0.0, None, PATIENCE),
+            _ => (0.0, Some(self.place), PATIENCE),
+        };
     }
 }

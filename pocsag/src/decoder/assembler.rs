@@ -13,6 +13,16 @@ const PLAUSIBLE: f32 = 0.8;
 /// A word less likely than this to be right is lost; after two in a row a pager ends the message.
 const LEGIBLE: f32 = 0.5;
 
+/// What shows that a page ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum End {
+    /// An idle or an address word.
+    Word,
+    /// The signal ended with the batch.
+    Batch,
+    Unknown,
+}
+
 #[derive(Clone, Copy, Debug)]
 struct OpenPage {
     address: Address,
@@ -73,18 +83,18 @@ impl<const N: usize> Assembler<N> {
             return;
         }
         match (&mut self.page, word.codeword.payload()) {
-            (Some(page), _) if page.lost_word && is_lost(word) => self.close(false, sink),
+            (Some(page), _) if page.lost_word && is_lost(word) => self.close(End::Unknown, sink),
             (Some(page), Some(payload)) => {
                 page.add(word);
                 if self.payloads.push(payload).is_err() {
-                    self.close(false, sink);
+                    self.close(End::Unknown, sink);
                 }
             }
             (None, Some(_)) => {}
             (page, None) => {
                 // If this word is really a message word, the page is cut short.
                 page.iter_mut().for_each(|page| page.confidence *= word.confidence);
-                self.close(!is_lost(word), sink);
+                self.close(if is_lost(word) { End::Unknown } else { End::Word }, sink);
                 self.open(word);
             }
         }
@@ -111,11 +121,10 @@ impl<const N: usize> Assembler<N> {
     /// Some transmitters stop without an idle word when a page fills the last batch.
     pub(super) fn end_signal(&mut self, sink: &mut dyn FnMut(Received<'_>)) {
         let whole = self.page.is_some_and(|page| page.at_batch_end);
-        self.close(whole, sink);
+        self.close(if whole { End::Batch } else { End::Unknown }, sink);
     }
 
-    /// `ended` says that the page surely ends here.
-    fn close(&mut self, ended: bool, sink: &mut dyn FnMut(Received<'_>)) {
+    fn close(&mut self, end: End, sink: &mut dyn FnMut(Received<'_>)) {
         let Some(mut page) = self.page.take() else { return };
         // A doubtful address and nothing legible after it is a damaged idle word, or noise.
         if page.confidence < PLAUSIBLE && self.payloads.len() <= usize::from(page.lost_word) {
@@ -127,7 +136,8 @@ impl<const N: usize> Assembler<N> {
             address: page.address,
             function: page.function,
             payloads: &self.payloads,
-            complete: ended && page.confidence >= VOUCHED,
+            complete: end != End::Unknown && page.confidence >= VOUCHED,
+            has_end_word: end == End::Word,
             baud: None,
             inverted: self.inverted,
             charset: Charset::Ascii,

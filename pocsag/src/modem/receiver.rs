@@ -1,7 +1,7 @@
 //! Samples in, pages out.
 
 use fsk_dsp::demodulate::{BasebandDemodulator, WideFskDemodulator};
-use fsk_dsp::internal::NoiseLimiter;
+use fsk_dsp::internal::{NoiseLimiter, SpikeRemover};
 use fsk_dsp::{Complex32, ConfigError};
 
 use super::Config;
@@ -44,7 +44,7 @@ impl<const N: usize> Receiver<N> {
 
     /// At the end of the input, gives any page that ended with it. The receiver is then as new.
     pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
-        self.speeds.flush(&mut sink);
+        self.speeds.flush(|turn| *turn, &mut sink);
         self.limiter = NoiseLimiter::new(self.speeds.config.sample_rate);
     }
 
@@ -55,11 +55,15 @@ impl<const N: usize> Receiver<N> {
     }
 }
 
-/// Like [`Receiver`], for IQ with the channel within 3 kHz of its centre.
+/// Like [`Receiver`], for IQ with the channel within 6 kHz of its centre. It removes an SDR's DC
+/// offset.
 ///
 /// It needs no discriminator, and so hears weaker signals, the more so the slower they are.
 #[derive(Clone, Debug)]
-pub struct IqReceiver<const N: usize = DEFAULT_WORDS>(Speeds<WideFskDemodulator, N>);
+pub struct IqReceiver<const N: usize = DEFAULT_WORDS> {
+    spike: SpikeRemover,
+    speeds: Speeds<WideFskDemodulator, N>,
+}
 
 impl IqReceiver {
     /// Makes a receiver for pages of up to 1462 characters.
@@ -77,21 +81,29 @@ impl<const N: usize> IqReceiver<N> {
     /// # Errors
     /// If the sample rate is out of range, or below 12 kHz.
     pub fn with_capacity(config: Config) -> Result<Self, ConfigError> {
-        Speeds::new(config).map(Self)
+        Ok(Self {
+            speeds: Speeds::new(config)?,
+            spike: SpikeRemover::new(config.sample_rate as f32),
+        })
     }
 
     /// See [`Receiver::process`].
     pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(Received<'_>)) {
-        self.0.process(samples, |turn| *turn, &mut sink);
+        self.speeds.process(
+            samples,
+            |turn| turn.map(|sample| self.spike.remove(sample)),
+            &mut sink,
+        );
     }
 
     /// See [`Receiver::flush`].
     pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
-        self.0.flush(&mut sink);
+        self.speeds.flush(|turn| turn.map(|sample| self.spike.remove(sample)), &mut sink);
+        self.spike = SpikeRemover::new(self.speeds.config.sample_rate as f32);
     }
 
     /// See [`Receiver::carrier_detected`].
     pub fn carrier_detected(&self) -> bool {
-        self.0.carrier_detected()
+        self.speeds.carrier_detected()
     }
 }

@@ -102,11 +102,15 @@ impl<D: Demodulator, const N: usize> Speeds<D, N> {
         }
     }
 
-    pub(super) fn flush(&mut self, sink: &mut dyn FnMut(Received<'_>)) {
+    pub(super) fn flush(
+        &mut self,
+        mut prepare: impl FnMut(&[D::Sample; TURN]) -> [D::Sample; TURN],
+        sink: &mut dyn FnMut(Received<'_>),
+    ) {
         let latency =
             self.branches.iter().flatten().map(|branch| branch.demodulator.latency()).max();
         fsk_dsp::internal::filter::pad(latency.unwrap_or(0) + TURN, |silence| {
-            self.process(silence, |turn| *turn, sink)
+            self.process(silence, &mut prepare, sink)
         });
         let charset = self.config.charset;
         for Branch { baud, decoder, .. } in self.branches.iter_mut().flatten() {
