@@ -1,5 +1,6 @@
 //! A chart as a whole, and the last of its slant.
 
+use crate::alignment::{mend_slips, put_border_at_edge};
 use crate::{Ioc, Lpm, MOST_PIXELS};
 
 /// A chart is ended at this many lines, which is over half an hour at the usual speed.
@@ -36,6 +37,8 @@ pub struct Chart {
     pub(crate) clock_error_ppm: f32,
     /// The share by which the length of its lines may still be wrong.
     pub(crate) doubt: f32,
+    /// Whether neither phasing nor the user has said where its edge is.
+    pub(crate) lacks_edge: bool,
 }
 
 fn nearest(value: f32) -> isize {
@@ -70,6 +73,7 @@ impl Chart {
             ending: None,
             clock_error_ppm: 0.0,
             doubt: 0.0,
+            lacks_edge: false,
         }
     }
 
@@ -94,7 +98,8 @@ impl Chart {
         self.height
     }
 
-    /// Whether phasing was heard. If not, the picture's edge may lie anywhere in its lines.
+    /// Whether phasing was heard. If not, the picture's edge may lie anywhere in its lines until
+    /// it is [straightened](Self::straighten).
     pub fn is_phased(&self) -> bool {
         self.is_phased
     }
@@ -110,9 +115,12 @@ impl Chart {
     }
 
     /// Removes the slant that phasing left or could not measure, by the chart's own border and
-    /// upright lines. `pixels` are its lines, end to end. Returns the clock error in ppm, now in all.
+    /// upright lines. It also realigns the lines after lost samples, and puts the border of a chart
+    /// without phasing at the edge. `pixels` are its lines, end to end. Returns the clock error in
+    /// ppm, now in all.
     pub fn straighten(&self, pixels: &mut [u8]) -> f32 {
         let width = self.width();
+        mend_slips(pixels, width, self.doubt * width as f32);
         let slant = self.slant(pixels).unwrap_or(0.0);
         let mut copy = [0; MOST_PIXELS];
         for (index, row) in pixels.chunks_exact_mut(width).enumerate() {
@@ -124,6 +132,9 @@ impl Chart {
                 let [near, far] = [x, (x + 1) % width].map(|x| usize::from(copy[x]));
                 *pixel = ((near * (256 - shift % 256) + far * (shift % 256) + 128) / 256) as u8;
             }
+        }
+        if self.lacks_edge {
+            put_border_at_edge(pixels, width);
         }
         self.clock_error_ppm - 1e6 * slant / width as f32
     }

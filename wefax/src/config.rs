@@ -82,6 +82,7 @@ pub struct Config {
     pub(crate) lpm: Lpm,
     pub(crate) clock_error_ppm: Option<f32>,
     pub(crate) left_edge: f32,
+    pub(crate) afc: bool,
     pub(crate) level: f32,
 }
 
@@ -96,6 +97,7 @@ impl Config {
             lpm,
             clock_error_ppm: None,
             left_edge: 0.0,
+            afc: true,
             level: DEFAULT_LEVEL,
         }
     }
@@ -129,10 +131,19 @@ impl Config {
         self
     }
 
-    /// Receiving: starts the lines later by this share of a line, from 0 to 1.
+    /// Receiving: starts the lines later by this share of a line, from 0 to 1. Unless it is 0,
+    /// the border of a chart without phasing is not sought.
     #[must_use]
     pub const fn with_left_edge(mut self, share: f32) -> Self {
         self.left_edge = share;
+        self
+    }
+
+    /// Receiving: whether to tune to a signal that is up to a third of its shift off, and follow
+    /// its drift; on by default.
+    #[must_use]
+    pub const fn with_afc(mut self, afc: bool) -> Self {
+        self.afc = afc;
         self
     }
 

@@ -30,6 +30,7 @@
 //! ```
 #![no_std]
 
+mod alignment;
 mod chart;
 mod config;
 mod phasing;
@@ -38,6 +39,7 @@ mod receiver;
 mod signal;
 mod trace;
 mod transmitter;
+mod tuning;
 
 pub use chart::{Chart, Ending, MAX_LINES};
 pub use config::{Config, Ioc, Lpm};

@@ -8,6 +8,7 @@ use fsk_dsp::Reception;
 use crate::phasing::{Fit, Pattern, Phasing, Train};
 use crate::signal::{Classifier, Run};
 use crate::trace::Trace;
+use crate::tuning::Tuning;
 use crate::{Chart, Config, Ending, Event, MAX_LINES, MOST_PIXELS, Received, Signal, seconds};
 
 /// In seconds: how long after the start signal phasing may begin, and how long it may then last.
@@ -35,6 +36,10 @@ const EDGE_LIKENESS: f32 = 0.25;
 /// Lines in a row that must resemble the one before, to start a chart without phasing.
 const ALIKE_LINES: u8 = 2;
 const BLACK_BELOW: f32 = -0.5;
+const WHITE_ABOVE: f32 = 0.5;
+/// A chart looks reversed if so many of so many first lines are mostly black.
+const DARK_LINES: usize = 18;
+const FIRST_LINES: usize = 20;
 /// The clock error that is searched for in a chart without phasing.
 const UNPHASED_DOUBT: f32 = 600e-6;
 
@@ -45,6 +50,8 @@ struct Picture {
     heard_until: f64,
     /// The stop signal that may have ended it, and in samples how far what followed speaks for that.
     stop: Option<(Run, f64)>,
+    /// How many lines were mostly black; `None` if phasing has shown the right sideband.
+    dark_lines: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,10 +70,13 @@ enum State {
 #[derive(Clone, Debug)]
 pub(crate) struct Reader {
     config: Config,
+    tuning: Tuning,
     trace: Trace,
     pub(crate) classifier: Classifier,
     phasing: Phasing,
     start: Option<Run>,
+    /// Whether the latest phasing had a start signal and white pulses, as only the right sideband gives.
+    has_usual_opening: bool,
     state: State,
     chart: Chart,
     /// Where the next line starts, and its length.
@@ -91,10 +101,12 @@ impl Reader {
     pub(crate) fn new(config: Config) -> Self {
         let mut reader = Self {
             config,
+            tuning: Tuning::new(),
             trace: Trace::new(),
             classifier: Classifier::new(),
             phasing: Phasing::new(),
             start: None,
+            has_usual_opening: false,
             state: State::Idle { alike: 0 },
             chart: Chart::new(config.ioc, config.lpm),
             next: 0.0,
@@ -123,7 +135,10 @@ impl Reader {
 
     #[inline]
     pub(crate) fn push(&mut self, shade: f32, power: f32, sink: Sink<'_>) {
-        let shade = self.trace.push(shade);
+        if self.config.afc {
+            self.tuning.push(shade, || self.classifier.has_tone());
+        }
+        let shade = self.trace.push(shade - self.tuning.offset());
         self.classifier.push(shade, power, || self.trace.now());
         self.phasing.push(shade, || self.trace.now());
         if self.wait == 0 {
@@ -139,6 +154,8 @@ impl Reader {
         let mut reception = Reception::default();
         (reception.position, reception.snr_db) =
             (self.next.max(0.0) as u64, Some(self.classifier.snr_db()));
+        let hz_per_shade = (self.config.tones.mark_hz - self.config.tones.space_hz) / 2.0;
+        reception.offset_hz = self.config.afc.then(|| self.tuning.offset() * hz_per_shade);
         sink(Received {
             event,
             reception: reception.resampled(f64::from(self.config.sample_rate) / seconds(1.0)),
@@ -190,7 +207,8 @@ impl Reader {
                 && self.next - train.last < train.lpm.period()
                 && self.is_new_chart(train)
         };
-        let Some(&Train { first, lpm, .. }) = self.phasing.train.as_ref().filter(is_new) else {
+        let Some(&Train { first, lpm, pattern, .. }) = self.phasing.train.as_ref().filter(is_new)
+        else {
             return false;
         };
         let start = self.start_before(first);
@@ -200,6 +218,7 @@ impl Reader {
         } else {
             self.config.ioc
         };
+        self.has_usual_opening = start.is_some() && pattern == Pattern::WhitePulse;
         (self.start, self.chart) = (None, Chart { is_phased: true, ..Chart::new(ioc, lpm) });
         self.state = State::Phasing { since: first, is_doubted: false };
         self.phasing.train.iter_mut().for_each(|train| train.is_used = true);
@@ -247,8 +266,10 @@ impl Reader {
     }
 
     fn begin_picture(&mut self, sink: Sink<'_>) {
-        self.state =
-            State::Picture(Picture { first: self.next, heard_until: self.next, stop: None });
+        let is_upright = self.chart.is_phased && self.has_usual_opening;
+        let (first, dark_lines) = (self.next, (!is_upright).then_some(0));
+        self.state = State::Picture(Picture { first, heard_until: first, stop: None, dark_lines });
+        self.chart.lacks_edge = !self.chart.is_phased && self.config.left_edge == 0.0;
         self.tell(Event::Start(self.chart), sink);
     }
 
@@ -295,14 +316,24 @@ impl Reader {
         for (pixel, shade) in line.iter_mut().zip(self.parts(0.0, width)) {
             *pixel = (128.0 + 128.0 * shade) as u8;
         }
-        let is_black = self.parts(0.0, PHASING_PARTS).filter(|&shade| shade > BLACK_BELOW).count()
-            < PHASING_PARTS / 8;
+        let parts = self.parts(0.0, PHASING_PARTS);
+        let not_black = parts.clone().filter(|&shade| shade > BLACK_BELOW).count();
+        let not_white = parts.filter(|&shade| shade < WHITE_ABOVE).count();
+        // A chart is mostly white too, but its lines resemble each other.
+        let is_plain = not_black < PHASING_PARTS / 8
+            || not_white < PHASING_PARTS / 8 && picture.stop.is_some() && !self.is_like_the_last();
         (self.next, self.chart.height) = (self.next + self.period, self.chart.height + 1);
         self.tell(Event::Line(&line[..width]), sink);
+        if let Some(dark_lines) = &mut picture.dark_lines {
+            *dark_lines += usize::from(not_black < PHASING_PARTS / 3);
+            if self.chart.height == FIRST_LINES && *dark_lines >= DARK_LINES {
+                self.tell(Event::LooksReversed, sink);
+            }
+        }
 
         let has_carrier = self.classifier.has_carrier();
         picture.heard_until = if has_carrier { self.next } else { picture.heard_until };
-        let is_empty = !has_carrier || is_black || self.classifier.had_tone_since(began);
+        let is_empty = !has_carrier || is_plain || self.classifier.had_tone_since(began);
         picture.stop = match self
             .classifier
             .steady_run()
@@ -326,7 +357,7 @@ impl Reader {
 
     /// Ends the picture, if there is one: at `time`, or where a stop signal or the carrier ended it.
     fn end(&mut self, time: f64, ending: Ending, sink: Sink<'_>) {
-        let State::Picture(Picture { first, heard_until, stop }) = self.state else { return };
+        let State::Picture(Picture { first, heard_until, stop, .. }) = self.state else { return };
         let (time, ending) =
             stop.map_or((time, ending), |(run, _)| (run.began.min(time), Ending::Stop));
         let height = ((time.min(heard_until) - first) / self.period + 0.5) as usize;

@@ -17,6 +17,9 @@ pub enum Event<'a> {
     Start(Chart),
     /// Its next line, from left to right, with 0 for black and 255 for white.
     Line(&'a [u8]),
+    /// Its first lines are mostly black, as they are when the radio is in the other sideband.
+    /// [`Tones::reversed`](crate::Tones::reversed) would make up for that.
+    LooksReversed,
     /// It has ended, which shows only some seconds later: see [`Chart::height`].
     End(Chart),
 }

@@ -156,6 +156,11 @@ impl Classifier {
         self.run.is_some_and(|run| run.ended > time)
     }
 
+    /// Whether the latest window held a tone.
+    pub(crate) fn has_tone(&self) -> bool {
+        self.streak > 0
+    }
+
     pub(crate) fn has_faded_since(&self, time: f64) -> bool {
         self.last_dip > time
     }

@@ -81,7 +81,7 @@ fn charts_with(config: Config, audio: &[f32], sizes: &[usize]) -> Vec<(Chart, Ve
             chart.straighten(&mut pixels);
             charts.extend((chart.height() > 0).then_some((chart, pixels)));
         }
-        _ => unreachable!(),
+        _ => {}
     };
     testkit::split(audio, sizes).for_each(|block| receiver.process(block, &mut keep));
     receiver.flush(keep);
@@ -212,7 +212,9 @@ fn a_recording_that_starts_in_mid_chart_gives_a_straight_picture() {
         "{:?}",
         summary(&charts)
     );
-    assert!(!charts[0].0.is_phased() && spread(&errors(&charts[0], 0.85)) < 2.0);
+    // Its white margin runs from 0.97 to 0.1 of the width, and the middle of that is now the edge.
+    let margin = errors(&charts[0], 0.065);
+    assert!(!charts[0].0.is_phased() && spread(&margin) < 2.0, "{margin:?}");
 
     let by_hand = Config::new(RATE).with_clock_error(-300.0).with_left_edge(0.75);
     let charts = charts_with(by_hand, &station.audio, &[4096]);
@@ -221,6 +223,121 @@ fn a_recording_that_starts_in_mid_chart_gives_a_straight_picture() {
         "{:?}",
         errors(&charts[0], 0.1)
     );
+}
+
+/// The map inside a black border.
+fn framed(row: usize, x: f64) -> f64 {
+    map(row, x) * f64::from((0.02..0.98).contains(&x))
+}
+
+fn is_in_place(chart: &(Chart, Vec<u8>)) -> bool {
+    errors(chart, 0.1).iter().all(|error| error.abs() < 3.0)
+}
+
+#[test]
+fn a_signal_250_hz_off_or_drifting_keeps_its_shades() {
+    let greys = |_, x: f64| [0.75, 0.75, 0.75, 0.3][(4.0 * x) as usize];
+    let mut phased = Station::new(120.0, 0.0);
+    phased.opening().lines(40, map).lines(60, greys).lines(40, map).closing();
+    let mut late = Station::new(120.0, 0.0);
+    late.lines(40, framed).lines(60, greys).lines(40, framed);
+    for (station, hz, drift) in [
+        (&phased, 250.0, 0.0),
+        (&phased, -250.0, 0.0),
+        (&phased, -100.0, 1.5),
+        (&late, 250.0, 0.0),
+        (&late, -250.0, 0.0),
+    ] {
+        let channel =
+            channel::Config::new(RATE).with_snr(15.0, 3000.0).with_offset(hz).with_drift(drift);
+        let by_hand = Config::new(RATE).with_left_edge(1.0);
+        let charts = charts_with(by_hand, &station.heard(channel), &[4096]);
+        assert!(matches!(summary(&charts)[..], [(135..=141, _)]), "{hz}: {:?}", summary(&charts));
+        let shade = |row: usize, x: usize| {
+            charts[0].1[row * 1809 + x..][..50].iter().map(|&pixel| f32::from(pixel)).sum::<f32>()
+                / 50.0
+        };
+        for (row, x, grey) in
+            [(20, 80, 250.0), (50, 200, 191.0), (50, 1500, 77.0), (130, 80, 250.0)]
+        {
+            assert!((shade(row, x) - grey).abs() < 12.0, "{hz} {row}: {}", shade(row, x));
+        }
+    }
+    let audio = phased.heard(channel::Config::new(RATE).with_offset(-150.0));
+    let fixed = charts_with(Config::new(RATE).with_afc(false), &audio, &[4096]);
+    assert!(fixed[0].1[20 * 1809 + 80].abs_diff(207) < 4);
+}
+
+#[test]
+fn the_other_sideband_is_reported_and_a_dark_picture_is_not() {
+    let reports = |config: Config, station: &Station| {
+        let (mut receiver, mut count) = (Receiver::new(config).unwrap(), 0);
+        receiver.process(&station.audio, |received| {
+            count += usize::from(received.event() == Event::LooksReversed)
+        });
+        count
+    };
+    let (usual, [mut phased, mut late, mut dark]) =
+        (Config::new(RATE), [(); 3].map(|()| Station::new(120.0, 0.0)));
+    phased.opening().lines(40, map).closing();
+    late.lines(40, map);
+    dark.opening().lines(40, |row, x| 1.0 - framed(row, x) * f64::from(x < 0.9));
+    let reversed = usual.with_tones(usual.tones().reversed());
+    assert_eq!([&phased, &late].map(|station| reports(reversed, station)), [1; 2]);
+    assert_eq!([&phased, &late, &dark].map(|station| reports(usual, station)), [0; 3]);
+}
+
+#[test]
+fn lines_are_realigned_after_lost_samples() {
+    for (lost, picture) in [
+        (40, framed as fn(usize, f64) -> f64),
+        (1365, map),
+        (2048, framed),
+        (3500, map),
+        (9000, framed),
+    ] {
+        let mut station = Station::new(120.0, 80.0);
+        station.opening().lines(200, picture).closing();
+        for second in [110, 65] {
+            station.audio.drain(second * RATE as usize + 777..second * RATE as usize + 777 + lost);
+        }
+        let charts = station.charts_at(12.0, 1);
+        assert!(
+            charts.len() == 1 && is_in_place(&charts[0]),
+            "{lost}: {:?}",
+            errors(&charts[0], 0.1)
+        );
+    }
+}
+
+#[test]
+fn a_picture_that_changes_or_slants_is_not_taken_for_lost_samples() {
+    let upright = |x: f64, at: f64| f64::from((x - at).abs() > 0.002);
+    let mut station = Station::new(120.0, 0.0);
+    station.opening();
+    for table in [0.3, 0.55, 0.42] {
+        station.lines(40, |_, x| upright(x, 0.1) * upright(x, table) * upright(x, table + 0.2));
+    }
+    station.lines(60, |row, x| upright(x, 0.1) * upright(x, 0.2 + 0.01 * row as f64)).closing();
+    assert!(is_in_place(&station.charts_at(15.0, 1)[0]));
+}
+
+#[test]
+fn a_chart_that_is_joined_late_has_its_border_at_the_edge() {
+    for (late, ppm) in [(300, 0.0), (1700, 250.0), (3111, -400.0)] {
+        let mut station = Station::new(120.0, ppm);
+        station.lines(160, framed).closing().audio.drain(..late);
+        let charts = station.charts_at(12.0, 1);
+        assert!(is_in_place(&charts[0]), "{late}: {:?}", errors(&charts[0], 0.1));
+    }
+}
+
+#[test]
+fn a_white_carrier_after_the_stop_signal_ends_a_chart_but_more_of_the_map_does_not() {
+    let mut station = Station::new(120.0, 0.0);
+    station.opening().lines(20, map).tone(450.0, 5.0).lines(20, map);
+    station.tone(450.0, 5.0).play(60.0, |_| 1.0);
+    assert_eq!(summary(&station.charts_at(12.0, 1)), [(50, Some(Ending::Stop))]);
 }
 
 #[test]
@@ -319,7 +436,7 @@ proptest! {
         let whole = charts_with(config.with_lpm(Lpm::L120), &audio, &[usize::MAX]);
         prop_assert_eq!(summary(&whole), [(10, Some(Ending::Stop))]);
         for (n, grey) in greys.into_iter().enumerate() {
-            prop_assert!(whole[0].1[5 * 1809 + 129 + n * 258].abs_diff(grey) < 6);
+            prop_assert!(whole[0].1[5 * 1809 + 129 + n * 258].abs_diff(grey) < 6, "{greys:?}: {}", whole[0].1[5 * 1809 + 129 + n * 258]);
         }
         prop_assert!(charts_with(config.with_lpm(Lpm::L120), &audio, &sizes) == whole);
     }
