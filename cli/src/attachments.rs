@@ -13,10 +13,14 @@ use crate::report::Event;
 use crate::vocoder_file::Recorder;
 
 /// The part of an event that can go to a file.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Attachment {
     Packet(Vec<u8>),
-    Speech(Vec<Voice>),
+    /// A Fusion frame's speech, and how many such frames were lost before it.
+    Speech {
+        voice: Vec<Voice>,
+        missed_frames: usize,
+    },
     EndOfCall,
     Chart(Grey),
 }
@@ -69,8 +73,8 @@ impl Files {
         let capture = self.capture_paths.get(&channel).and_then(|path| self.captures.get_mut(path));
         match (&event.attachment, capture, self.recorders.get_mut(&channel)) {
             (Some(Attachment::Packet(frame)), Some(capture), _) => capture.write(seconds, frame)?,
-            (Some(Attachment::Speech(frames)), _, Some(recorder)) => {
-                if let Some(name) = recorder.write(frames)? {
+            (Some(Attachment::Speech { voice, missed_frames }), _, Some(recorder)) => {
+                if let Some(name) = recorder.write(voice, *missed_frames)? {
                     event.note_file(&name);
                 }
             }

@@ -31,7 +31,7 @@ pub(crate) fn save(path: &Path, width: u32, colours: ColorType, pixels: &[u8]) -
 }
 
 /// Whole rows, with 0 for black.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Grey {
     pub(crate) width: usize,
     pub(crate) pixels: Vec<u8>,

@@ -12,13 +12,15 @@ use crate::signal::Tuning;
 
 /// The kind of event that is a piece of a running text.
 const TEXT: &str = "text";
+/// The kind that tells the operator of a setting that seems wrong.
+const ADVICE: &str = "advice";
 /// Running text from one of several channels waits for its line's end, but not beyond so many
 /// characters, or a pause of so many seconds.
 const LONGEST_LINE: usize = 80;
 const LONGEST_PAUSE: f64 = 8.0;
 
 /// Something that a mode decoded.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Event {
     kind: &'static str,
     pub(crate) reception: Reception,
@@ -33,6 +35,8 @@ pub(crate) struct Event {
     pub(crate) mode: Option<&'static str>,
     pub(crate) found: Option<Found>,
     pub(crate) attachment: Option<Attachment>,
+    /// Whether it might have come out otherwise if the input had gone on.
+    pub(crate) is_provisional: bool,
 }
 
 /// A signal that `auto` has recognised.
@@ -58,6 +62,7 @@ impl Event {
             mode: None,
             found: None,
             attachment: None,
+            is_provisional: false,
         }
     }
 
@@ -65,6 +70,27 @@ impl Event {
         let mut event = Self::new("found", Reception::default(), serde_json::json!({}));
         event.reception.position = position;
         Self { found: Some(Found { options: options.into(), dial_hz: None }), ..event }
+    }
+
+    pub(crate) fn advising(advice: &str, reception: Reception) -> Self {
+        Self::new(ADVICE, reception, serde_json::json!({ ADVICE: advice }))
+    }
+
+    pub(crate) fn advice(&self) -> Option<&str> {
+        self.fields.get(ADVICE)?.as_str()
+    }
+
+    pub(crate) fn provisional_if(self, is_provisional: bool) -> Self {
+        Self { is_provisional, ..self }
+    }
+
+    /// Whether a person would take the two for the same.
+    pub(crate) fn reads_like(&self, other: &Self) -> bool {
+        (self.kind, self.mode, &self.readable) == (other.kind, other.mode, &other.readable)
+    }
+
+    pub(crate) fn without_attachment(&self) -> Self {
+        Self { attachment: None, ..self.clone() }
     }
 
     /// The character, if this is a piece of running text.
@@ -221,7 +247,7 @@ impl Printer {
         let counts = std::mem::take(&mut self.tally).into_iter().filter_map(|(kind, count)| {
             let noun = match kind {
                 TEXT => "character",
-                "data" | "end" | "found" | "over" | "start" => return None,
+                ADVICE | "data" | "end" | "found" | "over" | "start" => return None,
                 other => other,
             };
             Some(format!("{count} {noun}{}", if count == 1 { "" } else { "s" }))

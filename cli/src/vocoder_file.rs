@@ -9,6 +9,26 @@ use markspace::ysf::{Speech, Voice};
 
 /// Over seven hours of speech.
 const MOST_MIB: u64 = 16;
+/// A record's first byte is an order to the player: play it, or repeat the last and then mute.
+/// Players take any value above 5 for the second.
+const PLAY: u8 = 0;
+const DISCARD: u8 = 9;
+/// Records in the time of one Fusion frame.
+const RECORDS_PER_FRAME: usize = 5;
+
+fn record(order: u8, speech: Speech) -> Vec<u8> {
+    match speech {
+        Speech::HalfRate([bits @ .., last]) => [&[order], &bits[..], &[last >> 7]].concat(),
+        Speech::FullRate(bits) => [&[order], &bits[..]].concat(),
+    }
+}
+
+fn silence_like(speech: Speech) -> Speech {
+    match speech {
+        Speech::HalfRate(_) => Speech::HALF_RATE_SILENCE,
+        Speech::FullRate(_) => Speech::FULL_RATE_SILENCE,
+    }
+}
 
 fn magic(speech: Speech) -> &'static str {
     if let Speech::HalfRate(_) = speech { ".amb" } else { ".imb" }
@@ -38,7 +58,8 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Speech>> {
 pub(crate) struct Recorder {
     folder: PathBuf,
     number: u64,
-    file: Option<File>,
+    /// The call's file, and silence at its rate.
+    file: Option<(File, Speech)>,
 }
 
 impl Recorder {
@@ -60,25 +81,24 @@ impl Recorder {
         }
     }
 
-    /// Returns the file's name if this starts one.
-    pub(crate) fn write(&mut self, frames: &[Voice]) -> Result<Option<String>> {
-        let Some(first) = frames.first() else { return Ok(None) };
-        let (mut file, name) = match self.file.take() {
-            Some(file) => (file, None),
-            None => (
-                self.create(magic(first.speech))?,
-                Some(format!("call-{:04}{}", self.number, magic(first.speech))),
-            ),
-        };
-        let record = |voice: &Voice| match voice.speech {
-            Speech::HalfRate([bits @ .., last]) => {
-                [&[voice.errors], &bits[..], &[last >> 7]].concat()
-            }
-            Speech::FullRate(bits) => [&[voice.errors], &bits[..]].concat(),
-        };
-        file.write_all(&frames.iter().flat_map(record).collect::<Vec<u8>>())
-            .with_context(|| self.folder.display().to_string())?;
-        self.file = Some(file);
+    /// Returns the file's name if this starts one. The files have no clock, so frames that were
+    /// missed get records too.
+    pub(crate) fn write(
+        &mut self,
+        voice: &[Voice],
+        missed_frames: usize,
+    ) -> Result<Option<String>> {
+        let mut name = None;
+        if let (None, Some(first)) = (&self.file, voice.first()) {
+            self.file = Some((self.create(magic(first.speech))?, silence_like(first.speech)));
+            name = Some(format!("call-{:04}{}", self.number, magic(first.speech)));
+        }
+        let Some((file, silence)) = &mut self.file else { return Ok(None) };
+        let mut bytes = record(DISCARD, *silence).repeat(missed_frames * RECORDS_PER_FRAME);
+        for voice in voice {
+            bytes.extend(record(if voice.garbled { DISCARD } else { PLAY }, voice.speech));
+        }
+        file.write_all(&bytes).with_context(|| self.folder.display().to_string())?;
         Ok(name)
     }
 

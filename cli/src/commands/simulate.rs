@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
@@ -22,6 +23,11 @@ Examples:
   markspace simulate page.wav -o fm.wav --fm 4500 --snr 12 --bandwidth 1200 --pad 0.5";
 /// The peak of the output, which leaves a little room below full scale.
 const OUTPUT_PEAK: f32 = 0.9;
+/// As the help gives them. The period is no multiple of a character's length.
+const DIP_LENGTH: Duration = Duration::from_millis(250);
+const DIP_PERIOD: Duration = Duration::from_millis(1300);
+const CRASHES_PER_SECOND: f32 = 10.0;
+const AGC_RELEASE: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum FadingChoice {
@@ -50,6 +56,21 @@ struct Options {
     /// Move the signal up in frequency
     #[arg(long, value_name = "HZ", default_value_t = 0.0)]
     offset: f32,
+    /// Make the offset grow by so many Hz every second
+    #[arg(long, value_name = "HZ", default_value_t = 0.0)]
+    drift: f32,
+    /// Take the signal down by so much, for a quarter of a second in every 1.3
+    #[arg(long, value_name = "DB")]
+    dips: Option<f32>,
+    /// Add ten static crashes a second, this far above the signal
+    #[arg(long = "static", value_name = "DB")]
+    crashes: Option<f32>,
+    /// Give the receiver an AGC with a release of a tenth of a second
+    #[arg(long)]
+    agc: bool,
+    /// Add a DC offset this far above the signal, which in IQ is an SDR's spike
+    #[arg(long, value_name = "DB")]
+    spike: Option<f32>,
     /// Make the transmitter's clock fast
     #[arg(long, value_name = "PPM", default_value_t = 0.0)]
     clock_error: f32,
@@ -83,7 +104,20 @@ impl Options {
             .with_signal_level(peak, rms)
             .with_seed(self.seed)
             .with_offset(self.offset)
+            .with_drift(self.drift)
             .with_clock_error(self.clock_error);
+        if let Some(depth_db) = self.dips {
+            config = config.with_dips(depth_db, DIP_LENGTH, DIP_PERIOD);
+        }
+        if let Some(level_db) = self.crashes {
+            config = config.with_static(CRASHES_PER_SECOND, level_db);
+        }
+        if self.agc {
+            config = config.with_agc(AGC_RELEASE);
+        }
+        if let Some(level_db) = self.spike {
+            config = config.with_spike(level_db);
+        }
         if let Some(snr) = self.snr {
             config = config.with_snr(snr, self.bandwidth);
         }

@@ -10,7 +10,7 @@ use markspace::amtor::{self, Config, Received, Receiver, Selcal, SendError, Tran
 use markspace::dsp::{ConfigError, Reception, Tones};
 use serde_json::json;
 
-use super::rtty::ToneOptions;
+use super::rtty::{AfcOption, ToneOptions};
 use super::{
     Band, DecodeOptions, Decoder, EncodeOptions, Keying, Made, Mode, Signal, Transmission, adapt,
     decoding, encoding,
@@ -68,7 +68,7 @@ fn event(received: Received) -> Option<Event> {
                 .with_line(format_args!("[calling {selcal}]"))
         }
         amtor::Event::ChangeOver => Event::new("over", reception, json!({})).with_line("[over]"),
-        amtor::Event::End => Event::new("end", reception, json!({})),
+        amtor::Event::End => Event::new("end", reception, json!({})).provisional_if(true),
         _ => return None,
     })
 }
@@ -77,6 +77,8 @@ fn event(received: Received) -> Option<Event> {
 struct DecodeSitor {
     #[command(flatten)]
     tones: ToneOptions,
+    #[command(flatten)]
+    afc: AfcOption,
     /// Print selective B only if it is for this selcal, callsign or number
     #[arg(long)]
     selcal: Option<Selcal>,
@@ -94,7 +96,7 @@ impl DecodeOptions for DecodeSitor {
     fn decoder(&self, sample_rate: u32) -> Made {
         let config =
             self.selcal.into_iter().fold(config(sample_rate, self.tones), Config::with_selcal);
-        adapt!(Receiver, f32, Received, config, event)
+        adapt!(Receiver, f32, Received, config.with_afc(self.afc.is_on()), event)
     }
 }
 
@@ -102,6 +104,8 @@ impl DecodeOptions for DecodeSitor {
 struct Listen {
     #[command(flatten)]
     tones: ToneOptions,
+    #[command(flatten)]
+    afc: AfcOption,
 }
 
 impl DecodeOptions for Listen {
@@ -114,7 +118,13 @@ impl DecodeOptions for Listen {
     }
 
     fn decoder(&self, sample_rate: u32) -> Made {
-        adapt!(Listener, f32, Received, config(sample_rate, self.tones), event)
+        adapt!(
+            Listener,
+            f32,
+            Received,
+            config(sample_rate, self.tones).with_afc(self.afc.is_on()),
+            event
+        )
     }
 }
 
@@ -127,13 +137,15 @@ fn letters(text: &str) -> Result<String> {
 struct DecodeNavtex {
     #[command(flatten)]
     tones: ToneOptions,
+    #[command(flatten)]
+    afc: AfcOption,
     /// Print only these stations
     #[arg(long, value_name = "LETTERS", value_parser = letters)]
     stations: Option<String>,
     /// Print only these subjects, besides the warnings A, B, D and L
     #[arg(long, value_name = "LETTERS", value_parser = letters)]
     subjects: Option<String>,
-    /// Print a message again although it has been received well
+    /// Print a message again although it has been received without an error
     #[arg(long)]
     repeats: bool,
 }
@@ -160,13 +172,19 @@ impl DecodeOptions for DecodeNavtex {
         let event = move |received: Received| {
             let (reception, mut event) = (received.reception(), None);
             let now = Duration::from_secs(reception.position / u64::from(sample_rate));
-            parser.push(received.event(), |message| {
+            parser.receive(received, |message| {
                 let wanted = filter.accept(&message, now) || repeats && filter.wants(message.id());
                 event = wanted.then(|| message_event(message, reception));
             });
             event
         };
-        adapt!(Receiver, f32, Received, config(sample_rate, self.tones), event)
+        adapt!(
+            Receiver,
+            f32,
+            Received,
+            config(sample_rate, self.tones).with_afc(self.afc.is_on()),
+            event
+        )
     }
 }
 
@@ -183,6 +201,7 @@ fn message_event(message: Message<'_>, reception: Reception) -> Event {
     let subject = id.subject_name().unwrap_or("special service");
     let ending = if message.is_complete() { "" } else { ", cut off" };
     Event::new("message", reception, fields)
+        .provisional_if(!message.is_complete())
         .with_line(format_args!("{id} ({subject}; {errors} errors{ending})\n{}\n", message.text()))
 }
 

@@ -90,6 +90,7 @@ impl Ssb {
 }
 
 /// A decoder of one channel in wide IQ.
+#[derive(Clone)]
 pub(crate) struct Tuned {
     channeliser: Channeliser,
     decoder: Box<dyn Decoder<Complex32>>,
@@ -150,6 +151,7 @@ impl Decoder<Complex32> for Tuned {
     }
 }
 
+#[derive(Clone)]
 struct BehindRadio {
     radio: Radio,
     decoder: Box<dyn Decoder>,

@@ -3,6 +3,8 @@
 mod amtor;
 mod auto;
 mod band;
+mod fax_search;
+mod identify;
 mod multimon;
 mod packet;
 mod packet_modem;
@@ -24,6 +26,7 @@ use std::rc::Rc;
 use anyhow::{Result, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
+use dyn_clone::DynClone;
 use markspace::dsp::{Complex32, ConfigError, IQ_SAMPLE_RATES, SAMPLE_RATES};
 
 use crate::attachments::Destination;
@@ -172,17 +175,20 @@ pub(crate) trait DecodeOptions {
 }
 
 /// A receiver of audio or IQ, whose findings are events.
-pub(crate) trait Decoder<Sample = f32> {
+pub(crate) trait Decoder<Sample = f32>: DynClone {
     fn process(&mut self, samples: &[Sample], events: &mut Vec<Event>);
     fn flush(&mut self, events: &mut Vec<Event>);
 }
+
+dyn_clone::clone_trait_object!(<Sample> Decoder<Sample>);
 
 /// Boxes one of the library's receivers with a function from what it receives to events. The
 /// receivers have the same methods, but no trait, because what they give borrows from them.
 macro_rules! adapt {
     ($receiver:ty, $sample:ty, $received:ty, $config:expr, $convert:expr) => {{
+        #[derive(Clone)]
         struct Adapter<F>($receiver, F);
-        impl<F: FnMut($received) -> Option<Event>> Decoder<$sample> for Adapter<F> {
+        impl<F: FnMut($received) -> Option<Event> + Clone> Decoder<$sample> for Adapter<F> {
             fn process(&mut self, samples: &[$sample], events: &mut Vec<Event>) {
                 self.0.process(samples, |received| events.extend((self.1)(received)));
             }

@@ -44,7 +44,7 @@ const CHARSETS: &[(&str, Charset)] = &[
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum CodingChoice {
-    /// Numeric for function 0 and text for the others, unless only the other makes sense
+    /// Whichever is likelier, by the function, the characters and the padding
     Auto,
     /// Always text
     Alpha,
@@ -100,7 +100,7 @@ impl Decode {
         self.baud.into_iter().fold(Config::new(sample_rate), Config::with_baud)
     }
 
-    fn events(self) -> impl Fn(Received<'_>) -> Option<Event> {
+    fn events(self) -> impl Fn(Received<'_>) -> Option<Event> + Clone {
         move |page| Some(self.event(page))
     }
 
@@ -115,11 +115,10 @@ impl Decode {
         let text = page.text_as(coding.unwrap_or(Coding::Alphanumeric), self.charset);
         let skyper = skyper::Message::parse(&page).map(|message| message.to_string());
         let baud = page.baud().map_or(0, Baud::get);
-        let coding_name = match coding {
-            None => page.is_complete().then_some("tone"),
-            Some(Coding::Numeric) => Some("numeric"),
-            Some(Coding::Alphanumeric) => Some("alpha"),
-        };
+        let name = |coding| if coding == Coding::Numeric { "numeric" } else { "alpha" };
+        let coding_name = coding.map(name).or(page.is_complete().then_some("tone"));
+        let other = page.other_coding().filter(|_| matches!(self.coding, CodingChoice::Auto));
+        let other = other.filter(|_| coding == page.coding());
         let fields = json!({
             "address": page.address().get(),
             "function": page.function().get(),
@@ -127,11 +126,15 @@ impl Decode {
             "text": text.clone().collect::<String>(),
             "complete": page.is_complete(),
             "coding": coding_name,
+            "other_coding": other.map(name),
+            "other_text": other.map(|other| page.text_as(other, self.charset).collect::<String>()),
+            "payload": page.payloads().iter().map(|bits| format!("{bits:05x}")).collect::<String>(),
             "inverted": page.is_inverted(),
             "skyper": skyper,
         });
         let empty = if page.is_complete() { "(tone only)" } else { "(no message)" };
         let event = Event::new("page", page.reception(), fields)
+            .provisional_if(!(page.is_complete() && page.has_plain_end()))
             .identified_by(format!("{} {text}", page.address()));
         if let Some(Style::Multimon) = self.output {
             return super::multimon::line(&page, coding, self.charset)

@@ -6,11 +6,11 @@ use markspace::baudot::{
     self, Alphabet, Config, Format, Parity, Preset, Received, SendError, Shift, StopBits, Tones,
     Unshift,
 };
-use markspace::dsp::ConfigError;
+use markspace::dsp::{ConfigError, Reception};
 
 use super::{
     Band, DecodeOptions, Decoder, EncodeOptions, Keying, Made, Mode, Sideband, Signal, Ssb,
-    Transmission, adapt, decoding, encoding, one_of,
+    Transmission, decoding, encoding, one_of,
 };
 use crate::messages::Messages;
 use crate::report::Event;
@@ -83,6 +83,19 @@ impl ToneOptions {
     }
 }
 
+#[derive(Clone, Copy, Debug, Args)]
+pub(super) struct AfcOption {
+    /// Hold the frequency: do not tune to a station that is off, or follow its drift
+    #[arg(long)]
+    no_afc: bool,
+}
+
+impl AfcOption {
+    pub(super) fn is_on(self) -> bool {
+        !self.no_afc
+    }
+}
+
 #[derive(Debug, Args)]
 struct Line {
     /// Speed, tones and alphabet to start from. "high" is 45.45 baud, mark 2125 Hz, space 2295 Hz
@@ -127,6 +140,8 @@ struct Decode {
     /// Print what noise makes, too
     #[arg(long)]
     no_squelch: bool,
+    #[command(flatten)]
+    afc: AfcOption,
 }
 
 impl DecodeOptions for Decode {
@@ -147,7 +162,41 @@ impl DecodeOptions for Decode {
     fn decoder(&self, sample_rate: u32) -> Made {
         let config = self.line.config(sample_rate).with_squelch(!self.no_squelch);
         let config = if self.no_usos { config.with_unshift_on_space(false) } else { config };
-        adapt!(baudot::Receiver, f32, Received, config, event)
+        let receiver = baudot::Receiver::new(config.with_afc(self.afc.is_on()))?;
+        Ok(Box::new(Teleprinter { receiver, samples: 0, advised: None }))
+    }
+}
+
+#[derive(Clone)]
+struct Teleprinter {
+    receiver: baudot::Receiver,
+    samples: u64,
+    /// The format that was last advised, which is not said again.
+    advised: Option<Format>,
+}
+
+impl Decoder for Teleprinter {
+    fn process(&mut self, samples: &[f32], events: &mut Vec<Event>) {
+        self.receiver.process(samples, |received| events.extend(event(received)));
+        self.samples += samples.len() as u64;
+        if let Some(format) = self.receiver.other_format()
+            && self.advised.replace(format) != Some(format)
+        {
+            let mut reception = Reception::default();
+            reception.position = self.samples;
+            let advice = match format {
+                Format::Baudot(_) => "the signal seems to be Baudot, not ASCII; give --bits 5",
+                Format::Ascii7(_) => "the signal seems to be ASCII, not Baudot; give --bits 7",
+                _ => {
+                    "the signal seems to be ASCII, not Baudot; give --bits 8, or --bits 7 with --parity"
+                }
+            };
+            events.push(Event::advising(advice, reception));
+        }
+    }
+
+    fn flush(&mut self, events: &mut Vec<Event>) {
+        self.receiver.flush(|received| events.extend(event(received)));
     }
 }
 

@@ -2,14 +2,13 @@
 
 use markspace::dsp::ConfigError;
 use markspace::dsp::resample::{AntiAlias, Resampler};
-use markspace::dsp::search::{FskSignal, StartStop, find_fsk};
+use markspace::dsp::search::{FskSignal, find_fsk};
 
 use super::auto::Chosen;
-use super::{Decoder, Made, amtor};
+use super::identify::{RATE, SAME_BAUD, identify, receiver};
+use super::{Decoder, Made};
 use crate::report::Event;
 
-/// In Hz. It carries every tone that the search knows.
-const RATE: u32 = 12_000;
 const SECOND: usize = RATE as usize;
 /// The audio that is kept, the part of it that is searched, and how often.
 const HISTORY: usize = 48 * SECOND;
@@ -22,88 +21,8 @@ const PATIENCE: usize = 4 * SECOND;
 /// What a receiver needs to settle, before the first character that counts.
 const RUN_IN: usize = 2 * SECOND;
 
-/// Two measurements of one speed differ by less than this share.
-const SAME_BAUD: f32 = 0.06;
-/// SITOR's phasing and packet's flags can pass for a few start-stop characters. Slower signals
-/// cannot be those, and RYRY is enough for them.
-const FAST_BAUD: f32 = 90.0;
-const TEXT_VARIETY: usize = 5;
-/// Characters that a trial of SITOR or AMTOR must give. Their squelches do the rest.
-const FEWEST_CHARACTERS: usize = 3;
-
-fn receiver(options: &str) -> Option<Chosen<f32>> {
-    Chosen::new(options, |mode| Some(mode.options.decoder(RATE)))
-}
-
-/// The text that these options make of the audio.
-fn trial(options: &str, audio: &[f32]) -> Vec<char> {
-    let mut events = Vec::new();
-    if let Some(mut decoder) = receiver(options) {
-        decoder.process(audio, &mut events);
-        decoder.flush(&mut events);
-    }
-    events.iter().filter_map(Event::text).collect()
-}
-
-/// The options that read a signal, if any do. Framing that is not believed is taken from it.
-fn identify(signal: &mut FskSignal, audio: &[f32]) -> Option<String> {
-    let (baud, (mark, space)) = (
-        signal.usual_baud().unwrap_or((signal.baud * 10.0).round() / 10.0),
-        (signal.tones.mark_hz, signal.tones.space_hz),
-    );
-    let tones = format!("--mark {mark:.0} --space {space:.0}");
-    let is_text = |framing: &StartStop| baud < FAST_BAUD || framing.variety >= TEXT_VARIETY;
-    let reads = |options: &String| {
-        let text = trial(options, audio);
-        text.iter().filter(|character| character.is_ascii_alphanumeric()).count()
-            >= FEWEST_CHARACTERS
-    };
-    // SITOR's phasing has no pulse shorter than two bits.
-    let may_be_amtor =
-        [baud, 2.0 * baud].iter().any(|baud| (baud / amtor::BAUD - 1.0).abs() < SAME_BAUD);
-    let framing = signal.start_stop.take().filter(is_text);
-    let trials = [
-        format!("sitor-b {tones}"),
-        format!("amtor-listen {tones}"),
-        format!("amtor-listen --mark {space:.0} --space {mark:.0}"),
-    ];
-    let tried = if !may_be_amtor {
-        0
-    } else if framing.is_some() {
-        1
-    } else {
-        trials.len()
-    };
-    if let Some(options) = trials.into_iter().take(tried).find(reads) {
-        return Some(options);
-    }
-    signal.start_stop = framing;
-    let line = format!("rtty --baud {baud} {tones}");
-    let code = match framing?.inner_bits {
-        // The weather stations, whose groups of figures have no shift after each space.
-        5 if baud == 50.0 => " --alphabet ita2 --no-usos",
-        5 => "",
-        7 => " --bits 7",
-        _ => eight_bit_code(&trial(&format!("{line} --bits 8"), audio)),
-    };
-    Some(line + code)
-}
-
-/// Whether the eighth bit is data or parity.
-fn eight_bit_code(text: &[char]) -> &'static str {
-    let nearly_all = |test: fn(u32) -> bool| {
-        10 * text.iter().filter(|&&character| test(character.into())).count() > 9 * text.len()
-    };
-    if nearly_all(|code| code < 0x80) {
-        " --bits 8"
-    } else if nearly_all(|code| code.count_ones() % 2 == 0) {
-        " --bits 7 --parity even"
-    } else if nearly_all(|code| code.count_ones() % 2 == 1) {
-        " --bits 7 --parity odd"
-    } else {
-        " --bits 8"
-    }
-}
+/// A signal takes over the station's own tones only with so many different characters.
+const TEXT_VARIETY: usize = 10;
 
 /// Whether a receiver that is tuned to `a` hears `b`.
 fn has_same_tones(a: &FskSignal, b: &FskSignal) -> bool {
@@ -125,6 +44,7 @@ fn is_same(a: &FskSignal, b: &FskSignal) -> bool {
 }
 
 /// The signal that is being read.
+#[derive(Clone)]
 struct Station {
     signal: FskSignal,
     decoder: Chosen<f32>,
@@ -134,6 +54,7 @@ struct Station {
     doubted_since: Option<u64>,
 }
 
+#[derive(Clone)]
 pub(super) struct TeleprinterSearch {
     resampler: Resampler,
     /// Input samples for each of ours.
@@ -211,7 +132,7 @@ impl TeleprinterSearch {
         let is_ours = |signal: &FskSignal| is_same(&ours, signal);
         // The last few characters of a signal can be taken for anything.
         let is_varied = |signal: &FskSignal| {
-            signal.start_stop.is_none_or(|framing| framing.variety >= 2 * TEXT_VARIETY)
+            signal.start_stop.is_none_or(|framing| framing.variety >= TEXT_VARIETY)
         };
         signals.retain(|signal| {
             !is_ours(signal) && (is_varied(signal) || !has_same_tones(&ours, signal))
@@ -294,12 +215,16 @@ impl Decoder for TeleprinterSearch {
     fn flush(&mut self, events: &mut Vec<Event>) {
         self.process(&vec![0.0; self.resampler.latency()], events);
         self.has_ended = true;
+        let first = events.len();
         self.search(WINDOW, events);
         self.search_unread(events);
+        // No second search has confirmed a station that was found only now.
+        let is_new = events[first..].iter().any(|event| event.found.is_some());
         self.read(None);
         if self.station.is_some() {
             self.rivals(WINDOW);
         }
         self.release(events);
+        events[first..].iter_mut().for_each(|event| event.is_provisional |= is_new);
     }
 }

@@ -8,7 +8,7 @@ use markspace::dsp::{ConfigError, Reception};
 use markspace::wefax::{self, Chart, Config, Ending, Ioc, Lpm, MAX_LINES, Received, SendError};
 use serde_json::json;
 
-use super::rtty::ToneOptions;
+use super::rtty::{AfcOption, ToneOptions};
 use super::{
     Band, DecodeOptions, Decoder, EncodeOptions, Keying, Made, Mode, Signal, Transmission,
     decoding, encoding, one_of,
@@ -61,9 +61,11 @@ struct Decode {
     /// By how much the sender's clock is fast [default: measured]
     #[arg(long, value_name = "PPM", allow_negative_numbers = true)]
     clock_error: Option<f32>,
-    /// Start the lines later by this share of the width, from 0 to 1
+    /// Start the lines later by this share of the width, from 0 to 1 [0: by phasing, or by the border]
     #[arg(long, value_name = "SHARE", default_value_t = 0.0)]
     left_edge: f32,
+    #[command(flatten)]
+    afc: AfcOption,
 }
 
 impl DecodeOptions for Decode {
@@ -76,7 +78,11 @@ impl DecodeOptions for Decode {
     }
 
     fn decoder(&self, sample_rate: u32) -> Made {
-        let config = self.scanning.config(sample_rate).with_left_edge(self.left_edge);
+        let config = self
+            .scanning
+            .config(sample_rate)
+            .with_left_edge(self.left_edge)
+            .with_afc(self.afc.is_on());
         let receiver = wefax::Receiver::new(
             self.clock_error.into_iter().fold(config, Config::with_clock_error),
         )?;
@@ -89,7 +95,7 @@ impl DecodeOptions for Decode {
 }
 
 /// The chart that is being received.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Sheet {
     pixels: Vec<u8>,
     snr_sum: f32,
@@ -104,13 +110,17 @@ impl Sheet {
                 let how = if chart.is_phased() { "starts" } else { "is under way" };
                 let line =
                     format!("[a chart {how}: {} lines a minute, IOC {}]", chart.lpm(), chart.ioc());
-                Some(Event::new("start", reception, fields).with_line(line))
+                Some(Event::new("start", reception, fields).provisional_if(true).with_line(line))
             }
             wefax::Event::Line(line) => {
                 self.pixels.extend(line);
                 self.snr_sum += reception.snr_db.unwrap_or(0.0);
                 None
             }
+            wefax::Event::LooksReversed => Some(Event::advising(
+                "the chart looks like a negative, as in the other sideband; --reverse turns it round",
+                reception,
+            )),
             wefax::Event::End(chart) => {
                 let Self { pixels, snr_sum } = std::mem::take(self);
                 reception.snr_db = Some(snr_sum / (pixels.len() / chart.width()).max(1) as f32);
@@ -140,13 +150,16 @@ fn finished(chart: Chart, mut pixels: Vec<u8>, reception: Reception) -> Event {
         "clock_error_ppm": ppm,
         "ending": ending,
     });
+    // Hatching can look like the stop signal, until more follows.
     Event::new("chart", reception, fields)
+        .provisional_if(true)
         .with_line(format_args!(
             "{width} by {height} pixels, clock error {ppm:+} ppm, ended by {words}"
         ))
         .with_attachment(Attachment::Chart(Grey { width, pixels }))
 }
 
+#[derive(Clone)]
 struct Charts {
     receiver: wefax::Receiver,
     sheet: Sheet,
@@ -170,6 +183,7 @@ impl Decoder for Charts {
         reception.position = self.samples;
         events.extend(tone.map(|(name, ioc)| {
             Event::new("signal", reception, json!({ "signal": name, "ioc": ioc }))
+                .provisional_if(true)
                 .with_line(format_args!("[the input ends in a {name} signal]"))
         }));
     }

@@ -9,8 +9,8 @@ use markspace::ax25::Escaped;
 use markspace::dsp::modulate::Pulse;
 use markspace::dsp::{Complex32, ConfigError};
 use markspace::ysf::{
-    self, Call, CallMode, Callsign, Command, Config, DataType, Deviation, DgId, Frame, Position,
-    RadioId, Received, Sender, Speech,
+    self, Call, CallMode, Callsign, Config, DataType, Deviation, DgId, Frame, Position, RadioId,
+    Received, Sender, Speech,
 };
 use serde_json::{Value, json};
 
@@ -118,12 +118,9 @@ fn data_event(received: Received<'_>, bytes: &[u8], complete: bool) -> Event {
     let event = Event::new("data", reception, fields);
     match message {
         // Radios and gateways without a position say so in every cycle.
-        Some(message)
-            if [Command::NO_POSITION, Command::NO_LONG_POSITION, Command::POSITION]
-                .contains(&message.command) =>
-        {
-            event
-        }
+        Some(message) if message.command.is_about_position() => event,
+        // Beside voice there are only messages, so this is a damaged one.
+        None if received.call().data_type != DataType::DataFullRate => event,
         Some(message) => event.with_line(format_args!(
             "{sender} sends {} ({}): {}",
             message.command,
@@ -143,9 +140,12 @@ fn data_event(received: Received<'_>, bytes: &[u8], complete: bool) -> Event {
 
 fn event(received: Received<'_>) -> Option<Event> {
     let (call, reception) = (received.call(), received.reception());
-    Some(match received.event() {
+    let event = match received.event() {
         ysf::Event::Frame(frame) => Event::new("frame", reception, frame_fields(frame, call))
-            .with_attachment(Attachment::Speech(frame.voice().to_vec())),
+            .with_attachment(Attachment::Speech {
+                voice: frame.voice().to_vec(),
+                missed_frames: received.missed_frames(),
+            }),
         ysf::Event::Named => Event::new("call", reception, call_fields(call)).with_line(call),
         ysf::Event::Data { bytes, complete } => data_event(received, bytes, complete),
         ysf::Event::End { terminated } => {
@@ -154,7 +154,14 @@ fn event(received: Received<'_>) -> Option<Event> {
             Event::new("end", reception, fields).with_attachment(Attachment::EndOfCall)
         }
         _ => return None,
-    })
+    };
+    // A pause adds only to a call that has ended, or to the frames of one whose source is known.
+    let is_settled = match received.event() {
+        ysf::Event::Frame(_) => call.source.is_some(),
+        ysf::Event::Data { complete, .. } => complete,
+        event => event == ysf::Event::End { terminated: true },
+    };
+    Some(event.provisional_if(!is_settled))
 }
 
 fn callsign(text: &str) -> Result<Callsign> {
@@ -203,7 +210,7 @@ struct Encode {
     /// Send half-rate speech in V/D mode 1 instead of DN
     #[arg(long, conflicts_with_all = ["data", "messages"])]
     vd1: bool,
-    /// Send this file, of up to 1040 bytes, as data. Each MESSAGE is a call of data too
+    /// Send this file, of up to 1037 bytes, as data. Each MESSAGE is a call of data too
     #[arg(long, value_name = "FILE", conflicts_with_all = ["messages", "seconds"])]
     data: Option<PathBuf>,
     /// With nothing else to send, the length of a call of silence [default: 1]

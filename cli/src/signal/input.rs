@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use markspace::dsp::Complex32;
 
 use super::open::{Opened, open};
+use super::relay::Relay;
 use super::{Frequency, InputOptions, Tuning, is_standard};
 use crate::failure::remark;
 use crate::interrupt;
@@ -72,6 +74,19 @@ impl Input {
             audio,
             iq: Vec::new(),
         })
+    }
+
+    /// Makes [`is_quiet_for`](Self::is_quiet_for) work, at the cost of a thread.
+    pub(crate) fn noticing_pauses(mut self) -> Self {
+        if self.opened.is_live {
+            self.opened.source = Box::new(Relay::new(self.opened.source));
+        }
+        self
+    }
+
+    /// Waits for samples, and returns whether none came in that time.
+    pub(crate) fn is_quiet_for(&mut self, time: Duration) -> bool {
+        self.opened.source.is_quiet_for(time)
     }
 
     pub(crate) fn name(&self) -> &str {

@@ -13,6 +13,7 @@ mod pace;
 mod pcm;
 mod pipe;
 mod raw;
+mod relay;
 mod sigmf;
 pub(crate) mod udp;
 mod wav;
@@ -54,6 +55,11 @@ trait Source: Send {
     /// Replaces `samples` with the next whole frames, without waiting for more than one.
     /// Leaves it empty at the end.
     fn read(&mut self, samples: &mut Vec<f32>) -> Result<()>;
+
+    /// Waits for samples, and returns whether none came in that time. Most sources cannot tell.
+    fn is_quiet_for(&mut self, _time: std::time::Duration) -> bool {
+        false
+    }
 
     /// At the end: what was wrong with the stream, if it could be read all the same.
     fn warning(&self) -> Option<String>;

@@ -1,10 +1,12 @@
 //! A decoder for each side of the audio, or for each channel of the IQ.
 
 use anyhow::Result;
+use markspace::dsp::Complex32;
 
+use super::pauses::{Pausable, Pause};
 use super::stereo::Stereo;
 use crate::failure::usage;
-use crate::modes::{Decoder, Keying, Selection, Tuned};
+use crate::modes::{Keying, Selection, Tuned};
 use crate::report::{Event, Found};
 use crate::signal::{Block, Frequency, Input, Tuning};
 
@@ -38,9 +40,17 @@ impl Label {
     }
 }
 
+/// What the input does next.
+#[derive(Clone, Copy)]
+pub(super) enum Step<'a> {
+    Block(Block<'a>),
+    Pause(Pause),
+    End,
+}
+
 enum Decoders {
-    Audio(Vec<Box<dyn Decoder>>, Stereo),
-    Iq(Vec<Tuned>),
+    Audio(Vec<Pausable<f32>>, Stereo),
+    Iq(Vec<Pausable<Complex32>>),
 }
 
 pub(super) struct Lanes {
@@ -63,7 +73,8 @@ impl Lanes {
             let mut decoders = Vec::new();
             for (index, Channel { frequency, selection }) in channels.iter().enumerate() {
                 let tuning = input.tuning(*frequency)?;
-                decoders.push(Tuned::for_mode(selection, tuning.offset_hz, rate)?);
+                let tuned = Tuned::for_mode(selection, tuning.offset_hz, rate)?;
+                decoders.push(Pausable::new(Box::new(tuned), rate));
                 labels.push(Label { tuning: Some(tuning), ..label(index) });
             }
             return Ok(Self { labels, decoders: Decoders::Iq(decoders), scratch });
@@ -76,7 +87,8 @@ impl Lanes {
             ));
         };
         labels.extend(input.channels().map(|side| Label { side, ..label(0) }));
-        let decoders = labels.iter().map(|_| options.decoder(rate)).collect::<Result<_, _>>()?;
+        let decoder = |_| options.decoder(rate).map(|decoder| Pausable::new(decoder, rate));
+        let decoders = labels.iter().map(decoder).collect::<Result<_, _>>()?;
         Ok(Self { labels, decoders: Decoders::Audio(decoders, Stereo::new(rate)), scratch })
     }
 
@@ -88,25 +100,19 @@ impl Lanes {
         self.labels[lane]
     }
 
-    pub(super) fn process(&mut self, block: Block<'_>, events: &mut Vec<(usize, Event)>) {
-        self.run(Some(block), events);
-    }
-
-    pub(super) fn flush(&mut self, events: &mut Vec<(usize, Event)>) {
-        self.run(None, events);
-    }
-
-    fn run(&mut self, block: Option<Block<'_>>, events: &mut Vec<(usize, Event)>) {
+    pub(super) fn run(&mut self, step: Step<'_>, events: &mut Vec<(usize, Event)>) {
         let new = &mut self.scratch;
         match &mut self.decoders {
             Decoders::Audio(decoders, stereo) => {
                 let count = decoders.len();
-                let audio = if let Some(Block::Audio(audio)) = block { Some(audio) } else { None };
+                let audio =
+                    if let Step::Block(Block::Audio(audio)) = step { Some(audio) } else { None };
                 let first = stereo.first(audio);
                 for lane in (0..count).map(|turn| (first + turn) % count) {
-                    match audio {
-                        Some(audio) => decoders[lane].process(&audio[lane], new),
-                        None => decoders[lane].flush(new),
+                    match (audio, step) {
+                        (Some(audio), _) => decoders[lane].process(&audio[lane], new),
+                        (_, Step::Pause(pause)) => decoders[lane].pause(pause, new),
+                        _ => decoders[lane].flush(new),
                     }
                     let wanted =
                         new.drain(..).filter(|event| count == 1 || stereo.accept(lane, event));
@@ -115,8 +121,9 @@ impl Lanes {
             }
             Decoders::Iq(decoders) => {
                 for (lane, decoder) in decoders.iter_mut().enumerate() {
-                    match block {
-                        Some(Block::Iq(iq)) => decoder.process(iq, new),
+                    match step {
+                        Step::Block(Block::Iq(iq)) => decoder.process(iq, new),
+                        Step::Pause(pause) => decoder.pause(pause, new),
                         _ => decoder.flush(new),
                     }
                     events.extend(new.drain(..).map(|event| (lane, event)));

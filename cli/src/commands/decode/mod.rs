@@ -2,6 +2,7 @@
 
 mod hints;
 mod lanes;
+mod pauses;
 mod stereo;
 
 use std::path::{Path, PathBuf};
@@ -18,7 +19,8 @@ use crate::pcap::Capture;
 use crate::report::{Event, Origin, Printer};
 use crate::signal::{Frequency, Input, InputOptions, ensure_not_an_input};
 use hints::Witness;
-use lanes::{Channel, Lanes};
+use lanes::{Channel, Lanes, Step};
+use pauses::Pause;
 
 /// Each takes about half a per cent of a core at 2.4 MHz, besides its mode's own work.
 const MOST_CHANNELS: usize = 256;
@@ -108,7 +110,7 @@ impl Session<'_> {
         let opened = Input::open(path, &self.shared.input).and_then(|input| {
             let lanes =
                 Lanes::new(&input, self.channels).with_context(|| input.name().to_owned())?;
-            Ok((input, lanes))
+            Ok((input.noticing_pauses(), lanes))
         });
         let (mut input, mut lanes) = match opened {
             Ok(opened) => opened,
@@ -124,17 +126,28 @@ impl Session<'_> {
         }
         let (mut events, mut witness) = (Vec::new(), Witness::new(&input, &lanes));
         let outcome = loop {
+            for (pause, time) in Pause::ALL {
+                if !input.is_quiet_for(time) {
+                    break;
+                }
+                lanes.run(Step::Pause(pause), &mut events);
+                witness.advance(&input, events.is_empty());
+                self.report(&mut events, &input, &lanes)?;
+                if pause == Pause::Long {
+                    self.printer.advance(f64::INFINITY)?;
+                }
+            }
             match input.read() {
                 Ok(Some(block)) => {
                     witness.listen(block);
-                    lanes.process(block, &mut events);
+                    lanes.run(Step::Block(block), &mut events);
                     witness.advance(&input, events.is_empty());
                     self.report(&mut events, &input, &lanes)?;
                 }
                 end => break end.map(drop),
             }
         };
-        lanes.flush(&mut events);
+        lanes.run(Step::End, &mut events);
         witness.advance(&input, events.is_empty());
         self.report(&mut events, &input, &lanes)?;
         self.printer.advance(f64::INFINITY)?;
@@ -169,6 +182,10 @@ impl Session<'_> {
                     input.name(),
                     found.options
                 ));
+            }
+            if let Some(advice) = event.advice() {
+                self.printer.end_line()?;
+                remark(format_args!("{}: at {seconds:.1} s, {advice}", input.name()));
             }
             let origin = Origin {
                 mode: self.channels[lane.channel].selection.mode,
