@@ -83,6 +83,10 @@ fn a_message_is_printed_until_it_has_come_well_and_again_after_three_days() {
         count("EA01\nGALE", 76),
     ];
     assert_eq!(counts, [1, 1, 0, 1, 1]);
+    // One of two texts that differ is wrong, although neither shows an error.
+    assert_eq!([count("EA01\nGAME", 77), count("EA01\nGAME", 78)], [1, 0]);
+    let nearly = format!("EB02\n\u{FFFD}{}", "X".repeat(30));
+    assert_eq!([count(&nearly, 79), count(&nearly, 79)], [1, 1]);
     assert_eq!([count("EA00\nX", 80), count("EA00\nX", 80)], [1, 1]);
 }
 

@@ -151,6 +151,45 @@ fn the_noise_around_a_transmission_prints_nothing() {
 }
 
 #[test]
+fn a_recording_that_is_cut_short_gives_the_characters_that_were_sent_once() {
+    let audio = transmit(CONFIG, "ABCDEFGHIJKL");
+    // Sixteen pairs of phasing and a shift come first.
+    let end_of_l = BIT + (2 * (16 + 1 + 11) + 1) * SLOT;
+    for more in (0..2 * SLOT).step_by(97) {
+        let audio =
+            through(channel::Config::new(8000).with_snr(15.0, 3000.0), &audio[..end_of_l + more]);
+        assert_eq!(text_in(CONFIG, &audio), "ABCDEFGHIJKL[End]", "{more}");
+    }
+}
+
+#[test]
+fn a_warning_that_faded_says_so_and_goes_on_and_its_repeat_is_printed() {
+    let body = "BUOY AT 54-10.5N 007-30.1E ADRIFT\r\n".repeat(4);
+    let clean = transmit(CONFIG, &format!("\r\nZCZC XA01\r\n{body}KEEP CLEAR\r\nNNNN\r\n"));
+    for (start, seconds) in [(6.0, 1.0), (7.3, 3.0), (9.1, 3.0), (8.2, 8.0)] {
+        let mut faded = clean.clone();
+        faded[(start * 8000.0) as usize..][..(seconds * 8000.0) as usize].fill(0.0);
+        let audio = [faded, vec![0.0; 40_000], clean.clone(), clean.clone()].concat();
+        let audio = through(channel::Config::new(8000).with_snr(10.0, 3000.0), &audio);
+        let (mut parser, mut filter) = (navtex::Parser::new(), navtex::Filter::new());
+        let mut printed = Vec::new();
+        for received in receive(CONFIG, &audio, &[4096]) {
+            parser.receive(received, |message| {
+                if filter.accept(&message, std::time::Duration::ZERO) {
+                    printed.push((message.errors(), message.text().ends_with("KEEP CLEAR")));
+                }
+            });
+        }
+        // A character takes 0.14 s, and the repeats save two or three.
+        let least = (seconds / 0.14) as usize - 3;
+        assert!(
+            matches!(printed[..], [(lost, true), (0, true)] if lost >= least),
+            "{start}: {printed:?}"
+        );
+    }
+}
+
+#[test]
 fn a_listener_makes_no_contact_out_of_mode_b() {
     let audio = through(
         channel::Config::new(8000).with_snr(5.0, 3000.0),

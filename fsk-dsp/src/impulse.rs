@@ -14,16 +14,16 @@ const HEADROOM: f32 = 8.0;
 
 /// Turns down the samples that stand far above those around them.
 ///
-/// The usual power is a geometric mean, which a short crash hardly moves and which follows a step
-/// in level without delay.
+/// The usual power is a geometric mean, which a short crash hardly moves. It is that of the louder
+/// side, so the start and the end of a signal pass unharmed.
 #[derive(Clone, Debug)]
 pub(crate) struct ImpulseLimiter {
     samples: [Complex32; MOST_SAMPLES],
     newest: usize,
-    /// The span is this power of two.
-    span_bits: u32,
-    /// The bits of a float are nearly its logarithm, and their running sum stays exact.
-    mean_logarithm: u32,
+    /// Each side is this power of two long.
+    side_bits: u32,
+    /// Before and after. The bits of a float are nearly its logarithm, and their sum stays exact.
+    mean_logarithms: [u32; 2],
 }
 
 impl ImpulseLimiter {
@@ -32,21 +32,21 @@ impl ImpulseLimiter {
         let mut limiter = Self {
             samples: [Complex32::ZERO; MOST_SAMPLES],
             newest: 0,
-            span_bits: span.ilog2(),
-            mean_logarithm: 0,
+            side_bits: span.ilog2() - 1,
+            mean_logarithms: [0; 2],
         };
-        limiter.mean_logarithm = limiter.term(Complex32::ZERO) << limiter.span_bits;
+        limiter.mean_logarithms = [limiter.term(Complex32::ZERO) << limiter.side_bits; 2];
         limiter
     }
 
     /// Samples by which the output lags the input.
     pub(crate) fn delay(&self) -> usize {
-        (1 << self.span_bits) / 2
+        1 << self.side_bits
     }
 
     /// A sample's part in the mean logarithm.
     fn term(&self, sample: Complex32) -> u32 {
-        (sample.norm_sqr() + TINY).to_bits() >> self.span_bits
+        (sample.norm_sqr() + TINY).to_bits() >> self.side_bits
     }
 
     fn at(&self, age: usize) -> Complex32 {
@@ -56,12 +56,14 @@ impl ImpulseLimiter {
     #[inline]
     pub(crate) fn limit(&mut self, sample: Complex32) -> Complex32 {
         self.newest = (self.newest + 1) % MOST_SAMPLES;
-        self.mean_logarithm -= self.term(self.at(1 << self.span_bits));
-        self.mean_logarithm += self.term(sample);
+        let [oldest, middle, newest] = [self.at(2 * self.delay()), self.at(self.delay()), sample]
+            .map(|sample| self.term(sample));
+        let [before, after] = self.mean_logarithms;
+        self.mean_logarithms = [before - oldest + middle, after - middle + newest];
         self.samples[self.newest] = sample;
 
         let sample = self.at(self.delay());
-        let (power, limit) = (sample.norm_sqr(), HEADROOM * f32::from_bits(self.mean_logarithm));
+        let (power, limit) = (sample.norm_sqr(), HEADROOM * f32::from_bits(before.max(after)));
         // The further a sample is over the limit, the less of it is signal, so it ends up below.
         if power > limit { sample * (limit / power) } else { sample }
     }

@@ -1,6 +1,7 @@
 //! The channel simulator against its statistics.
 
 use std::f64::consts::TAU;
+use std::time::Duration;
 
 use markspace_fsk_dsp::channel::{Channel, Config, Fading, FmLink};
 use testkit::through;
@@ -74,4 +75,28 @@ fn a_speaker_has_five_db_of_twist() {
     let config = Config::new(48_000).with_fm_link(FmLink::new(2000.0).with_speaker());
     let level = |hz| 10.0 * power(&through(config, &tone(hz, 48_000, 1))[4800..43_200]).log10();
     assert!((level(1200.0) - level(2200.0) - 4.9).abs() < 0.3);
+}
+
+#[test]
+fn drift_dips_agc_and_the_spike_are_as_large_as_asked() {
+    let (config, tone) = (Config::new(8000), tone(1000.0, 8000, 3));
+    let drifted = through(config.with_drift(20.0), &tone);
+    assert!(rising_crossings(&drifted[8000..16_000]).abs_diff(1030) <= 1);
+
+    let dips = config.with_dips(20.0, Duration::from_millis(500), Duration::from_secs(1));
+    let depth = |audio: Vec<f32>| power(&audio[13_000..15_000]) / power(&audio[11_000..11_800]);
+    assert!((depth(through(dips, &tone)) - 100.0).abs() < 1.0);
+    assert!((depth(through(dips.with_agc(Duration::from_millis(50)), &tone)) - 1.0).abs() < 0.05);
+
+    let mean = through(config.with_spike(20.0), &tone).iter().sum::<f32>() / tone.len() as f32;
+    assert!((mean - 5.0).abs() < 0.01, "{mean}");
+}
+
+#[test]
+fn static_comes_as_often_as_asked_and_far_above_the_signal() {
+    let audio = through(Config::new(8000).with_static(5.0, 30.0), &vec![0.0; 800_000]);
+    let is_loud = |part: &[f32]| part.iter().any(|x| x.abs() > 2.0);
+    let loud: Vec<bool> = audio.chunks(16).map(is_loud).collect();
+    let crashes = loud.windows(2).filter(|pair| !pair[0] && pair[1]).count();
+    assert!(crashes.abs_diff(500) < 75, "{crashes}");
 }

@@ -188,6 +188,21 @@ fn the_coding_follows_the_function_unless_that_makes_no_sense() {
     assert_eq!(decode(&encode(&pages)), shown);
 }
 
+#[test]
+fn a_number_is_not_taken_for_text_and_a_doubtful_guess_names_the_other_coding() {
+    let codings = |page: Page<'_>| {
+        decode_with(&encode(&[page]), |page| (page.coding(), page.other_coding()))[0]
+    };
+    let (numeric, text) = (Some(Coding::Numeric), Some(Coding::Alphanumeric));
+    assert_eq!(codings(Page::numeric(address(8), "5550177 U").unwrap()), (numeric, None));
+    let on_3 = Page::numeric(address(8), "5550177").unwrap().with_function(Function::D);
+    assert_eq!(codings(on_3).0, numeric);
+    let bell = Page::alphanumeric(address(8), "\x07CALL THE OFFICE").unwrap();
+    assert_eq!(codings(bell.with_function(Function::A)).0, text);
+    // Any one word is both five digits and two letters.
+    assert_eq!(codings(Page::numeric(address(8), "14120").unwrap()), (numeric, text));
+}
+
 const CHARSETS: [Charset; 6] = {
     use Charset::*;
     [Ascii, German, Swedish, Danish, French, Slovenian]

@@ -59,6 +59,73 @@ fn a_page_is_printed_while_the_pipe_is_still_open() {
 }
 
 #[test]
+fn a_pause_in_a_pipe_gives_what_is_held_and_nothing_twice() {
+    let folder = Folder::new();
+    let page = folder.audio("pocsag --rate 22050", "8:Hello");
+    let frame = folder.audio("afsk1200 --rate 22050", "N0CALL>CQ:Hello");
+    let text = folder.audio("rtty --rate 22050", "HELLO THERE\nAND AGAIN");
+    // The page is cut just after its first idle word.
+    let page_end = (8 + 576 + 32 * 5 + 4) * 22_050 / 1200;
+    for (mode, audio, cut) in [
+        ("pocsag", &page, page_end),
+        ("afsk1200", &frame, frame.len()),
+        ("rtty", &text, text.len() * 13 / 20),
+    ] {
+        let bytes: Vec<u8> = audio.iter().flat_map(|sample| sample.to_le_bytes()).collect();
+        let arguments = format!("decode {mode} --format f32 --rate 22050");
+        let mut child = folder.command(&arguments).spawn().unwrap();
+        let (mut stdin, mut stdout) =
+            (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+        let mut printed = String::new();
+        stdin.write_all(&bytes[..4 * cut]).unwrap();
+        stdout.read_line(&mut printed).unwrap();
+        stdin.write_all(&bytes[4 * cut..]).unwrap();
+        drop(stdin);
+        std::io::Read::read_to_string(&mut stdout, &mut printed).unwrap();
+        assert!(child.wait().unwrap().success());
+        assert_eq!(printed, folder.ok(&arguments, &bytes), "{mode}");
+    }
+}
+
+#[test]
+fn a_page_carries_its_bits_and_a_doubtful_one_its_other_reading() {
+    let folder = Folder::new();
+    folder.ok("encode pocsag -o p.wav --numeric 8:14120", "");
+    let page = &folder.json("decode pocsag p.wav")[0];
+    assert!(page["other_coding"] == "alpha" && page["other_text"] == "AB", "{page}");
+    // Each digit is sent from its lowest bit.
+    assert_eq!(page["payload"], "82840");
+}
+
+#[test]
+fn lost_fusion_frames_keep_their_time_and_only_they_are_to_be_discarded() {
+    let folder = Folder::new();
+    folder.write(
+        "in.amb",
+        &[b".amb".to_vec(), testkit::hex("00F801A99F8CE001").repeat(100)].concat(),
+    );
+    let mut audio = folder.audio("ysf --source n0call --voice in.amb", "");
+    audio[48_000..62_400].fill(0.0);
+    folder.write_wav("a.wav", 48_000, &[&audio]);
+    folder.ok("decode ysf a.wav --voice calls", "");
+    let orders: Vec<u8> =
+        folder.read("calls/call-0001.amb")[4..].iter().copied().step_by(8).collect();
+    let discarded = orders.iter().filter(|&&order| order > 5).count();
+    assert!(orders.len() == 100 && (10..=20).contains(&discarded), "{orders:?}");
+}
+
+#[test]
+fn ascii_that_is_read_as_baudot_gets_advice() {
+    let folder = Folder::new();
+    let text = "The quick brown fox jumps over the lazy dog, and does it again and again.";
+    folder.write_wav("a.wav", 8000, &[&folder.audio("rtty --bits 8 --rate 8000", text)]);
+    folder.refuses("decode rtty a.wav", "", 0, "--bits 8");
+    let advice =
+        |options| folder.json(options).iter().filter(|event| event["kind"] == "advice").count();
+    assert_eq!([advice("decode rtty a.wav"), advice("decode rtty a.wav --bits 8")], [1, 0]);
+}
+
+#[test]
 fn a_bad_input_is_named_and_the_others_are_still_read() {
     let folder = with_frame();
     folder.write("empty", b"");

@@ -11,10 +11,10 @@ use crate::math::{TINY, ln, max, min, sqrt, to_db};
 /// Besides the noise, a tone's filter holds these shares of other powers: of its own in the bits on
 /// each side, of both tones' there, and of both tones' now. They bound a strong signal's likelihoods.
 const ECHO: f32 = 0.01;
-const SPLATTER: f32 = 0.0017;
+const SPLATTER: f32 = 0.002;
 const DISTORTION: f32 = 0.025;
 /// In nats, the odds against a tone being at any other level than was measured.
-const LEVEL_JUMP: f32 = 10.0;
+const LEVEL_JUMP: f32 = 7.0;
 /// Ratios of power are limited to this, where `f32` still tells them apart.
 const LARGEST_RATIO: f32 = 1e6;
 

@@ -19,7 +19,7 @@ const LEVEL_GAIN: f32 = 0.01;
 /// The weaker tone's least power in a bit is this many times below the noise, as a geometric mean.
 const QUIETEST: f32 = 5.0;
 /// The noise is within this many nepers of what the nearby bits show, so it follows a jump at once.
-const NOISE_RANGE: f32 = 1.5;
+const NOISE_RANGE: f32 = 1.2;
 /// The fit favours the moments when noise adds to a tone, by this much of its power.
 const LUCKY_NOISE: f32 = 2.3;
 /// The variance of a level from one bit, as a share of the noise and of the tone's own power.
@@ -31,7 +31,7 @@ const SURPRISE: f32 = 0.2;
 const DOUBT_BY_FIT: f32 = 2.0;
 const DOUBT_BY_FADING: f32 = 0.05;
 /// A mean this many times the present level is that of a station that has gone.
-const FORGOTTEN: f32 = 7.0;
+const FORGOTTEN: f32 = 5.0;
 /// Moments at a change of tone hold less than its full power. This factor makes up for them.
 const EDGES: f32 = 1.1;
 

@@ -1,10 +1,10 @@
 //! Slow FSK on HF, where the two tones fade apart and the signal next door is stronger.
 //!
 //! ```text
-//! audio ── ToneFilters ── FadingDetector ── Chain ── Squelch ── characters
-//!          a filter for    likelihoods,      the best run of     held until there is
-//!          each tone,      from each tone's  whole characters    evidence of a signal
-//!          kept in tune    present level
+//! audio ── ToneFilters ──── FadingDetector ── Chain ─────────── Squelch ── characters
+//!          static limiter,  likelihoods,      the best run of   held until there is
+//!          AFC, a matched   from each tone's  whole characters  evidence of a signal
+//!          filter a tone    present level     (Viterbi)
 //! ```
 //!
 //! Everything after the filters runs at [`STEPS_PER_BIT`] steps a bit. There is no bit clock: the
