@@ -110,6 +110,11 @@ impl Decoder {
         Some(self.alphabet.character(code, self.case).unwrap_or(char::REPLACEMENT_CHARACTER))
     }
 
+    /// The case in which the next code is read.
+    pub fn case(&self) -> Case {
+        self.case
+    }
+
     /// Returns to letters, as at the start of a transmission.
     pub fn reset(&mut self) {
         self.case = Case::Letters;

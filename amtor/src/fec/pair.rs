@@ -18,8 +18,9 @@ pub(super) struct Reading {
     /// RQ stands for phasing, which is RQ in the first copy and α in the second.
     pub(super) word: Word,
     pub(super) confidence: f32,
-    /// The chance that it was LTRS.
+    /// The chances that it was LTRS, and FIGS.
     pub(super) ltrs: f32,
+    pub(super) figs: f32,
     pub(super) likelihood: f32,
     pub(super) corrected_bits: u8,
 }
@@ -39,10 +40,12 @@ impl Pair {
             word.elements().into_iter().zip(llrs).filter(|&(mark, llr)| mark != (llr > 0.0)).count()
                 as u8
         };
+        let chance = |code| exp(Word::from(code).likelihood(&sum) - both.likelihood) / WORDS;
         Reading {
             word: words[0],
             confidence,
-            ltrs: exp(Word::from(Code::LTRS).likelihood(&sum) - both.likelihood) / WORDS,
+            ltrs: chance(Code::LTRS),
+            figs: chance(Code::FIGS),
             likelihood: phasing.max(both.likelihood) - ln(share),
             corrected_bits: wrong(words[0], first) + wrong(words[1], second),
         }

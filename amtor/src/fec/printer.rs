@@ -9,7 +9,7 @@ use crate::{Event, Received, Selcal, Word, text};
 /// This many α in a row end a transmission. One alone occurs in real ones.
 const END_ALPHAS: u8 = 2;
 /// A word less likely than this to be right is marked as lost.
-const LEGIBLE: f32 = 0.4;
+const LEGIBLE: f32 = 0.3;
 /// A word less likely than this is doubtful, as is one whose copies disagree by so many nats.
 const SURE: f32 = 0.95;
 const CONTRADICTED: f32 = -6.0;
@@ -21,6 +21,9 @@ const MISMATCHED: f32 = -1.5;
 /// either is above these, a space or a figure that is never sent returns to letters.
 const DOUBT_AT_SPACE: f32 = 0.03;
 const DOUBT_AT_ODD_FIGURE: f32 = 0.0005;
+/// The case mostly changes after a space, and a missed shift spoils a whole word. So there a shift
+/// counts as this many times as likely as any one character.
+const SHIFT_AFTER_SPACE: f32 = 10.0;
 
 /// A pair, as the receiver heard it.
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +54,7 @@ pub(super) struct Printer {
     /// The polarity of the phasing, while nothing else has followed it.
     phased: Option<bool>,
     alphas: u8,
+    is_after_space: bool,
     /// The chance that the text is in letters although the decoder is in figures.
     doubt: f32,
     /// Whether the last shift, or the word that is being printed, is doubtful.
@@ -72,6 +76,7 @@ impl Printer {
             mode: Mode::Standby,
             phased: None,
             alphas: 0,
+            is_after_space: false,
             doubt: 0.0,
             is_shift_doubtful: false,
             is_word_doubtful: false,
@@ -79,6 +84,25 @@ impl Printer {
             latest: Reception::default(),
             lost: 0,
             phasing_pairs: 0,
+        }
+    }
+
+    /// The reading, or the shift that a doubtful one after a space more likely is.
+    fn in_context(&mut self, reading: Reading) -> Reading {
+        let (shift, chance) = match self.decoder.case() {
+            Case::Letters => (Code::FIGS, reading.figs),
+            Case::Figures => (Code::LTRS, reading.ltrs),
+        };
+        let is_after_space =
+            core::mem::replace(&mut self.is_after_space, reading.word == Code::SPACE.into());
+        let weight = SHIFT_AFTER_SPACE * chance;
+        if !is_after_space || weight <= reading.confidence || reading.word == Word::RQ {
+            return reading;
+        }
+        Reading {
+            word: shift.into(),
+            confidence: weight / (weight + (1.0 - chance).max(0.0)),
+            ..reading
         }
     }
 
@@ -126,12 +150,13 @@ impl Printer {
     }
 
     pub(super) fn take(&mut self, heard: Heard, sink: &mut dyn FnMut(Received)) {
-        let Heard { ref reading, evidence, inverted, .. } = heard;
+        let Heard { evidence, inverted, .. } = heard;
         self.account_for_time(&heard, sink);
         if self.lost > 0 {
             return;
         }
-        self.is_word_doubtful = reading.confidence < SURE || evidence < CONTRADICTED;
+        let reading = &self.in_context(heard.reading);
+        self.is_word_doubtful = heard.reading.confidence < SURE || evidence < CONTRADICTED;
         if evidence < MISMATCHED && matches!(self.mode, Mode::Standby) {
             return;
         }

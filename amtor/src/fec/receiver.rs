@@ -23,7 +23,7 @@ const SLACK: usize = 2;
 /// Steps for which the choice of a pair stays open: six pairs.
 const UNDECIDED: usize = 672;
 /// In nats, for starting a new chain.
-const RESTART_COST: f32 = 8.0;
+const RESTART_COST: f32 = 12.0;
 /// In nats: a lost pair costs no more than this, so the timing outlasts a fade.
 const WORST_PAIR: f32 = -6.0;
 /// The bits' own strength at the strobes, which refines the timing, counts this much beside the code.

@@ -21,14 +21,14 @@ const QUIETEST: f32 = 5.0;
 /// The noise is within this many nepers of what the nearby bits show, so it follows a jump at once.
 const NOISE_RANGE: f32 = 1.2;
 /// The fit favours the moments when noise adds to a tone, by this much of its power.
-const LUCKY_NOISE: f32 = 2.3;
+const LUCKY_NOISE: f32 = 2.5;
 /// The variance of a level from one bit, as a share of the noise and of the tone's own power.
 const FIT_ERROR: f32 = 0.5;
 const OWN_NOISE: f32 = 0.02;
 /// A level far from the mean is believed, as if this share of the squared distance were the variance.
 const SURPRISE: f32 = 0.2;
 /// What a level may be wrong by: shares of the fit's variance, and of the fading's.
-const DOUBT_BY_FIT: f32 = 2.0;
+const DOUBT_BY_FIT: f32 = 1.0;
 const DOUBT_BY_FADING: f32 = 0.05;
 /// A mean this many times the present level is that of a station that has gone.
 const FORGOTTEN: f32 = 5.0;

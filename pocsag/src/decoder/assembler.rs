@@ -7,7 +7,9 @@ use super::word::Word;
 use crate::{Address, BATCH_WORDS, Charset, Function, Received};
 
 /// A page is complete if all its words together are at least this likely to be right.
-const VOUCHED: f32 = 0.95;
+const VOUCHED: f32 = 0.965;
+/// The same for a page without a message. Few are sent, and any misread word can pass for one.
+const VOUCHED_ALONE: f32 = 0.9995;
 /// A page without a message must be at least this likely, or it is dropped.
 const PLAUSIBLE: f32 = 0.8;
 /// A word less likely than this to be right is lost; after two in a row a pager ends the message.
@@ -130,13 +132,14 @@ impl<const N: usize> Assembler<N> {
         if page.confidence < PLAUSIBLE && self.payloads.len() <= usize::from(page.lost_word) {
             return;
         }
+        let least = if self.payloads.is_empty() { VOUCHED_ALONE } else { VOUCHED };
         page.reception.offset_hz = self.offset_hz;
         page.reception.snr_db = Some(to_db(page.words as f32 / page.scatter));
         sink(Received {
             address: page.address,
             function: page.function,
             payloads: &self.payloads,
-            complete: end != End::Unknown && page.confidence >= VOUCHED,
+            complete: end != End::Unknown && page.confidence >= least,
             has_end_word: end == End::Word,
             baud: None,
             inverted: self.inverted,
