@@ -56,8 +56,10 @@ impl Digipeater {
     }
 
     fn is_duplicate(&mut self, frame: &Frame<'_>, now: Duration) -> bool {
-        let fingerprint =
-            (frame.source, frame.destination, frame.info.len(), hdlc::fcs(frame.info));
+        // Digipeaters and gateways add and drop these at the end of a text.
+        let last = frame.info.iter().rposition(|byte| !b"\r\n ".contains(byte));
+        let info = &frame.info[..last.map_or(0, |last| last + 1)];
+        let fingerprint = (frame.source, frame.destination, info.len(), hdlc::fcs(info));
         let is_recent = |&(other, when): &(Fingerprint, Duration)| {
             other == fingerprint && now.saturating_sub(when) < DUPLICATE_TIME
         };

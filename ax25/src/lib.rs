@@ -26,7 +26,7 @@
 //! | IQ | [`IqReceiver`], [`IqTransmitter`] |
 //! | bits from a radio chip | [`line`](mod@line), then [`hdlc`] |
 //! | bytes from a TNC | [`kiss`], then [`Frame::parse`], [`Frame::emit`] |
-//! | a station to build | [`csma`], [`digipeat`], [`ip`] |
+//! | a station to build | [`tnc`], [`digipeat`], [`ip`], [`Meter`] |
 //! | monitor text | [`Frame::from_tnc2`], and [`Frame`]'s `Display` |
 #![no_std]
 
@@ -36,6 +36,7 @@ pub mod hdlc;
 pub mod ip;
 pub mod kiss;
 pub mod line;
+pub mod tnc;
 
 mod address;
 mod control;
@@ -51,7 +52,8 @@ pub use frame::{
 };
 pub use fsk_dsp::{Complex32, ConfigError, Effort, Reception, Tones};
 pub use modem::{
-    Config, IqReceiver, IqTransmitter, Modem, Received, Receiver, SendError, Transmitter,
+    Calibration, Config, IqReceiver, IqTransmitter, Levels, Meter, Modem, Received, Receiver,
+    SendError, Transmitter,
 };
 pub use tnc2::{Escaped, Tnc2Error};
 

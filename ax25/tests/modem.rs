@@ -99,19 +99,53 @@ fn repair_adds_frames_and_marks_them() {
 }
 
 #[test]
-fn carrier_detect_follows_the_signal_and_not_the_noise() {
-    for modem in MODEMS {
-        let config = Config::new(48_000).with_modem(modem);
-        let mut receiver = Receiver::new(config).unwrap();
-        let mut share_on = |audio: &[f32]| {
-            let on = audio.chunks(64).filter(|block| {
-                receiver.process(block, |_| {});
-                receiver.carrier_detected()
-            });
-            on.count() as f32 * 64.0 / audio.len() as f32
-        };
-        assert!(share_on(&transmit(config, &vec![frame(&[7; 200]); 3])) > 0.95, "{modem:?}");
-        assert!(share_on(&noise(2_000_000, 1.0, 1)) < 0.03, "{modem:?}");
+fn a_transmitter_counts_its_frames_and_can_abort_and_change_its_delay() {
+    let mut transmitter = Transmitter::new(Config::new(12_000)).unwrap();
+    transmitter.set_tx_delay(Duration::from_millis(100)).unwrap();
+    (0..3).for_each(|_| transmitter.send_bytes(&frame(b"x")).unwrap());
+    // In bits: 120 of flags, and about 161 for each frame.
+    let left = [275, 10, 161].map(|bits| {
+        transmitter.fill(&mut vec![0.0; 10 * bits]);
+        transmitter.queued()
+    });
+    assert_eq!(left, [3, 2, 1]);
+    transmitter.abort();
+    assert!(transmitter.queued() == 0 && transmitter.fill(&mut [0.0; 999]) < 100);
+    assert!(transmitter.set_tx_delay(Duration::from_secs(61)).is_err());
+}
+
+#[test]
+fn calibration_gives_each_tone() {
+    let mut transmitter = Transmitter::new(Config::new(48_000)).unwrap();
+    for (signal, hz) in
+        [(Calibration::Mark, 1200), (Calibration::Space, 2200), (Calibration::Alternating, 1700)]
+    {
+        transmitter.calibrate(signal, Duration::from_secs(1)).unwrap();
+        let audio = drain(|buffer| transmitter.fill(buffer));
+        let cycles = audio.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+        assert!(cycles.abs_diff(hz) < 15, "{signal:?}: {cycles}");
+    }
+}
+
+#[test]
+fn a_meter_gives_each_frame_its_level_and_twist() {
+    let config = Config::new(48_000);
+    let flat = transmit(config.with_level(0.2), &[frame(b"The quick brown fox")]);
+    // The difference of two samples rises by 6 dB an octave, which is 5.2 dB between the tones.
+    let bright: Vec<f32> = flat.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    for (audio, peak, twist_db) in [(flat, 0.2, 0.0), (bright, 0.057, 5.2)] {
+        let (mut receiver, mut meter) =
+            (Receiver::new(config).unwrap(), Meter::new(config).unwrap());
+        let mut measured = Vec::new();
+        // An open squelch is louder than the frame.
+        for block in [audio, noise(9000, 0.3, 1)].concat().chunks(4800) {
+            meter.process(block);
+            receiver.process(block, |frame| measured.extend(meter.levels(&frame)));
+        }
+        let [levels] = measured[..] else { panic!("{measured:?}") };
+        assert!((levels.peak / peak - 1.0).abs() < 0.05, "{levels:?}");
+        assert!((levels.twist_db.unwrap() - twist_db).abs() < 0.7, "{levels:?}");
+        assert!(meter.peak() > 0.6);
     }
 }
 

@@ -127,6 +127,9 @@ fn a_packet_is_repeated_once_in_30_seconds_but_a_connection_always() {
             && repeats(&other, 29_999)
             && repeats(&relayed, 30_000)
     );
+    let ends =
+        ["<0x0d>", "", " ", "<0x0d><0x0a>"].map(|end| bytes_of(&format!("A>B,WIDE2-1:z{end}")));
+    assert_eq!(ends.map(|copy| repeats(&copy, 40_000)), [true, false, false, false]);
     let mut sabm = bytes_of("A>B,DIGI:");
     sabm.splice(21.., [0x3F]);
     assert!(repeats(&sabm, 0) && repeats(&sabm, 1));

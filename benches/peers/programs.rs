@@ -43,7 +43,7 @@ fn peers(mode: Mode) -> Vec<Peer> {
         Mode::Ysf => {
             vec![peer("dsdcc", "dsdccx -fy -n -i signal.raw -o /dev/null -M /dev/stdout -m 0.1")]
         }
-        Mode::SitorB => Vec::new(),
+        Mode::SitorB | Mode::Bpsk => Vec::new(),
     }
 }
 

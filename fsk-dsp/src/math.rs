@@ -37,7 +37,7 @@ pub(crate) fn min(a: f32, b: f32) -> f32 {
 
 /// The greater of two numbers; see [`min`].
 #[inline(always)]
-pub(crate) fn max(a: f32, b: f32) -> f32 {
+pub fn max(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
@@ -79,7 +79,7 @@ pub fn sin(turns: f32) -> f32 {
 
 /// The point on the unit circle at an angle.
 #[inline(always)]
-pub(crate) fn phasor(turns: f32) -> Complex32 {
+pub fn phasor(turns: f32) -> Complex32 {
     Complex32::new(sin(turns + 0.25), sin(turns))
 }
 
@@ -138,18 +138,20 @@ pub(crate) fn sinc(x: f32) -> f32 {
 
 /// A phase that wraps by itself, so that it is as exact after a year as at the start.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Phase(u32);
+pub struct Phase(u32);
 
 impl Phase {
     const TURN: f32 = 4_294_967_296.0;
 
+    /// Turns it by so many turns.
     #[inline(always)]
-    pub(crate) fn advance(&mut self, turns: f32) {
+    pub fn advance(&mut self, turns: f32) {
         self.0 = self.0.wrapping_add((wrap(turns) * Self::TURN) as i32 as u32);
     }
 
+    /// From -½ to ½.
     #[inline(always)]
-    pub(crate) fn turns(self) -> f32 {
+    pub fn turns(self) -> f32 {
         self.0 as i32 as f32 / Self::TURN
     }
 }

@@ -30,6 +30,17 @@ pub fn reference_json(name: &str) -> serde_json::Value {
     serde_json::from_slice(&reference(name)).expect("valid JSON")
 }
 
+/// A 16-bit mono WAV file of the reference data: its sample rate, and its samples.
+pub fn reference_wav(name: &str) -> (u32, Vec<f32>) {
+    let bytes = reference(name);
+    let reader = hound::WavReader::new(&bytes[..]).unwrap();
+    let rate = reader.spec().sample_rate;
+    (
+        rate,
+        reader.into_samples::<i16>().map(|sample| f32::from(sample.unwrap()) / 32_768.0).collect(),
+    )
+}
+
 /// The items of a JSON array, which must have some.
 pub fn items(list: &serde_json::Value) -> &[serde_json::Value] {
     list.as_array().filter(|items| !items.is_empty()).expect("a list with items")

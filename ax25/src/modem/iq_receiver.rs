@@ -115,7 +115,7 @@ impl<const N: usize> IqReceiver<N> {
     pub fn carrier_detected(&self) -> bool {
         match &self.path {
             Path::Audio(_, receiver) => receiver.carrier_detected(),
-            Path::Bpsk(demodulator, _) => demodulator.carrier_detected(),
+            Path::Bpsk(_, frames) => frames.carrier.is_on(),
         }
     }
 }

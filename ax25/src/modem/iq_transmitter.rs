@@ -1,11 +1,13 @@
 //! Frames in, IQ out.
 
+use core::time::Duration;
+
 use fsk_dsp::modulate::{BpskModulator, FmModulator, FskModulator};
 use fsk_dsp::{Complex32, ConfigError};
 
 use super::queue::Queue;
 use super::transmitter::Modulator;
-use super::{Config, G3RUH_DEVIATION, LINE_BYTES, Modem, SLOWEST_FM_AFSK, SendError};
+use super::{Calibration, Config, G3RUH_DEVIATION, LINE_BYTES, Modem, SLOWEST_FM_AFSK, SendError};
 use crate::Frame;
 
 /// In Hz, as a voice radio has it.
@@ -79,6 +81,40 @@ impl<const N: usize> IqTransmitter<N> {
     /// If the length is not valid or does not fit. Nothing of it is then sent.
     pub fn send_bytes(&mut self, frame: &[u8]) -> Result<(), SendError> {
         self.queue.send_bytes(frame)
+    }
+
+    /// See [`Transmitter::queued`](crate::Transmitter::queued).
+    pub fn queued(&self) -> usize {
+        self.queue.frames()
+    }
+
+    /// See [`Transmitter::abort`](crate::Transmitter::abort).
+    pub fn abort(&mut self) {
+        self.queue.abort();
+    }
+
+    /// See [`Transmitter::set_tx_delay`](crate::Transmitter::set_tx_delay).
+    ///
+    /// # Errors
+    /// If that is over a minute.
+    pub fn set_tx_delay(&mut self, time: Duration) -> Result<(), ConfigError> {
+        self.queue.set_tx_delay(time)
+    }
+
+    /// See [`Transmitter::set_tx_tail`](crate::Transmitter::set_tx_tail).
+    ///
+    /// # Errors
+    /// If that is over a minute.
+    pub fn set_tx_tail(&mut self, time: Duration) -> Result<(), ConfigError> {
+        self.queue.set_tx_tail(time)
+    }
+
+    /// See [`Transmitter::calibrate`](crate::Transmitter::calibrate).
+    ///
+    /// # Errors
+    /// If that is over a minute.
+    pub fn calibrate(&mut self, signal: Calibration, time: Duration) -> Result<(), ConfigError> {
+        self.queue.calibrate(signal, time)
     }
 
     /// Writes IQ and returns how many samples. Fewer than fit means the transmission is over.

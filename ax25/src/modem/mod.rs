@@ -1,5 +1,6 @@
 //! Frames to samples and back.
 
+mod carrier;
 mod config;
 mod deframer;
 mod doubts;
@@ -7,6 +8,7 @@ mod frames;
 mod iq_receiver;
 mod iq_transmitter;
 mod merger;
+mod meter;
 mod queue;
 mod receiver;
 mod transmitter;
@@ -14,7 +16,8 @@ mod transmitter;
 pub use config::{Config, Modem};
 pub use iq_receiver::IqReceiver;
 pub use iq_transmitter::IqTransmitter;
-pub use queue::SendError;
+pub use meter::{Levels, Meter};
+pub use queue::{Calibration, SendError};
 pub use receiver::{Received, Receiver};
 pub use transmitter::Transmitter;
 

@@ -37,6 +37,18 @@ pub enum SendError {
     },
 }
 
+/// A test signal, for setting a transmitter's level and twist.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Calibration {
+    /// The mark symbol throughout: in AFSK 1200, a tone of 1200 Hz.
+    Mark,
+    /// The space symbol throughout: in AFSK 1200, a tone of 2200 Hz.
+    Space,
+    /// Both in turn. In G3RUH that is a tone at half the baud, with the full deviation.
+    Alternating,
+}
+
 /// The line symbols of a transmission: opening flags, the queued frames, closing flags.
 #[derive(Clone, Debug)]
 pub(super) struct Queue<const N: usize> {
@@ -50,28 +62,69 @@ pub(super) struct Queue<const N: usize> {
     tail: usize,
     opening_bits: usize,
     tail_bits: usize,
+    baud: f32,
+    /// The frames in the ring, and the latest bits that have left it.
+    frames: usize,
+    recent: u8,
+    /// A test signal that goes first, and its symbols that are left.
+    calibration: (Calibration, usize),
 }
 
 impl<const N: usize> Queue<N> {
     pub(super) fn new(config: &Config) -> Result<Self, ConfigError> {
-        let flag_bits = |setting, time: Duration, fewest: usize| {
-            let seconds = ConfigError::check(setting, time.as_secs_f32(), 0.0..=60.0)?;
-            Ok(((seconds * config.modem.baud()) as usize).next_multiple_of(8).max(8 * fewest))
-        };
-        Ok(Self {
+        let mut queue = Self {
             line: LineCode::new(config.modem.is_scrambled()),
             ring: [0; N],
             first: 0,
             len: 0,
             opening: 0,
             tail: 0,
-            opening_bits: flag_bits(
-                "the TX delay in seconds",
-                config.tx_delay,
-                FEWEST_OPENING_FLAGS,
-            )?,
-            tail_bits: flag_bits("the TX tail in seconds", config.tx_tail, FEWEST_TAIL_FLAGS)?,
-        })
+            opening_bits: 0,
+            tail_bits: 0,
+            baud: config.modem.baud(),
+            frames: 0,
+            recent: 0,
+            calibration: (Calibration::Mark, 0),
+        };
+        queue.set_tx_delay(config.tx_delay)?;
+        queue.set_tx_tail(config.tx_tail)?;
+        Ok(queue)
+    }
+
+    fn bits_in(&self, setting: &'static str, time: Duration) -> Result<usize, ConfigError> {
+        let seconds = ConfigError::check(setting, time.as_secs_f32(), 0.0..=60.0)?;
+        Ok(((seconds * self.baud) as usize).next_multiple_of(8))
+    }
+
+    pub(super) fn set_tx_delay(&mut self, time: Duration) -> Result<(), ConfigError> {
+        self.opening_bits =
+            self.bits_in("the TX delay in seconds", time)?.max(8 * FEWEST_OPENING_FLAGS);
+        Ok(())
+    }
+
+    pub(super) fn set_tx_tail(&mut self, time: Duration) -> Result<(), ConfigError> {
+        self.tail_bits = self.bits_in("the TX tail in seconds", time)?.max(8 * FEWEST_TAIL_FLAGS);
+        Ok(())
+    }
+
+    pub(super) fn calibrate(
+        &mut self,
+        signal: Calibration,
+        time: Duration,
+    ) -> Result<(), ConfigError> {
+        let symbols = self.bits_in("the test signal's length in seconds", time)?;
+        self.abort();
+        self.calibration = (signal, symbols);
+        Ok(())
+    }
+
+    pub(super) fn abort(&mut self) {
+        (self.len, self.frames, self.recent) = (0, 0, 0);
+        (self.opening, self.tail, self.calibration.1) = (0, 0, 0);
+    }
+
+    pub(super) fn frames(&self) -> usize {
+        self.frames
     }
 
     pub(super) fn send(&mut self, frame: &Frame<'_>) -> Result<(), SendError> {
@@ -99,7 +152,7 @@ impl<const N: usize> Queue<N> {
             // In the tail, the flag that is under way is finished first.
             self.opening = if self.tail == 0 { self.opening_bits } else { self.tail % 8 };
         }
-        self.tail = self.tail_bits;
+        (self.tail, self.frames) = (self.tail_bits, self.frames + 1);
         bits.for_each(|bit| self.push(bit));
         Ok(())
     }
@@ -116,6 +169,14 @@ impl<const N: usize> Iterator for Queue<N> {
     type Item = bool;
 
     fn next(&mut self) -> Option<bool> {
+        if let (signal, left @ 1..) = &mut self.calibration {
+            *left -= 1;
+            return Some(match signal {
+                Calibration::Mark => true,
+                Calibration::Space => false,
+                Calibration::Alternating => left.is_multiple_of(2),
+            });
+        }
         // A flag reads the same in both directions, so counting down sends it rightly.
         let flag_bit = |left: &mut usize| {
             *left = left.checked_sub(1)?;
@@ -126,6 +187,11 @@ impl<const N: usize> Iterator for Queue<N> {
         } else if self.len > 0 {
             let bit = self.ring[self.first / 8] >> (self.first % 8) & 1 != 0;
             (self.first, self.len) = ((self.first + 1) % (8 * N), self.len - 1);
+            self.recent = self.recent << 1 | u8::from(bit);
+            if self.recent == FLAG {
+                // Stuffing keeps a flag out of the frame itself.
+                self.frames -= 1;
+            }
             bit
         } else {
             flag_bit(&mut self.tail)?

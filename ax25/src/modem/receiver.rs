@@ -133,13 +133,9 @@ impl<const N: usize> Receiver<N> {
         }
     }
 
-    /// Whether a packet signal is on the channel. This comes from the data clock, so an open
-    /// squelch does not set it.
+    /// Whether a packet signal is on the channel. This comes from the data, so an open squelch,
+    /// hum, tones and speech do not set it. It goes off about 150 bits after the signal.
     pub fn carrier_detected(&self) -> bool {
-        match &self.demodulator {
-            Demodulator::Afsk(demodulator) => demodulator.carrier_detected(),
-            Demodulator::G3ruh(demodulator) => demodulator.carrier_detected(),
-            Demodulator::Bpsk(demodulator) => demodulator.carrier_detected(),
-        }
+        self.frames.carrier.is_on()
     }
 }

@@ -1,10 +1,12 @@
 //! Frames in, samples out.
 
+use core::time::Duration;
+
 use fsk_dsp::ConfigError;
 use fsk_dsp::modulate::{BasebandModulator, BpskModulator, FskModulator, Pulse};
 
 use super::queue::Queue;
-use super::{Config, LINE_BYTES, Modem, SendError};
+use super::{Calibration, Config, LINE_BYTES, Modem, SendError};
 use crate::Frame;
 
 /// Gives the G3RUH spectrum: 6 dB down at half the baud, and nothing beyond three quarters.
@@ -92,6 +94,40 @@ impl<const N: usize> Transmitter<N> {
     /// If the length is not valid or does not fit. Nothing of it is then sent.
     pub fn send_bytes(&mut self, frame: &[u8]) -> Result<(), SendError> {
         self.queue.send_bytes(frame)
+    }
+
+    /// How many frames have not wholly been taken by [`fill`](Self::fill). They leave in order.
+    pub fn queued(&self) -> usize {
+        self.queue.frames()
+    }
+
+    /// Drops every frame, so that the transmission ends within a few bits.
+    pub fn abort(&mut self) {
+        self.queue.abort();
+    }
+
+    /// Changes how long flags are sent before the first frame, from the next transmission on.
+    ///
+    /// # Errors
+    /// If that is over a minute.
+    pub fn set_tx_delay(&mut self, time: Duration) -> Result<(), ConfigError> {
+        self.queue.set_tx_delay(time)
+    }
+
+    /// Changes how long flags are sent after the last frame, from the next frame on.
+    ///
+    /// # Errors
+    /// If that is over a minute.
+    pub fn set_tx_tail(&mut self, time: Duration) -> Result<(), ConfigError> {
+        self.queue.set_tx_tail(time)
+    }
+
+    /// Sends a test signal for so long, in place of whatever is queued.
+    ///
+    /// # Errors
+    /// If that is over a minute.
+    pub fn calibrate(&mut self, signal: Calibration, time: Duration) -> Result<(), ConfigError> {
+        self.queue.calibrate(signal, time)
     }
 
     /// Writes audio and returns how many samples. Fewer than fit means the transmission is over.

@@ -155,6 +155,7 @@ impl Detector {
                 first: 0.0,
                 period: 1.0,
                 count: 0,
+                is_locked: self.loops.is_locked(),
             },
             detector: 0,
             samples_per_symbol: self.samples_per_symbol,

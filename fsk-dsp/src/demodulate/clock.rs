@@ -49,6 +49,7 @@ pub(super) struct Strobes {
     pub(super) first: f32,
     pub(super) period: f32,
     pub(super) count: usize,
+    pub(super) is_locked: bool,
 }
 
 impl Strobes {
@@ -118,7 +119,8 @@ impl SymbolClock {
         let period = 1.0 + self.drift;
         let due = (-(LOOKAHEAD as f32) - self.next) / period;
         let count = ((due + 1.0) as usize).min(MOST_SYMBOLS);
-        let strobes = Strobes { now: self.now, first: self.next, period, count };
+        let strobes =
+            Strobes { now: self.now, first: self.next, period, count, is_locked: self.is_locked() };
         self.next = strobes.time(count);
         strobes
     }

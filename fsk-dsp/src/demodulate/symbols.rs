@@ -33,6 +33,11 @@ impl Symbols {
         self.detector
     }
 
+    /// Whether they keep time with the detector's clock. Noise does not, but hum and tones can.
+    pub fn is_locked(&self) -> bool {
+        self.strobes.is_locked
+    }
+
     /// The end of the symbol at `index`, and the signal's quality around it.
     pub fn reception(&self, index: usize) -> Reception {
         let symbols = self.strobes.now as f64 + f64::from(self.strobes.time(index) - self.delay);

@@ -25,6 +25,11 @@ const LOST: f32 = 10.0;
 /// Two batches, so that one sync word may be missed.
 const HELD_WORDS: usize = 2 * (BATCH_WORDS + 1);
 
+fn is_preamble(bits: u32) -> bool {
+    let errors = (bits ^ 0xAAAA_AAAA).count_ones();
+    errors.min(32 - errors) <= PREAMBLE_ERRORS
+}
+
 /// Where the decoder is in a transmission.
 #[derive(Clone, Copy, Debug)]
 struct Framing {
@@ -123,6 +128,15 @@ impl<const N: usize> Decoder<N> {
         }
     }
 
+    /// Whether the latest bits are a preamble, or follow a sync word.
+    pub(crate) fn hears_pocsag(&self) -> bool {
+        self.framing.is_some() || self.is_after_preamble() || is_preamble(self.hard as u32)
+    }
+
+    fn is_after_preamble(&self) -> bool {
+        is_preamble((self.hard >> 32) as u32)
+    }
+
     /// The latest 32 soft bits, oldest first and the right way up.
     fn latest(&self, inverted: bool) -> [f32; 32] {
         let sign = if inverted { -1.0 } else { 1.0 };
@@ -131,8 +145,7 @@ impl<const N: usize> Decoder<N> {
 
     #[cold]
     fn consider_sync(&mut self, errors: u32, sink: &mut dyn FnMut(Received<'_>)) {
-        let off_preamble = ((self.hard >> 32) as u32 ^ 0xAAAA_AAAA).count_ones();
-        let after_preamble = off_preamble.min(32 - off_preamble) <= PREAMBLE_ERRORS;
+        let after_preamble = self.is_after_preamble();
         let inverted = errors > 16;
         if !after_preamble && errors.min(32 - errors) > SYNC_ERRORS {
             return;

@@ -48,8 +48,8 @@ impl<const N: usize> Receiver<N> {
         self.limiter = NoiseLimiter::new(self.speeds.config.sample_rate);
     }
 
-    /// Whether a signal at one of the speeds is on the channel. This comes from the data clock,
-    /// so an open squelch does not set it.
+    /// Whether a signal at one of the speeds is on the channel. This comes from the data, so an
+    /// open squelch and hum do not set it.
     pub fn carrier_detected(&self) -> bool {
         self.speeds.carrier_detected()
     }

@@ -122,6 +122,9 @@ impl<D: Demodulator, const N: usize> Speeds<D, N> {
     }
 
     pub(super) fn carrier_detected(&self) -> bool {
-        self.branches.iter().flatten().any(|branch| branch.demodulator.carrier_detected())
+        self.branches
+            .iter()
+            .flatten()
+            .any(|branch| branch.demodulator.carrier_detected() && branch.decoder.hears_pocsag())
     }
 }
