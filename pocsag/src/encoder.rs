@@ -19,6 +19,11 @@ pub(crate) fn transmission_bits(words: usize) -> usize {
     (PREAMBLE_WORDS + (words / BATCH_WORDS + 1) * (BATCH_WORDS + 1)) * u32::BITS as usize
 }
 
+/// The bits of a transmission up to the end of so many words, and of the one that shows their end.
+pub(crate) fn bits_through(words: usize) -> usize {
+    (PREAMBLE_WORDS + words / BATCH_WORDS + 1 + words + 1) * u32::BITS as usize
+}
+
 /// Why a page was not queued.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]

@@ -104,6 +104,64 @@ fn bad_lines_are_refused_and_change_nothing() {
 }
 
 #[test]
+fn a_line_feed_in_a_cores_page_commands_nothing_but_an_older_master_may_change_its_mind() {
+    let handshake = |queries| format!("{}3:+0\n4:2\n", "2:0\n".repeat(queries));
+    for second in ["4:00", "3:+40", "2:0", "7 pm at the hall", "at the hall", "6:1:9:3:x"] {
+        let mut scheduler = with_lines("");
+        let lines = format!("{}#00 6:1:8:3:Club night\n{second}\n#01 4:0\n", handshake(5));
+        assert!(say(&mut scheduler, ZERO, lines).ends_with("|+|+|+|#01 +|#01 -|"), "{second}");
+        assert_eq!((scheduler.slots(), scheduler.clock()), ("2".parse().ok(), Clock::default()));
+        assert_eq!(shown(scheduler.queued()), ["8/3: Club night"]);
+    }
+    let (mut session, mut events) = (Session::with_core(ZERO), Vec::new());
+    let mut note = |event: Event<'_>| events.push(format!("{event:?}"));
+    session.process(b"4:2\n7 pm\n7 pm", ZERO, &mut with_lines(""), &mut note);
+    session.flush(note);
+    assert!(events.len() == 3 && events[2].ends_with("Stray)"), "{events:?}");
+
+    let scheduler = with_lines(&format!("{}#00 6:1:8:3:x\n{}4:7\n", handshake(16), handshake(5)));
+    assert_eq!(scheduler.slots(), "7".parse().ok());
+}
+
+#[test]
+fn a_small_step_of_the_clock_cuts_nothing_and_a_large_one_only_what_would_overrun() {
+    let pages: String =
+        (0..40).map(|n| format!("#00 6:1:{:X}:3:{}\n", 8 + n, "x".repeat(30))).collect();
+    for (step, deadline, is_whole) in [("+1", 6250, true), ("-1", 6250, true), ("+14", 4360, false)]
+    {
+        let mut scheduler = with_lines(&format!("4:0\n{pages}"));
+        assert!(matches!(poll(&mut scheduler, ms(150)), Next::Transmit(_)));
+        say(&mut scheduler, ms(150), format!("3:{step}\n"));
+        assert_eq!(
+            (scheduler.deadline(ms(150)), scheduler.may_transmit(ms(150))),
+            (Some(ms(deadline)), is_whole)
+        );
+    }
+}
+
+#[test]
+fn after_a_cut_the_pages_that_a_pager_has_whole_are_not_sent_again() {
+    let pages: String =
+        (0..9).map(|n| format!("#00 6:1:{:X}:3:{}\n", 8 + 3 * n, "x".repeat(1 + 7 * n))).collect();
+    let mut scheduler = with_lines(&format!("4:0\n{pages}"));
+    poll(&mut scheduler, ms(150));
+    let mut encoder = Encoder::new();
+    scheduler.on_air().for_each(|queued| encoder.send(&queued.page).unwrap());
+    let bits: Vec<bool> = encoder.collect();
+    for (end, count) in scheduler.page_ends().zip(1..) {
+        let (mut decoder, mut whole, mut cut) = (Decoder::new(), 0, scheduler.clone());
+        let mut note = |page: markspace_pocsag::Received<'_>| {
+            whole += usize::from(page.is_complete() && page.coding().is_some())
+        };
+        let aired = (end.as_secs_f64() * 1200.0) as usize;
+        bits.iter().take(aired).for_each(|&bit| decoder.push(bit, &mut note));
+        decoder.flush(note);
+        cut.cut_off(ms(9000), end);
+        assert_eq!((whole, cut.queued().len()), (count, 9 - count));
+    }
+}
+
+#[test]
 fn a_full_queue_holds_the_master_back() {
     let mut scheduler = Scheduler::<2, 100>::with_capacity(Settings::new());
     let (mut session, mut answers) = (Session::new(ZERO), 0);
@@ -155,12 +213,12 @@ fn greetings_have_the_forms_that_masters_take() {
 fn waits_double_and_start_over_after_a_steady_connection() {
     let mut backoff = Backoff::new();
     let waits = [(); 8].map(|()| backoff.after_failure(ms(10_000)).as_secs());
-    assert_eq!(waits, [2, 4, 8, 16, 32, 64, 120, 120]);
+    assert_eq!(waits, [2, 4, 8, 15, 15, 15, 15, 15]);
     assert_eq!(
         [(); 7].map(|()| backoff.after_refusal().as_secs()),
-        [120, 240, 480, 960, 1920, 3600, 3600]
+        [120, 240, 480, 600, 600, 600, 600]
     );
-    assert_eq!(backoff.after_failure(ms(300_000)).as_secs(), 2);
+    assert_eq!(backoff.after_failure(ms(30_000)).as_secs(), 2);
 }
 
 #[test]

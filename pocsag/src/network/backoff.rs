@@ -2,14 +2,14 @@
 
 use core::time::Duration;
 
-/// The first and the longest wait, in seconds.
-const AFTER_FAILURE: (u64, u64) = (2, 120);
-const AFTER_REFUSAL: (u64, u64) = (120, 3600);
+/// The first and the longest wait, in seconds. A core keeps no pages for an absent transmitter.
+const AFTER_FAILURE: (u64, u64) = (2, 15);
+const AFTER_REFUSAL: (u64, u64) = (120, 600);
 /// A connection that lasted this long was a success. Two transmitters with one login, which close
 /// each other's connections, never get so far.
-const STEADY: Duration = Duration::from_secs(300);
+const STEADY: Duration = Duration::from_secs(30);
 
-/// Waits that double: from 2 s to 2 minutes, or after a refused login from 2 minutes to an hour.
+/// Waits that double: from 2 to 15 s, or after a refused login from 2 to 10 minutes.
 #[derive(Clone, Debug, Default)]
 pub struct Backoff {
     failures: u32,

@@ -19,6 +19,10 @@ pub enum LineError {
     /// It asks for a page that is too long.
     #[error("the page fits no transmission that is allowed")]
     NeverFits,
+    /// A core sends only numbered pages after its handshake, so this is the rest of a page whose
+    /// text has a line feed. It is not answered.
+    #[error("it follows a line feed in a page's text")]
+    Stray,
 }
 
 pub(super) enum Order<'a> {

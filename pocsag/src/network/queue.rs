@@ -14,6 +14,10 @@ pub struct Queued<'a> {
     pub baud: Baud,
     /// When it came.
     pub since: Duration,
+    /// The page's text alone.
+    pub text: &'a str,
+    /// It counts the pages as they are queued, and so tells them apart.
+    pub serial: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +30,7 @@ pub(super) struct Entry {
     pub(super) words: usize,
     /// Its place in the transmission that is under way.
     pub(super) turn: Option<u16>,
+    serial: u32,
     start: usize,
     len: usize,
 }
@@ -34,6 +39,7 @@ pub(super) struct Entry {
 pub(super) struct Queue<const PAGES: usize, const TEXT: usize> {
     pub(super) entries: heapless::Vec<Entry, PAGES>,
     texts: heapless::String<TEXT>,
+    serial: u32,
 }
 
 impl<const PAGES: usize, const TEXT: usize> Queue<PAGES, TEXT> {
@@ -43,16 +49,28 @@ impl<const PAGES: usize, const TEXT: usize> Queue<PAGES, TEXT> {
             (self.texts.len(), page.characters().count(), page.codewords().count());
         let (address, function, coding) =
             (page.address(), page.function(), page.coding().unwrap_or(Coding::Numeric));
-        let entry = Entry { address, function, coding, baud, since, words, turn: None, start, len };
+        self.serial = self.serial.wrapping_add(1);
+        let entry = Entry {
+            address,
+            function,
+            coding,
+            baud,
+            since,
+            words,
+            turn: None,
+            serial: self.serial,
+            start,
+            len,
+        };
         start + len <= TEXT
             && self.entries.push(entry).is_ok()
             && page.characters().all(|character| self.texts.push(character).is_ok())
     }
 
     pub(super) fn view(&self, entry: &Entry) -> Queued<'_> {
-        let Entry { address, function, coding, baud, since, start, len, .. } = *entry;
-        let page = Page::unchecked(address, function, coding, &self.texts[start..][..len]);
-        Queued { page, baud, since }
+        let Entry { address, function, coding, baud, since, serial, start, len, .. } = *entry;
+        let text = &self.texts[start..][..len];
+        Queued { page: Page::unchecked(address, function, coding, text), baud, since, text, serial }
     }
 
     pub(super) fn remove(&mut self, index: usize) {

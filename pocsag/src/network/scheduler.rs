@@ -4,13 +4,15 @@ use core::time::Duration;
 
 use super::queue::{Entry, Queue, Queued};
 use super::{Clock, Slots};
-use crate::encoder::{idle_before, transmission_bits};
+use crate::encoder::{bits_through, idle_before, transmission_bits};
 use crate::{Address, Baud, Page, skyper};
 
 /// The longest that the key may be down.
 const LONGEST: Duration = Duration::from_secs(30);
 /// Left free at both ends of the slots. The clocks are compared in whole tenths of a second.
 const GUARD: Duration = Duration::from_millis(150);
+/// What must be left of that when the clock is stepped during a transmission.
+const LEAST_GUARD: Duration = Duration::from_millis(40);
 /// How late the caller may be at the start of a slot, for a page that needs all of it.
 const LATENESS: Duration = Duration::from_millis(50);
 /// Between two transmissions, so that the key really comes up.
@@ -89,7 +91,7 @@ pub struct Burst {
 /// What the transmitter must do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Next {
-    /// Key the radio at once. Afterwards, call [`Scheduler::sent`] or [`Scheduler::failed`].
+    /// Key the radio at once. Afterwards, call [`Scheduler::sent`] or [`Scheduler::cut_off`].
     Transmit(Burst),
     /// Ask again at this time, or when the master has said something.
     WaitUntil(Duration),
@@ -97,9 +99,12 @@ pub enum Next {
     Idle,
 }
 
+fn time_of(bits: usize, baud: Baud) -> Duration {
+    Duration::from_micros((1_000_000 * (bits + FILTER_BITS) as u64).div_ceil(baud.get().into()))
+}
+
 fn airtime(words: usize, baud: Baud) -> Duration {
-    let bits = (transmission_bits(words) + FILTER_BITS) as u64;
-    Duration::from_micros((1_000_000 * bits).div_ceil(baud.get().into()))
+    time_of(transmission_bits(words), baud)
 }
 
 fn is_time(entry: &Entry) -> bool {
@@ -118,6 +123,8 @@ pub struct Scheduler<const PAGES: usize = 256, const TEXT: usize = 20_480> {
     clock: Clock,
     slots: Option<Slots>,
     burst: Option<Burst>,
+    /// When the key is to come up after that transmission.
+    planned_end: Duration,
     rested_at: Duration,
 }
 
@@ -132,7 +139,15 @@ impl<const PAGES: usize, const TEXT: usize> Scheduler<PAGES, TEXT> {
     /// Like [`new`](Scheduler::new), for any size.
     pub fn with_capacity(settings: Settings) -> Self {
         let (queue, clock) = (Queue::default(), Clock::default());
-        Self { settings, queue, clock, slots: None, burst: None, rested_at: Duration::ZERO }
+        Self {
+            settings,
+            queue,
+            clock,
+            slots: None,
+            burst: None,
+            planned_end: Duration::ZERO,
+            rested_at: Duration::ZERO,
+        }
     }
 
     /// The settings, which may change at any time.
@@ -215,6 +230,8 @@ impl<const PAGES: usize, const TEXT: usize> Scheduler<PAGES, TEXT> {
         let deadline = run.end.min(now.saturating_add(self.longest()));
         let room = deadline.saturating_sub(now).saturating_sub(self.settings.overhead);
         self.burst = self.pack(room).map(|(baud, airtime)| Burst { baud, airtime, deadline });
+        let airtime = self.burst.map_or(Duration::ZERO, |burst| burst.airtime);
+        self.planned_end = now.saturating_add(self.settings.overhead).saturating_add(airtime);
         self.burst.map_or(Next::WaitUntil(run.end.saturating_add(GUARD)), Next::Transmit)
     }
 
@@ -251,33 +268,60 @@ impl<const PAGES: usize, const TEXT: usize> Scheduler<PAGES, TEXT> {
         self.burst
     }
 
-    /// Its pages, in the order in which they must be sent.
-    pub fn on_air(&self) -> impl Iterator<Item = Queued<'_>> {
+    fn turns(&self) -> impl Iterator<Item = &Entry> {
         let entry = |turn| self.queue.entries.iter().find(|entry| entry.turn == Some(turn));
-        (0..u16::MAX).map_while(entry).map(|entry| self.queue.view(entry))
+        (0..u16::MAX).map_while(entry)
     }
 
-    /// Whether the key may be down now, and until the deadline of the transmission that is under
-    /// way. A master can take a slot away, or step the clock, at any time.
-    pub fn may_transmit(&self, now: Duration) -> bool {
-        let run = self.slots.and_then(|slots| slots.run(self.clock, now, GUARD));
-        run.is_some_and(|run| {
-            run.contains(&now) && self.burst.is_none_or(|burst| burst.deadline <= run.end)
+    /// Its pages, in the order in which they must be sent.
+    pub fn on_air(&self) -> impl Iterator<Item = Queued<'_>> {
+        self.turns().map(|entry| self.queue.view(entry))
+    }
+
+    /// For each of those, how much of the signal a pager needs to have all of it.
+    pub fn page_ends(&self) -> impl Iterator<Item = Duration> {
+        self.turns().scan(0, |words, entry| {
+            *words += idle_before(*words, entry.address) + entry.words;
+            Some(time_of(bits_through(*words), entry.baud))
         })
+    }
+
+    /// When the key of the transmission that is under way must be up; `None` if that is at once.
+    /// A master can take a slot away, or step the clock, and so bring it forward.
+    pub fn deadline(&self, now: Duration) -> Option<Duration> {
+        let run = self.slots?.run(self.clock, now, LEAST_GUARD).filter(|run| run.contains(&now))?;
+        Some(run.end.min(self.burst?.deadline))
+    }
+
+    /// Whether the key may be down now, and until the transmission that is under way has ended.
+    pub fn may_transmit(&self, now: Duration) -> bool {
+        if self.burst.is_some() {
+            return self.deadline(now).is_some_and(|deadline| self.planned_end <= deadline);
+        }
+        let run = self.slots.and_then(|slots| slots.run(self.clock, now, GUARD));
+        run.is_some_and(|run| run.contains(&now))
     }
 
     /// The transmission went out whole, and its pages leave the queue.
     pub fn sent(&mut self, now: Duration) {
-        while let Some(index) = self.queue.entries.iter().rposition(|entry| entry.turn.is_some()) {
-            self.queue.remove(index);
-        }
-        self.failed(now);
+        self.cut_off(now, Duration::MAX);
     }
 
-    /// The transmission was cut off, and its pages will be sent again.
-    pub fn failed(&mut self, now: Duration) {
+    /// Only the first `aired` of the signal went out. The pages that [end](Self::page_ends) within
+    /// that leave the queue, and the others will be sent again.
+    pub fn cut_off(&mut self, now: Duration, aired: Duration) {
+        let whole = self.page_ends().take_while(|&end| end <= aired).count();
+        let is_whole = |entry: &Entry| entry.turn.is_some_and(|turn| usize::from(turn) < whole);
+        while let Some(index) = self.queue.entries.iter().rposition(is_whole) {
+            self.queue.remove(index);
+        }
         self.forget_burst();
         self.rested_at = now.saturating_add(REST);
+    }
+
+    /// Nothing of the transmission went out, and its pages will be sent again.
+    pub fn failed(&mut self, now: Duration) {
+        self.cut_off(now, Duration::ZERO);
     }
 
     fn forget_burst(&mut self) {

@@ -11,6 +11,8 @@ use crate::{Baud, Page};
 pub const MAX_LINE_LEN: usize = 2048;
 /// A master has this long to give the slots. A core allows itself half of it.
 const HANDSHAKE: Duration = Duration::from_secs(60);
+/// A DAPNET core asks for the clock this often. The older masters ask 16 times.
+const CORE_QUERIES: u8 = 5;
 const REFUSAL: &[u8] = b"7 ";
 
 /// What a [`Session`] wants done, or known.
@@ -32,6 +34,9 @@ pub enum Event<'a> {
 }
 
 /// Reads a master's lines, acts on them and answers them. Send a [`Greeting`](super::Greeting) first.
+///
+/// A DAPNET core passes a line feed in a page's text on as it is, so whoever writes a page can make
+/// any line. After a core's handshake, the session therefore obeys nothing but numbered pages.
 #[derive(Clone, Debug)]
 pub struct Session {
     /// With room for the CR before the LF.
@@ -40,12 +45,14 @@ pub struct Session {
     /// The line is whole, and waits for room in the queue.
     is_held: bool,
     is_established: bool,
+    is_core: bool,
+    clock_queries: u8,
     opened: Duration,
     last_line: Duration,
 }
 
 impl Session {
-    /// For a connection that has just been made.
+    /// For a connection that has just been made. It tells a core by its handshake.
     pub const fn new(now: Duration) -> Self {
         let line = heapless::Vec::new();
         Self {
@@ -53,9 +60,20 @@ impl Session {
             is_too_long: false,
             is_held: false,
             is_established: false,
+            is_core: false,
+            clock_queries: 0,
             opened: now,
             last_line: now,
         }
+    }
+
+    /// The same for a master that is known to be a core, as one is that takes a login.
+    pub fn with_core(now: Duration) -> Self {
+        Self { is_core: true, ..Self::new(now) }
+    }
+
+    fn takes_only_pages(&self) -> bool {
+        self.is_core && self.is_established
     }
 
     /// Takes bytes from the master, and returns how many.
@@ -85,7 +103,8 @@ impl Session {
 
     /// Call it when the connection has closed. A core's refusal has no line end, and so shows only here.
     pub fn flush(&mut self, mut sink: impl FnMut(Event<'_>)) {
-        self.line.strip_prefix(REFUSAL).into_iter().for_each(|why| sink(Event::LoginRefused(why)));
+        let refusal = self.line.strip_prefix(REFUSAL).filter(|_| !self.takes_only_pages());
+        refusal.into_iter().for_each(|why| sink(Event::LoginRefused(why)));
         *self = Self::new(self.last_line);
     }
 
@@ -117,11 +136,19 @@ impl Session {
         let is_too_long = self.is_too_long || whole.len() > MAX_LINE_LEN;
         let mut answer = heapless::String::<24>::new();
         self.last_line = now;
+        let is_stray = self.takes_only_pages() && number.is_none();
         let event = match if is_too_long { Err(LineError::TooLong) } else { line::parse(rest) } {
             _ if whole.is_empty() => None,
+            _ if is_stray => Some(Event::Rejected(whole, LineError::Stray)),
             _ if whole.starts_with(REFUSAL) => Some(Event::LoginRefused(&whole[REFUSAL.len()..])),
             Err(error) => Some(Event::Rejected(whole, error)),
+            Ok(Order::ClockQuery(_) | Order::ClockStep(_) | Order::Slots(_))
+                if self.takes_only_pages() =>
+            {
+                Some(Event::Rejected(whole, LineError::Malformed("type")))
+            }
             Ok(Order::ClockQuery(reading)) => {
+                self.clock_queries = self.clock_queries.saturating_add(1);
                 let _ = write!(answer, "2:{reading}:{:04x}\r\n", scheduler.clock().ticks(now));
                 None
             }
@@ -131,6 +158,7 @@ impl Session {
             }
             Ok(Order::Slots(slots)) => {
                 scheduler.set_slots(Some(slots));
+                self.is_core |= !self.is_established && self.clock_queries == CORE_QUERIES;
                 self.is_established = true;
                 Some(Event::Slots(slots))
             }
@@ -143,7 +171,7 @@ impl Session {
         // A core hangs up on a bare sign after a page, so a page's number is always given back.
         let _ = match (&event, number) {
             (Some(Event::LoginRefused(_)), _) => Ok(()),
-            _ if whole.is_empty() => Ok(()),
+            _ if whole.is_empty() || is_stray => Ok(()),
             (Some(Event::Rejected(..)), Some(number)) => write!(answer, "#{number:02X} -\r\n"),
             (Some(Event::Rejected(..)), None) => write!(answer, "-\r\n"),
             (_, Some(number)) => write!(answer, "#{:02X} +\r\n", number.wrapping_add(1)),
