@@ -19,6 +19,15 @@ struct Path {
     block: usize,
     /// Samples during which nothing gets through.
     outage: std::ops::Range<usize>,
+    stall: Option<Stall>,
+}
+
+/// One station is held up, and neither hears nor sends meanwhile.
+#[derive(Clone, Debug)]
+struct Stall {
+    side: usize,
+    samples: std::ops::Range<usize>,
+    is_told: bool,
 }
 
 const CLEAR: Path = Path {
@@ -27,6 +36,7 @@ const CLEAR: Path = Path {
     delay: 0,
     block: 80,
     outage: 0..0,
+    stall: None,
 };
 
 /// Holds a contact. Returns what each station read, and what each sent.
@@ -43,8 +53,24 @@ fn contact(config: Config, path: &Path) -> ([String; 2], [Vec<f32>; 2]) {
     let mut block = vec![0.0; path.block];
     while sent[0].len() < 120 * RATE as usize && !read.iter().all(|text| text.ends_with(']')) {
         let now = sent[0].len();
+        // The part of this block during which a station runs.
+        let running = |side| match &path.stall {
+            Some(Stall { side: stalled, samples, .. })
+                if *stalled == side && samples.contains(&now) =>
+            {
+                (samples.end - now).min(path.block)..
+            }
+            _ => 0..,
+        };
+        if let Some(stall) =
+            path.stall.as_ref().filter(|stall| stall.is_told && stall.samples.start == now)
+        {
+            stations[stall.side]
+                .rephase(Duration::from_secs(1) * stall.samples.len() as u32 / RATE);
+        }
         for side in 0..2 {
-            stations[side].fill(&mut block);
+            block.fill(0.0);
+            stations[side].fill(&mut block[running(side)]);
             sent[side].extend(&block);
             block
                 .iter_mut()
@@ -58,7 +84,7 @@ fn contact(config: Config, path: &Path) -> ([String; 2], [Vec<f32>; 2]) {
             let heard: Vec<f32> =
                 heard.map(|(&heard, &own)| if own == 0.0 { heard } else { 0.0 }).collect();
             assert_eq!(heard.len(), path.block);
-            stations[side].process(&heard, |event| match event {
+            stations[side].process(&heard[running(side)], |event| match event {
                 LinkEvent::Character(character) => read[side].push(character),
                 LinkEvent::Closed | LinkEvent::Abandoned { .. } => {
                     read[side] += &format!("[{event:?}]")
@@ -100,6 +126,46 @@ fn a_contact_holds_through_fading_mistuning_and_an_outage() {
     for start in [30_000, 80_000] {
         succeeds(Config::new(RATE), Path { outage: start..start + 160_000, ..CLEAR });
     }
+}
+
+/// Holds a station up for each of these times, at many points of the contact and of its cycle.
+/// Returns how many contacts came whole, and how many there were.
+fn stalled_contacts(lengths: &[usize], is_told: bool) -> (usize, usize) {
+    let (mut whole, mut count, mut wrong) = (0, 0, Vec::new());
+    for (n, &len) in lengths.iter().cycle().take(12 * lengths.len()).enumerate() {
+        let start = CLEAR.block * (50 + n * 277 % 1100);
+        let stall = Stall { side: n / lengths.len() % 2, samples: start..start + len, is_told };
+        let (read, _) = contact(
+            Config::new(RATE),
+            &Path { stall: Some(stall.clone()), seed: n as u64, ..CLEAR },
+        );
+        let was_abandoned = read[1].starts_with("[Abandoned");
+        let is_true = |(read, sent): (&String, &str)| {
+            // A call that was answered just before the gap can be given up, and then be made again.
+            let read = read.strip_prefix("[Abandoned { unconfirmed: 22 }]").unwrap_or(read);
+            let (text, end) = read.split_once('[').unwrap_or((read, ""));
+            sent.starts_with(text) && (text == sent || end != "Closed]" || was_abandoned)
+        };
+        if !read.iter().zip([TEXTS[1], TEXTS[0]]).all(is_true) {
+            wrong.push((stall, read.clone()));
+        }
+        (whole, count) = (whole + usize::from(read[0].starts_with(TEXTS[1])), count + 1);
+    }
+    assert!(wrong.is_empty(), "{wrong:?}");
+    (whole, count)
+}
+
+#[test]
+fn a_station_that_was_held_up_rephases_and_never_prints_wrong_text() {
+    let (whole, count) = stalled_contacts(&[80, 170, 555, 2400, 3600, 3680, 20_000], true);
+    assert!(10 * whole >= 9 * count, "{whole} of {count}");
+    stalled_contacts(&[80_000, 120_000, 190_000, 250_000, 500_000], true);
+}
+
+#[test]
+fn a_few_samples_that_are_lost_unnoticed_make_no_wrong_text() {
+    let (whole, count) = stalled_contacts(&[20, 40, 60, 80, 100, 160, 240, 560], false);
+    assert!(10 * whole >= 8 * count, "{whole} of {count}");
 }
 
 #[test]

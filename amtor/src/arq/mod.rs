@@ -7,6 +7,7 @@
 //! [`Station`] is a complete station on audio. [`Protocol`] is its logic alone, one cycle at a time.
 
 mod burst;
+mod edges;
 mod listener;
 mod protocol;
 mod station;

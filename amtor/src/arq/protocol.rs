@@ -7,6 +7,13 @@ use crate::{Selcal, SendError, Word};
 
 /// Cycles without progress after which a station rephases, and as many more before it gives up.
 const PATIENCE: u16 = 32;
+/// A master that rephases waits so many cycles, until the slave is sure to have stopped listening
+/// at the old timing. After a gap in its samples, a station is silent for as long in all.
+const CALL_DELAY: u16 = 2;
+const SILENT_CYCLES: u16 = PATIENCE + 1 + CALL_DELAY;
+/// After gaps of more cycles than this, the other station gives up before the link can be rephased,
+/// and might later take a call that rephases for a new one.
+const MOST_LOST_CYCLES: u16 = PATIENCE - 8;
 /// Cycles for which a first call is made: nearly a minute.
 const CALL_CYCLES: u16 = 128;
 /// How often the end is sent unanswered, and for how many cycles a repeat of it is answered.
@@ -69,7 +76,7 @@ pub enum LinkState {
     Sending,
     /// Receiving text: the IRS.
     Receiving,
-    /// Finding the other station again, after 32 cycles of repeats.
+    /// Finding the other station again, after 32 cycles of repeats or a gap in the samples.
     Rephasing,
 }
 
@@ -113,6 +120,9 @@ pub struct Protocol<const N: usize = 1024> {
     step: Step,
     /// Cycles since the last progress.
     stalled: u16,
+    /// Cycles for which the station neither listens nor sends, and those that gaps have taken.
+    silent: u16,
+    lost: u16,
     heard_first_call_block: bool,
     last_was_unreadable: bool,
     outbox: Outbox<N>,
@@ -144,6 +154,8 @@ impl<const N: usize> Protocol<N> {
             linked: false,
             step: Step::Standby,
             stalled: 0,
+            silent: 0,
+            lost: 0,
             heard_first_call_block: false,
             last_was_unreadable: false,
             outbox: Outbox::new(replacement),
@@ -188,6 +200,14 @@ impl<const N: usize> Protocol<N> {
         self.close = self.state() != LinkState::Standby;
     }
 
+    /// Says that the station has lost its timing in a gap of about so many cycles. A link is then
+    /// rephased, or given up if the gap was long.
+    pub fn lose_timing(&mut self, cycles: u16) {
+        if self.state() != LinkState::Standby {
+            (self.silent, self.lost) = (SILENT_CYCLES, self.lost.saturating_add(cycles));
+        }
+    }
+
     /// How many words, shifts included, are not yet known to have arrived.
     pub fn unconfirmed(&self) -> usize {
         let pending = self.pending.iter().flat_map(|(block, _)| block);
@@ -200,6 +220,7 @@ impl<const N: usize> Protocol<N> {
             Step::Standby | Step::HoldingOff | Step::Ending => LinkState::Standby,
             Step::Calling(_) if !self.linked => LinkState::Calling,
             Step::Calling(_) | Step::Waiting { .. } => LinkState::Rephasing,
+            _ if self.silent > 0 => LinkState::Rephasing,
             Step::Sending | Step::TakingOver => LinkState::Sending,
             Step::Yielding | Step::Receiving | Step::Claiming => LinkState::Receiving,
         }
@@ -234,7 +255,11 @@ impl<const N: usize> Protocol<N> {
         let before = self.state();
         self.stalled = self.stalled.saturating_add(1);
         self.watch_time(&mut sink);
-        let burst = self.answer(heard, &mut sink);
+        let is_silent = self.silent > 0;
+        self.silent = self.silent.saturating_sub(1);
+        let burst = self
+            .answer(if is_silent { [None; 3] } else { heard }, &mut sink)
+            .filter(|_| !is_silent);
         if self.state() != before {
             sink(LinkEvent::State(self.state()));
         }
@@ -243,6 +268,9 @@ impl<const N: usize> Protocol<N> {
 
     fn advance(&mut self, step: Step) {
         (self.step, self.stalled) = (step, 0);
+        if !matches!(step, Step::Calling(_) | Step::Waiting { .. }) {
+            self.lost = 0;
+        }
     }
 
     fn watch_time(&mut self, sink: &mut dyn FnMut(LinkEvent)) {
@@ -254,6 +282,7 @@ impl<const N: usize> Protocol<N> {
                 self.advance(Step::Standby);
             }
             Step::Standby | Step::HoldingOff | Step::Ending => {}
+            _ if self.lost > MOST_LOST_CYCLES => self.abandon(sink),
             Step::Sending if ending && self.stalled > END_TRIES => {
                 self.finish(Step::Standby, LinkEvent::Closed, sink)
             }
@@ -264,7 +293,10 @@ impl<const N: usize> Protocol<N> {
             }
             _ if self.stalled <= PATIENCE => {}
             Step::Calling(_) | Step::Waiting { .. } => self.abandon(sink),
-            _ if self.is_master() => self.advance(Step::Calling(None)),
+            _ if self.is_master() => {
+                self.silent = self.silent.max(CALL_DELAY);
+                self.advance(Step::Calling(None));
+            }
             step => self.advance(Step::Waiting {
                 to_send: !matches!(step, Step::Receiving | Step::Yielding),
             }),

@@ -3,11 +3,14 @@
 //! The end of the master's burst and the start of the slave's keep their places in the cycle,
 //! whichever station sends the blocks.
 
+use core::time::Duration;
+
 use fsk_dsp::ConfigError;
 use fsk_dsp::internal::teleprinter::{Afc, STEPS_PER_BIT, Timebase, ToneFilters, TonePowers};
 use fsk_dsp::modulate::FskModulator;
 
 use super::burst::{Contrasts, Elements};
+use super::edges::EdgeWatch;
 use super::{BLOCK, Burst, Busy, CYCLE, Heard, LinkEvent, LinkState, Protocol, WORD};
 use crate::word::WORD_BITS;
 use crate::{BAUD, Config, Selcal, SendError, Word};
@@ -23,6 +26,9 @@ const WORD_CONFIDENCE: f32 = 0.98;
 /// The same log odds for a lone control signal, and for a call block at any timing.
 const CONTROL_EVIDENCE: f32 = 7.5;
 const CALL_EVIDENCE: f32 = 20.0;
+/// Noise passes for a control signal about once in a hundred cycles. So after this many cycles
+/// without one, the next must come twice.
+const LONG_SILENCE: u8 = 2;
 const CONTROLS: [Word; 4] = [Word::CS1, Word::CS2, Word::CS3, Word::RQ];
 
 /// Everything after the tone filters. Its times are in steps.
@@ -32,6 +38,10 @@ struct Timing<const N: usize> {
     own: Option<Selcal>,
     timebase: Timebase,
     contrasts: Contrasts<512>,
+    edges: EdgeWatch,
+    /// Cycles since a burst was believed, and what was heard in the last one.
+    unanswered: u8,
+    last_heard: Heard,
     now: u64,
     /// From the end of the last element heard to the start of the first one sent.
     turnaround: f64,
@@ -48,6 +58,7 @@ struct Timing<const N: usize> {
 impl<const N: usize> Timing<N> {
     fn take(&mut self, powers: TonePowers, sink: &mut dyn FnMut(LinkEvent)) {
         self.contrasts.push(powers);
+        self.edges.push(powers);
         let heard = match (self.protocol.is_searching(), self.protocol.is_master()) {
             (true, true) => self.search_pause(),
             (true, false) => self.search_for_call(),
@@ -137,9 +148,16 @@ impl<const N: usize> Timing<N> {
         let read = |age| if expects_block { self.block(age) } else { self.control(age) };
         let (age, (heard, _)) =
             (0..=2 * SEARCH).map(|age| (age, read(age))).max_by(|a, b| a.1.1.total_cmp(&b.1.1))?;
-        if heard.iter().flatten().count() * WORD == length {
-            self.due += STEERING * (self.now as f64 - age as f64 - end);
+        let is_repeat = core::mem::replace(&mut self.last_heard, heard) == heard;
+        let is_believed = heard.iter().flatten().count() * WORD == length
+            && self.edges.accepts(age, length / STEPS_PER_BIT)
+            && (expects_block || is_repeat || self.unanswered < LONG_SILENCE);
+        if !is_believed {
+            self.unanswered = self.unanswered.saturating_add(1);
+            return Some([None; 3]);
         }
+        self.unanswered = 0;
+        self.due += STEERING * (self.now as f64 - age as f64 - end);
         Some(heard)
     }
 }
@@ -147,7 +165,8 @@ impl<const N: usize> Timing<N> {
 /// A complete mode A station, master or slave.
 ///
 /// Its time is the count of samples: the first sample given to [`process`](Self::process) and the
-/// first taken from [`fill`](Self::fill) belong to the same moment, and both streams run without gaps.
+/// first taken from [`fill`](Self::fill) belong to the same moment, and both streams run without
+/// gaps. If either has had one, call [`rephase`](Self::rephase).
 ///
 /// # Latency
 /// `fill` may run ahead of `process` by the [audio latency](Config::with_audio_latency); a burst
@@ -195,6 +214,9 @@ impl<const N: usize> Station<N> {
             own: config.selcal,
             timebase,
             contrasts: Contrasts::default(),
+            edges: EdgeWatch::default(),
+            unanswered: 0,
+            last_heard: [None; 3],
             now: 0,
             turnaround: own_delay
                 + (SEARCH + 1) as f64
@@ -228,6 +250,19 @@ impl<const N: usize> Station<N> {
             );
             self.written += 1;
         }
+    }
+
+    /// Says that samples were lost or late, in either direction, by about `gap`. Drop what `fill`
+    /// has given and has not been played, because a late burst can make the other station print
+    /// wrong text.
+    ///
+    /// A link goes on after 16 s of silence, with no text lost. If the gaps add up to 11 s, it is
+    /// [abandoned](LinkEvent::Abandoned).
+    pub fn rephase(&mut self, gap: Duration) {
+        let cycles = gap.as_secs_f32() * BAUD / (CYCLE / STEPS_PER_BIT) as f32;
+        self.timing.protocol.lose_timing(cycles as u16);
+        self.timing.next = None;
+        self.elements.clear();
     }
 
     /// Whether the last sample from [`fill`](Self::fill) was part of a burst.
