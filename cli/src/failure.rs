@@ -1,5 +1,6 @@
 //! Errors on their way to the user, and the exit codes that go with them.
 
+use std::cell::RefCell;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -58,12 +59,35 @@ impl Drop for Diversion {
     }
 }
 
+thread_local! {
+    static OVERHEARD: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+}
+
+/// Gives a test the remarks of its own thread.
+#[cfg(test)]
+pub(crate) struct Overheard(());
+
+#[cfg(test)]
+impl Overheard {
+    pub(crate) fn start() -> Self {
+        OVERHEARD.set(Some(Vec::new()));
+        Self(())
+    }
+
+    pub(crate) fn take(&self) -> Vec<String> {
+        OVERHEARD.replace(Some(Vec::new())).unwrap_or_default()
+    }
+}
+
 /// Writes a line to standard error. File names and bad input may hold control codes.
 pub(crate) fn remark(message: impl Display) {
     let line = escaped(&format!("{message:#}"));
     if cfg!(test) {
         // The test runner holds back only what goes through the macro.
-        return eprintln!("markspace: {line}");
+        return OVERHEARD.with_borrow_mut(|held| match held {
+            Some(held) => held.push(line),
+            None => eprintln!("markspace: {line}"),
+        });
     }
     if let Some(held) = lock(&DIVERTED).as_mut() {
         held.drain(..held.len().saturating_sub(MOST_DIVERTED));

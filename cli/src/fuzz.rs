@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
+use crate::commands::pager::Store;
 use crate::failure::escaped;
 use crate::geography::{Countries, Locator, callsign};
+use crate::pcap::Capture;
 use crate::settings::Settings;
 use crate::signal::{Frequency, Input, InputOptions};
 
@@ -47,4 +49,27 @@ pub fn file(path: &Path, len: usize) {
     }
     // ADPCM has two samples in a byte.
     assert!(samples <= 2 * len && input.seconds().is_finite());
+}
+
+/// A pager's queue. Every page that it offers can be marked as done, and is then offered no more.
+pub fn queue(path: &Path) {
+    let offered = || {
+        let (mut store, mut count) = (Store::open(path).expect("the file can be opened"), 0);
+        let serial = |_: &_| {
+            count += 1;
+            Some(count)
+        };
+        store.load(serial).ok()?;
+        store.update(Vec::new()).expect("the file can be written");
+        Some(count)
+    };
+    assert!(offered().is_none() || offered() == Some(0));
+}
+
+/// A packet capture. One that can be continued can be continued again.
+pub fn capture(path: &Path) {
+    if let Ok(mut capture) = Capture::resume(path) {
+        capture.write(1.0, &[0; 20]).expect("the file can be written");
+        assert!(Capture::resume(path).is_ok());
+    }
 }

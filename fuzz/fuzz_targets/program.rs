@@ -1,4 +1,5 @@
-//! The program's own parsers: text, settings, `cty.dat`, WAV headers, SigMF and vocoder files.
+//! The program's own parsers: text, settings, `cty.dat`, WAV headers, SigMF, vocoder files,
+//! the pager's queue and packet captures.
 #![no_main]
 
 use std::sync::LazyLock;
@@ -7,27 +8,34 @@ use markspace_fuzz::{Dice, Result, target};
 
 static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
 
-fn file(name: &str, bytes: &[u8], len: usize) {
+fn written(name: &str, bytes: &[u8]) -> std::path::PathBuf {
     let path = FOLDER.path().join(name);
     std::fs::write(&path, bytes).unwrap();
-    markspace_cli::fuzz::file(&path, len);
+    path
+}
+
+fn file(name: &str, bytes: &[u8], len: usize) {
+    markspace_cli::fuzz::file(&written(name, bytes), len);
 }
 
 fn check(dice: &mut Dice<'_>) -> Result<()> {
-    let (kind, numbers) = (dice.int_in_range(0..=6)?, dice.arbitrary::<[u8; 16]>()?);
+    let (kind, numbers) = (dice.int_in_range(0..=8)?, dice.arbitrary::<[u8; 16]>()?);
     let rest = dice.bytes(dice.len())?;
     let text = String::from_utf8_lossy(rest);
     let start: &[u8] = match kind {
         0 => b"",
         1 => [
             &b"[radio]\n"[..],
+            b"[radio]\nptt = 'cm108",
             b"[pager]\n",
             b"[terminal]\n",
             b"N0CALL\nLand: 1: 1: EU: 1: 1: 1: N:\n N",
-        ][usize::from(numbers[0] % 4)],
+        ][usize::from(numbers[0] % 5)],
         2 => b"RIFF\0\0\0\0WAVE",
         3 => &[&b"RF64\0\0\0\0WAVEfmt \x10\0\0\0"[..], &numbers].concat(),
         4 => b".amb",
+        7 => b"markspace pager queue, version 1\n+{\"time\":1,\"baud\":512,\"address\":8,\"function\":3,",
+        8 => b"\xD4\xC3\xB2\xA1\x02\0\x04\0\0\0\0\0\0\0\0\0\xFF\xFF\0\0\x03\0\0\0",
         _ => b"",
     };
     let bytes = [start, rest].concat();
@@ -35,6 +43,8 @@ fn check(dice: &mut Dice<'_>) -> Result<()> {
         0 | 1 => markspace_cli::fuzz::text(&bytes),
         2..=4 => file("audio", &bytes, bytes.len()),
         5 => file("archive.sigmf", &bytes, bytes.len()),
+        7 => markspace_cli::fuzz::queue(&written("queue", &bytes)),
+        8 => markspace_cli::fuzz::capture(&written("capture", &bytes)),
         _ => {
             let datatype = ["cu8", "ci16_le", "rf32_le", "rf64_le"][usize::from(numbers[0] % 4)];
             let (rate, capture) = text.split_once('\n').unwrap_or(("1", ""));

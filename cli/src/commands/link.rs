@@ -9,13 +9,13 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use markspace::ax25::ip::{Event, Interface, MTU, SendError};
-use markspace::ax25::{Address, MAX_FRAME_LEN, Modem, Received, csma};
+use markspace::ax25::{Address, MAX_FRAME_LEN, Modem, Received, tnc};
 use tun_rs::{DeviceBuilder, SyncDevice};
 
 use crate::failure::remark;
 use crate::interrupt;
-use crate::station::Radio;
-use crate::station::packet::{Outgoing, Settings, Station, Timing};
+use crate::station::packet::{Settings, Station};
+use crate::station::{Radio, uptime};
 use crate::sync::lock;
 
 const EXAMPLE: &str = "\
@@ -51,29 +51,47 @@ struct Options {
     /// Bits a second, in BPSK
     #[arg(long, default_value_t = Modem::BPSK_FAST.baud())]
     baud: f32,
-    /// Write the frames that are heard and sent to a packet capture
+    /// Add the frames that are heard and sent to a packet capture
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
-    /// How long flags are sent before the first frame
-    #[arg(long, value_name = "US", default_value_t = 1000, help_heading = "Channel access")]
-    tx_delay: u32,
-    /// How long flags are sent after the last frame
-    #[arg(long, value_name = "US", default_value_t = 100, help_heading = "Channel access")]
-    tx_tail: u32,
+    /// How long flags are sent before the first frame [default: 1000, or longer at a lower speed]
+    #[arg(long, value_name = "US", help_heading = "Channel access")]
+    tx_delay: Option<u32>,
+    /// How long flags are sent after the last frame [default: 100, or longer at a lower speed]
+    #[arg(long, value_name = "US", help_heading = "Channel access")]
+    tx_tail: Option<u32>,
     /// The chance of sending in a free slot is this plus 1 in 256. Lower it for more than two stations
     #[arg(long, value_name = "P", default_value_t = 255, help_heading = "Channel access")]
     persistence: u8,
-    /// The length of a slot
-    #[arg(long, value_name = "US", default_value_t = 2000, help_heading = "Channel access")]
-    slot_time: u32,
-    /// How long to keep quiet after sending: enough to hear the other station's answer begin
-    #[arg(long, value_name = "US", default_value_t = 7000, help_heading = "Channel access")]
-    hold_off: u32,
-    /// The longest that one transmission grows
-    #[arg(long, value_name = "US", default_value_t = 150_000, help_heading = "Channel access")]
-    burst: u32,
+    /// The length of a slot [default: 2000, or longer at a lower speed]
+    #[arg(long, value_name = "US", help_heading = "Channel access")]
+    slot_time: Option<u32>,
+    /// How long to keep quiet after sending: enough to hear the other station's answer begin [default: 7000, or longer at a lower speed]
+    #[arg(long, value_name = "US", help_heading = "Channel access")]
+    hold_off: Option<u32>,
+    /// The longest that one transmission grows [default: 150000, or longer at a lower speed]
+    #[arg(long, value_name = "US", help_heading = "Channel access")]
+    burst: Option<u32>,
     #[command(flatten)]
     radio: Radio,
+}
+
+impl Options {
+    /// A time that is not given keeps its length in bits at lower speeds, up to what a slow radio needs.
+    fn timing(&self) -> tnc::Settings {
+        let slowness = (Modem::BPSK_FAST.baud() / self.baud).max(1.0);
+        let time = |given: Option<u32>, fast_us: f32, most_us: f32| {
+            Duration::from_micros(given.unwrap_or((fast_us * slowness).min(most_us) as u32).into())
+        };
+        let mut timing = tnc::Settings::new(self.baud);
+        timing.tx_delay = time(self.tx_delay, 1000.0, 300e3);
+        timing.tx_tail = time(self.tx_tail, 100.0, 30e3);
+        timing.burst = time(self.burst, 150e3, 10e6);
+        timing.access.slot_time = time(self.slot_time, 2000.0, 100e3);
+        timing.access.hold_off = time(self.hold_off, 7000.0, 700e3);
+        timing.access.persistence = self.persistence;
+        timing
+    }
 }
 
 pub(super) fn command() -> Command {
@@ -103,16 +121,11 @@ impl Link {
     fn with_interface(
         &self,
         action: impl FnOnce(&mut Interface, Duration, &mut dyn FnMut(Event<'_>)),
-    ) -> Vec<Outgoing> {
+    ) -> Vec<Vec<u8>> {
         let mut frames = Vec::new();
         action(&mut lock(&self.interface), self.station.now(), &mut |event| match event {
             Event::Transmit(frame) => {
-                frames.extend(
-                    frame
-                        .emit(&mut [0; MAX_FRAME_LEN])
-                        .ok()
-                        .and_then(|bytes| Outgoing::new(bytes).ok()),
-                );
+                frames.extend(frame.emit(&mut [0; MAX_FRAME_LEN]).map(<[u8]>::to_vec))
             }
             // The kernel refuses datagrams while the interface is down.
             Event::Deliver(datagram) => drop(self.device.send(datagram)),
@@ -123,8 +136,8 @@ impl Link {
     }
 
     /// ARP asks again if these find the queue full.
-    fn offer(&self, frames: Vec<Outgoing>) {
-        frames.into_iter().for_each(|frame| drop(self.station.try_send(frame)));
+    fn offer(&self, frames: Vec<Vec<u8>>) {
+        frames.into_iter().for_each(|frame| _ = self.station.try_send(&frame, None));
     }
 
     fn forward(&self) -> Result<()> {
@@ -139,21 +152,14 @@ impl Link {
                     Err(_) => {}
                 }
             });
-            frames.into_iter().for_each(|frame| self.station.send(frame));
+            frames.iter().try_for_each(|frame| self.station.send(frame, None))?;
         }
     }
 }
 
 pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let options = Options::from_arg_matches(matches)?;
-    let Options {
-        address: (address, prefix), tx_delay, tx_tail, slot_time, hold_off, burst, ..
-    } = options;
-    let [tx_delay, tx_tail, slot_time, hold_off, burst] =
-        [tx_delay, tx_tail, slot_time, hold_off, burst].map(|us| Duration::from_micros(us.into()));
-    let mut access = csma::Settings::new();
-    (access.persistence, access.slot_time, access.hold_off) =
-        (options.persistence, slot_time, hold_off);
+    let ((address, prefix), timing) = (options.address, options.timing());
     // TCP's checksum is too weak to stand behind a repair.
     let settings = Settings {
         radio: options.radio,
@@ -162,7 +168,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         queue_len: QUEUE_LEN,
         pcap: options.pcap,
     };
-    let station = Station::new(settings, Timing { access, tx_delay, tx_tail, burst })?;
+    let station = Station::new(settings, timing, uptime)?;
     let device = DeviceBuilder::new()
         .name(&options.interface)
         .ipv4(address, prefix, None)
@@ -186,7 +192,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
             }));
         }
     });
-    let on_heard = move |heard: Received<'_>| {
+    let on_heard = move |heard: Received<'_>, _| {
         if let Ok(frame) = heard.frame() {
             link.offer(
                 link.with_interface(|interface, now, sink| interface.receive(&frame, now, sink)),
@@ -194,4 +200,18 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         }
     };
     station.run(on_heard, |_| {}).map(|()| ExitCode::SUCCESS)
+}
+
+#[test]
+fn a_slower_link_gets_longer_times() {
+    let times = |more: &str| {
+        let words = format!("link --call N0CALL --address 10.0.0.1/24 --input a --output b{more}");
+        let timing = Options::from_arg_matches(&command().get_matches_from(words.split(' ')))
+            .unwrap()
+            .timing();
+        [timing.tx_delay, timing.access.hold_off, timing.burst].map(|time| time.as_millis())
+    };
+    assert_eq!(times(""), [1, 7, 150]);
+    assert_eq!(times(" --baud 9600"), [128, 700, 10_000]);
+    assert_eq!(times(" --baud 9600 --tx-delay 5000"), [5, 700, 10_000]);
 }

@@ -1,14 +1,28 @@
 //! The packet modems for audio or IQ, whichever a station has.
 
-use markspace::ax25::{self, Config, Received, SendError};
+use std::time::Duration;
+
+use markspace::ax25::{self, Calibration, Config, Levels, Meter, Received, SendError};
 use markspace::dsp::{Complex32, ConfigError};
 
 use crate::signal::{Block, Copies, Input};
+
+/// Samples that a receiver and its meter get at once: at most 512 bits.
+const METERED: usize = 1024;
 
 #[derive(Clone)]
 pub(crate) enum PacketTransmitter {
     Audio(Box<ax25::Transmitter>),
     Iq(Box<ax25::IqTransmitter>, Vec<Complex32>),
+}
+
+macro_rules! either {
+    ($kinds:expr, $transmitter:ident => $action:expr) => {
+        match $kinds {
+            PacketTransmitter::Audio($transmitter) => $action,
+            PacketTransmitter::Iq($transmitter, _) => $action,
+        }
+    };
 }
 
 impl PacketTransmitter {
@@ -20,10 +34,26 @@ impl PacketTransmitter {
     }
 
     pub(crate) fn send_bytes(&mut self, frame: &[u8]) -> Result<(), SendError> {
-        match self {
-            Self::Audio(transmitter) => transmitter.send_bytes(frame),
-            Self::Iq(transmitter, _) => transmitter.send_bytes(frame),
-        }
+        either!(self, transmitter => transmitter.send_bytes(frame))
+    }
+
+    /// Forgets what a transmission that was cut off has left, and sets the next one's flags.
+    pub(crate) fn restart(
+        &mut self,
+        tx_delay: Duration,
+        tx_tail: Duration,
+    ) -> Result<(), ConfigError> {
+        either!(self, transmitter => transmitter.abort());
+        while self.fill(&mut [0.0; 64]) > 0 {}
+        either!(self, transmitter => transmitter.set_tx_delay(tx_delay).and(transmitter.set_tx_tail(tx_tail)))
+    }
+
+    pub(crate) fn calibrate(
+        &mut self,
+        signal: Calibration,
+        time: Duration,
+    ) -> Result<(), ConfigError> {
+        either!(self, transmitter => transmitter.calibrate(signal, time))
     }
 
     /// IQ is written as I and Q in turn.
@@ -48,7 +78,7 @@ impl PacketTransmitter {
 pub(crate) enum PacketReceiver {
     /// One for each side.
     Audio {
-        receivers: Vec<ax25::Receiver>,
+        receivers: Vec<(ax25::Receiver, Meter)>,
         copies: Copies,
         sample_rate: f64,
     },
@@ -63,7 +93,7 @@ impl PacketReceiver {
             return Ok(Self::Iq(Box::new(ax25::IqReceiver::new(config)?)));
         }
         let receivers =
-            input.channels().map(|_| ax25::Receiver::new(config)).collect::<Result<_, _>>()?;
+            vec![(ax25::Receiver::new(config)?, Meter::new(config)?); input.channels().count()];
         Ok(Self::Audio {
             receivers,
             copies: Copies::default(),
@@ -71,37 +101,46 @@ impl PacketReceiver {
         })
     }
 
+    /// The audio level of the loudest side.
+    pub(crate) fn peak(&self) -> Option<f32> {
+        let Self::Audio { receivers, .. } = self else { return None };
+        receivers.iter().map(|(_, meter)| meter.peak()).reduce(f32::max)
+    }
+
     /// `None` is the end of the input. Returns whether there is a carrier.
     pub(crate) fn process(
         &mut self,
         block: Option<Block<'_>>,
-        mut sink: impl FnMut(Received<'_>),
+        mut sink: impl FnMut(Received<'_>, Option<Levels>),
     ) -> bool {
         match self {
             Self::Iq(receiver) => {
                 match block {
-                    Some(Block::Iq(samples)) => receiver.process(samples, sink),
-                    _ => receiver.flush(sink),
+                    Some(Block::Iq(samples)) => {
+                        receiver.process(samples, |frame| sink(frame, None))
+                    }
+                    _ => receiver.flush(|frame| sink(frame, None)),
                 }
                 receiver.carrier_detected()
             }
             Self::Audio { receivers, copies, sample_rate } => {
-                for (side, receiver) in receivers.iter_mut().enumerate() {
-                    let once = |frame: Received<'_>| {
-                        if copies.is_new(
-                            frame.bytes(),
-                            side,
-                            frame.reception().position as f64 / *sample_rate,
-                        ) {
-                            sink(frame);
+                for (side, (receiver, meter)) in receivers.iter_mut().enumerate() {
+                    let mut once = |frame: Received<'_>, meter: &Meter| {
+                        let seconds = frame.reception().position as f64 / *sample_rate;
+                        if copies.is_new(frame.bytes(), side, seconds) {
+                            sink(frame, meter.levels(&frame));
                         }
                     };
-                    match block {
-                        Some(Block::Audio(sides)) => receiver.process(&sides[side], once),
-                        _ => receiver.flush(once),
+                    let Some(Block::Audio(sides)) = block else {
+                        receiver.flush(|frame| once(frame, meter));
+                        continue;
+                    };
+                    for samples in sides[side].chunks(METERED) {
+                        meter.process(samples);
+                        receiver.process(samples, |frame| once(frame, meter));
                     }
                 }
-                receivers.iter().any(ax25::Receiver::carrier_detected)
+                receivers.iter().any(|(receiver, _)| receiver.carrier_detected())
             }
         }
     }

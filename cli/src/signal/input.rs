@@ -1,7 +1,7 @@
 //! An input, whatever it is, as blocks of audio or IQ.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -9,11 +9,13 @@ use markspace::dsp::Complex32;
 
 use super::open::{Opened, open};
 use super::relay::Relay;
+use super::reopening::Reopening;
 use super::{Frequency, InputOptions, Tuning, is_standard};
 use crate::failure::remark;
 use crate::interrupt;
 
 const MOST_CHANNELS: usize = 64;
+const REOPEN_AFTER: Duration = Duration::from_secs(1);
 
 /// The samples that have arrived.
 #[derive(Clone, Copy, Debug)]
@@ -81,6 +83,19 @@ impl Input {
         if self.opened.is_live {
             self.opened.source = Box::new(Relay::new(self.opened.source));
         }
+        self
+    }
+
+    /// Makes it open `path` anew after an error, for as long as that takes. `tell` gets each error,
+    /// and `Ok` when samples come again.
+    pub(crate) fn reopening(
+        mut self,
+        path: PathBuf,
+        options: InputOptions,
+        tell: impl FnMut(Result<()>) + Send + 'static,
+    ) -> Self {
+        let open = move || open(&path, &options).map(|opened| opened.source);
+        self.opened.source = Box::new(Reopening::new(self.opened.source, REOPEN_AFTER, open, tell));
         self
     }
 

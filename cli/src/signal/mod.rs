@@ -14,6 +14,7 @@ mod pcm;
 mod pipe;
 mod raw;
 mod relay;
+mod reopening;
 mod sigmf;
 pub(crate) mod udp;
 mod wav;
@@ -36,8 +37,17 @@ pub(crate) fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+pub(crate) fn is_named_pipe(path: &Path) -> bool {
+    #[cfg(unix)]
+    return path
+        .metadata()
+        .is_ok_and(|file| std::os::unix::fs::FileTypeExt::is_fifo(&file.file_type()));
+    #[cfg(not(unix))]
+    return path.starts_with(r"\\.\pipe");
+}
+
 /// The sound card that a path on the command line means, if any. The default one has no name.
-fn card_name(path: &Path) -> Option<&str> {
+pub(crate) fn card_name(path: &Path) -> Option<&str> {
     path.to_str()?.strip_prefix("card:")
 }
 

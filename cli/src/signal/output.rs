@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use hound::{SampleFormat, WavSpec, WavWriter};
 
 use super::card::Playback;
-use super::{NewFile, Pace, RawFormat, card_name, is_standard, udp};
+use super::{NewFile, Pace, RawFormat, card_name, is_named_pipe, is_standard, udp};
 use crate::failure::{remark, usage};
 use crate::interrupt;
 
@@ -79,6 +79,7 @@ pub(crate) struct Output {
     pace: Option<Pace>,
     bytes: Vec<u8>,
     clipped: u64,
+    may_recover: bool,
 }
 
 fn open(
@@ -132,7 +133,12 @@ impl Output {
             if is_standard(path) { "standard output".into() } else { path.display().to_string() };
         let (writer, file) = open(path, raw, sample_rate).with_context(|| name.clone())?;
         let format = raw.unwrap_or(RawFormat::S16);
+        let may_recover = match &file {
+            Some(_) => is_named_pipe(path) && raw.is_some(),
+            None => !is_standard(path),
+        };
         Ok(Self {
+            may_recover,
             writer,
             name,
             file,
@@ -151,6 +157,17 @@ impl Output {
 
     pub(crate) fn is_card(&self) -> bool {
         matches!(self.writer, Writer::Card(_))
+    }
+
+    /// Whether a failure may pass: a card can be plugged in again, a network can come up, and a
+    /// named pipe can get another reader, unless that would lack the WAV header.
+    pub(crate) fn may_recover(&self) -> bool {
+        self.may_recover
+    }
+
+    /// How long so many values play.
+    pub(crate) fn time_of(&self, values: usize) -> Duration {
+        Duration::from_secs_f64((values / self.parts()) as f64 / f64::from(self.sample_rate))
     }
 
     fn parts(&self) -> usize {

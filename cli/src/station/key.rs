@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::ptt::{Line, Ptt};
+use super::ptt::Line;
 use crate::failure::remark;
 use crate::interrupt;
 use crate::sync::{lock, wait};
@@ -22,6 +22,8 @@ struct State {
     line: Box<dyn Line>,
     /// When the key must be released, if it may be down.
     deadline: Option<Instant>,
+    /// When it was last told to come up after it had been down.
+    released_at: Option<Instant>,
     has_failed: bool,
     is_closed: bool,
 }
@@ -29,6 +31,7 @@ struct State {
 impl State {
     fn release(&mut self) -> Result<()> {
         if self.deadline.is_some() {
+            self.released_at.get_or_insert_with(Instant::now);
             let outcome = self.line.set(false);
             (self.deadline, self.has_failed) =
                 (outcome.is_err().then(|| Instant::now() + RETRY), outcome.is_err());
@@ -80,6 +83,14 @@ pub(crate) fn release_keys() {
     keys().iter().for_each(|key| key.release());
 }
 
+/// Brings forward the time at which any key that is down comes up.
+pub(crate) fn release_keys_by(time: Instant) {
+    for key in keys() {
+        lock(&key.state).deadline.iter_mut().for_each(|deadline| *deadline = time.min(*deadline));
+        key.changed.notify_all();
+    }
+}
+
 pub(crate) fn guard_the_exits() {
     static GUARDS: Once = Once::new();
     GUARDS.call_once(post_guards);
@@ -122,14 +133,16 @@ pub(super) struct Key(Arc<Shared>);
 
 impl Key {
     /// Starts by releasing it, which also shows that it works.
-    pub(super) fn open(ptt: &Ptt) -> Result<Self> {
-        Self::on_line(ptt.open()?)
-    }
-
-    fn on_line(mut line: Box<dyn Line>) -> Result<Self> {
+    pub(super) fn open(mut line: Box<dyn Line>) -> Result<Self> {
         line.set(false)?;
         guard_the_exits();
-        let state = Mutex::new(State { line, deadline: None, has_failed: false, is_closed: false });
+        let state = Mutex::new(State {
+            line,
+            deadline: None,
+            released_at: None,
+            has_failed: false,
+            is_closed: false,
+        });
         let shared = Arc::new(Shared { state, changed: Condvar::new() });
         lock(&KEYS).push(Arc::downgrade(&shared));
         let watchdog = Arc::clone(&shared);
@@ -139,12 +152,13 @@ impl Key {
 
     pub(super) fn press(&self, deadline: Instant) -> Result<Keyed> {
         // Made first, so that a key that went down although it reported an error is released.
-        let keyed = Keyed(Arc::clone(&self.0));
+        let mut keyed = Keyed(Arc::clone(&self.0), Instant::now());
         let mut state = lock(&self.0.state);
         interrupt::check()?;
         state.deadline = Some(deadline);
         self.0.changed.notify_all();
         state.line.set(true)?;
+        (state.has_failed, state.released_at, keyed.1) = (false, None, Instant::now());
         drop(state);
         Ok(keyed)
     }
@@ -158,13 +172,19 @@ impl Drop for Key {
     }
 }
 
-/// The key is down while this lives, at the longest.
-pub(crate) struct Keyed(Arc<Shared>);
+/// The key is down while this lives, at the longest. It holds when that began.
+pub(crate) struct Keyed(Arc<Shared>, Instant);
 
 impl Keyed {
     pub(crate) fn is_down(&self) -> bool {
-        let state = lock(&self.0.state);
-        state.deadline.is_some() && !state.has_failed
+        lock(&self.0.state).released_at.is_none()
+    }
+
+    pub(super) fn down_for(&self) -> Duration {
+        lock(&self.0.state)
+            .released_at
+            .unwrap_or_else(Instant::now)
+            .saturating_duration_since(self.1)
     }
 }
 
@@ -198,7 +218,7 @@ mod tests {
     #[test]
     fn the_key_comes_up_when_its_time_is_over_after_a_failure_and_on_a_panic_elsewhere() {
         let ((sender, changes), failures) = (mpsc::channel(), Arc::default());
-        let key = Key::on_line(Box::new(Spy(sender, Arc::clone(&failures)))).unwrap();
+        let key = Key::open(Box::new(Spy(sender, Arc::clone(&failures)))).unwrap();
         let next = || changes.recv_timeout(Duration::from_secs(60)).unwrap();
         let (soon, late) =
             (Instant::now() + Duration::from_millis(20), Instant::now() + Duration::from_secs(999));
@@ -207,6 +227,10 @@ mod tests {
         let keyed = key.press(soon).unwrap();
         assert!(next() && !next() && !keyed.is_down());
         drop(keyed);
+
+        let keyed = key.press(late).unwrap();
+        release_keys_by(Instant::now());
+        assert!(next() && !next() && !keyed.is_down());
 
         *lock(&failures) = 2;
         drop(key.press(late).unwrap());

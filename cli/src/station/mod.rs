@@ -1,9 +1,18 @@
-//! What the stations share: a radio's samples in and out, and its key.
+//! What the stations share: a radio's samples in and out, its key, and the reports of trouble.
 
+mod input_watch;
 mod key;
+mod outbox;
 pub(crate) mod packet;
 mod ptt;
 mod radio;
+mod recorder;
+mod sender;
+mod trouble;
 
-pub(crate) use key::{guard_the_exits, release_keys};
-pub(crate) use radio::{Listener, Overtime, Radio, Sender, ended};
+pub(crate) use input_watch::InputWatch;
+pub(crate) use key::{guard_the_exits, release_keys, release_keys_by};
+pub(crate) use outbox::Outbox;
+pub(crate) use radio::{Listener, Radio};
+pub(crate) use sender::{End, Fill, OVERTIME, RETRY_AFTER, Sender, Transmission, ended};
+pub(crate) use trouble::{Trouble, uptime};

@@ -1,9 +1,8 @@
 //! A radio as a station sees it: samples in, samples out, and a key.
 
-use std::fmt;
 use std::num::NonZeroU8;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::Result;
 use clap::parser::ValueSource;
@@ -12,21 +11,20 @@ use markspace::dsp::{ConfigError, DEFAULT_LEVEL, IQ_SAMPLE_RATES};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use super::key::{Key, Keyed};
+use super::key::Key;
 use super::ptt::Ptt;
-use crate::failure::usage;
-use crate::interrupt::{self, Interrupted};
+use super::{Sender, Trouble, uptime};
+use crate::failure::{remark, usage};
+use crate::interrupt;
 use crate::settings::{parsed, within};
 use crate::signal::{
-    Block, Frequency, Input, InputOptions, Output, Pace, RawFormat, ensure_not_an_input,
+    Block, Frequency, Input, InputOptions, Output, Pace, RawFormat, card_name, ensure_not_an_input,
 };
 
 /// In ms: what a pipe or UDP is taken to add, where the user does not say.
 const UNKNOWN_LATENCY: f32 = 100.0;
 /// In seconds.
 const LONGEST: f32 = 60.0;
-/// Values that are made at once.
-const PIECE: usize = 896;
 
 #[derive(Clone, Debug, Args, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -53,7 +51,7 @@ pub(crate) struct Radio {
     #[arg(long, default_value_t = DEFAULT_LEVEL)]
     #[serde(deserialize_with = "within::<_, _, -1, 1>")]
     pub(crate) level: f32,
-    /// The keying: none, rigctld[:HOST:PORT], or dtr, rts, dtr-inverted or rts-inverted with a port, as in rts:/dev/ttyUSB0
+    /// The keying: none, rts:PORT, dtr:PORT, rts+dtr:PORT, cm108[:DEVICE][:PIN], gpio:LINE, rigctld[:HOST:PORT] or rigctld-data. Add -inverted for a line that keys when low, as in rts-inverted:/dev/ttyUSB0
     #[arg(long, default_value = "none")]
     #[serde(deserialize_with = "parsed")]
     pub(crate) ptt: Ptt,
@@ -112,10 +110,17 @@ impl Radio {
     pub(crate) fn listener(&self) -> Result<Listener> {
         let is_udp = self.input.as_os_str().as_encoded_bytes().starts_with(b"udp:");
         let format = self.format.or(is_udp.then_some(RawFormat::S16));
-        let input = Input::open(
-            &self.input,
-            &InputOptions::of_stream(format, self.rate, self.channel.map(NonZeroU8::get)),
-        )?;
+        let options = InputOptions::of_stream(format, self.rate, self.channel.map(NonZeroU8::get));
+        let mut input = Input::open(&self.input, &options)?;
+        if card_name(&self.input).is_some() {
+            let (name, mut trouble) = (input.name().to_owned(), Trouble::default());
+            input = input.reopening(self.input.clone(), options, move |outcome| match outcome {
+                Ok(()) => trouble.clear(format_args!("{name} is back")),
+                Err(error) => {
+                    trouble.report(uptime(), format_args!("{name}: {error:#}; trying again"))
+                }
+            });
+        }
         Ok(Listener { pace: (!input.is_live()).then(|| Pace::new(input.sample_rate())), input })
     }
 
@@ -129,16 +134,12 @@ impl Radio {
         ConfigError::check("the latency in ms", self.latency.unwrap_or(0.0), 0.0..=5000.0)
             .map_err(usage)?;
         ensure_not_an_input(&self.output, std::slice::from_ref(&self.input))?;
-        let key = Key::open(&self.ptt)?;
-        let output = Output::unpaced(&self.output, self.format, self.rate)?.paced();
-        let latency = self.latency.unwrap_or(if output.is_card() { 0.0 } else { UNKNOWN_LATENCY });
-        Ok(Sender {
-            output,
-            key,
-            has_sent: false,
-            latency: Duration::from_secs_f32(latency / 1e3),
-            longest: Duration::from_secs_f32(longest),
-        })
+        let key = Key::open(self.ptt.line(card_name(&self.output)))?;
+        let (path, format, rate) = (self.output.clone(), self.format, self.rate);
+        let usual_latency = if card_name(&path).is_some() { 0.0 } else { UNKNOWN_LATENCY };
+        let latency = Duration::from_secs_f32(self.latency.unwrap_or(usual_latency) / 1e3);
+        let open = move || Output::unpaced(&path, format, rate).map(Output::paced);
+        Sender::new(key, Box::new(open), latency, Duration::from_secs_f32(longest))
     }
 }
 
@@ -150,86 +151,15 @@ pub(crate) struct Listener {
 
 impl Listener {
     pub(crate) fn read(&mut self) -> Result<Option<Block<'_>>> {
+        let name = self.input.name().to_owned();
         let block = self.input.read()?;
+        if block.is_none() && !interrupt::is_requested() {
+            remark(format_args!("{name} has ended"));
+        }
         if let Some(pace) = &mut self.pace {
             interrupt::sleep(pace.ahead());
             pace.count(block.map_or(0, Block::len));
         }
         Ok(block)
     }
-}
-
-/// The key was released before the signal had ended.
-#[derive(Debug)]
-pub(crate) struct Overtime;
-
-impl fmt::Display for Overtime {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a transmission was cut off, because its time was up")
-    }
-}
-
-impl std::error::Error for Overtime {}
-
-pub(crate) struct Sender {
-    output: Output,
-    key: Key,
-    has_sent: bool,
-    pub(crate) latency: Duration,
-    pub(crate) longest: Duration,
-}
-
-impl Sender {
-    /// Keys the transmitter, for at most `time` and the longest that is set.
-    pub(crate) fn press(&self, time: Duration) -> Result<Keyed> {
-        self.key.press(Instant::now() + time.min(self.longest))
-    }
-
-    /// Sends what `fill` gives until it leaves a buffer short, and returns once that has been played.
-    pub(crate) fn transmit(
-        &mut self,
-        time: Duration,
-        mut fill: impl FnMut(&mut [f32]) -> usize,
-    ) -> Result<()> {
-        let keyed = self.press(time)?;
-        self.has_sent = true;
-        let mut buffer = [0.0; PIECE];
-        loop {
-            let count = fill(&mut buffer);
-            self.output.write(&buffer[..count])?;
-            if count < PIECE || !keyed.is_down() {
-                break;
-            }
-        }
-        // Silence pushes the end through whatever buffers follow, and times the key.
-        self.output.write_silence(self.latency)?;
-        self.output.wait()?;
-        interrupt::check()?;
-        if keyed.is_down() { Ok(()) } else { Err(Overtime.into()) }
-    }
-
-    /// Plays samples of an unbroken stream, whose keying is the caller's.
-    pub(crate) fn stream(&mut self, samples: &[f32]) -> Result<()> {
-        self.has_sent = true;
-        self.output.write(samples)?;
-        self.output.flush()
-    }
-
-    pub(crate) fn stream_silence(&mut self, time: Duration) -> Result<()> {
-        self.output.write_silence(time)
-    }
-
-    pub(crate) fn end_stream(&mut self) -> Result<()> {
-        self.output.wait()
-    }
-}
-
-/// Closes a station's output. A signal is its usual end, and a pipe that closes is a failure and
-/// not a reader that has had enough.
-pub(crate) fn ended(outcome: Result<()>, sender: Sender) -> Result<()> {
-    let outcome =
-        outcome.or_else(|error| if error.is::<Interrupted>() { Ok(()) } else { Err(error) });
-    // A station that failed before it sent anything must not cost an earlier file of that name.
-    let finished = if outcome.is_ok() || sender.has_sent { sender.output.finish() } else { Ok(()) };
-    outcome.and(finished).map_err(|error| anyhow::anyhow!("{error:#}"))
 }

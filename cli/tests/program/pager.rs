@@ -23,8 +23,15 @@ fn pages_are_sent_or_listed_and_the_key_is_in_no_log() {
     assert_eq!(login, concat!("[markspace v", env!("CARGO_PKG_VERSION"), " N0CALL Secret1]\r\n"));
     write!(master.get_mut(), "{login}4:{ALL_SLOTS}\n#00 6:2:8:3:\x1b[2J\n").unwrap();
     pager.says("sent: 2400 baud 8/3: <ESC>[2J");
-    write!(master.get_mut(), "4:\n#01 6:1:9:3:Late\n7 Transmitter disabled").unwrap();
-    master.read_exact(&mut [0; 23]).unwrap();
+    drop(master);
+    let mut master = BufReader::new(core.accept().unwrap().0);
+    master.read_line(&mut login).unwrap();
+    write!(master.get_mut(), "4:\n#00 6:1:9:3:Late\n").unwrap();
+    master.read_exact(&mut [0; 10]).unwrap();
+    drop(master);
+    let mut master = BufReader::new(core.accept().unwrap().0);
+    master.read_line(&mut login).unwrap();
+    write!(master.get_mut(), "7 Transmitter disabled").unwrap();
     drop(master);
     pager.says("the login is refused: Transmitter disabled; trying again in 120 s");
     assert_eq!(pager.stop("TERM"), Some(0));
@@ -37,6 +44,16 @@ fn pages_are_sent_or_listed_and_the_key_is_in_no_log() {
         pages.len() == 1 && pages[0]["baud"] == 2400 && pages[0]["inverted"] == true,
         "{pages:?}"
     );
+
+    // What was not sent outlives a restart, and kill -9 too.
+    let table = "listen = 0\nmasters = ['127.0.0.1']";
+    let mut pager = start(&folder, table);
+    pager.says("pages that still wait from the last run: 1");
+    pager.stop("KILL");
+    let pager = start(&folder, table);
+    let mut master = TcpStream::connect(pager.says("waiting for a master on ")).unwrap();
+    writeln!(master, "4:{ALL_SLOTS}").unwrap();
+    pager.says("sent: 1200 baud 9/3: Late");
 }
 
 #[test]

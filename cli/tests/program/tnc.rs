@@ -64,6 +64,7 @@ fn every_client_hears_and_each_gets_its_own_answers() {
         expect(&mut { client }, "c000 86a240404040e0 9c62868298986 0ae92888a624063 03f04869 c0");
     }
     tnc.says("(sent) N1CALL>CQ,N0DIGI*:Hi");
+    assert!(tnc.says("audio level ").starts_with("-6 dBFS, twist "));
     assert_eq!(tnc.stop("TERM"), Some(0));
     tnc.says("frames: 1 heard, 2 sent, 0 not sent");
     assert!(
@@ -111,6 +112,41 @@ fn two_stations_talk_through_the_air() {
     expect(&mut b, &message);
     b.write_all(&hex(&message)).unwrap();
     expect(&mut a, &message);
+}
+
+#[test]
+fn a_calibration_tone_keys_a_cm108_and_ends() {
+    let folder = Folder::new();
+    folder.write("hidraw", b"");
+    folder
+        .ok("tnc afsk1200 --calibrate space --calibrate-time 1 --ptt cm108:hidraw -o out.wav", "");
+    assert_eq!(folder.read("hidraw"), hex("0000000400 0000040400 0000000400"));
+    folder.refuses("decode rtty out.wav", "", 0, "there is a tone at 2200 Hz");
+}
+
+#[test]
+#[ignore = "needs rigctld"]
+fn the_station_outlives_its_rig_and_takes_one_that_wants_a_vfo() {
+    let (folder, rig) = (Folder::new(), Rig::start());
+    let port = rig.port;
+    let (mut tnc, address) =
+        start(&folder, &format!("afsk1200 --input - --format s16 -o out.raw --ptt rigctld:{port}"));
+    let mut client = connect(&tnc, &address);
+    let send =
+        |client: &mut TcpStream| client.write_all(&hex(&format!("c00c0102{FRAME}c0"))).unwrap();
+    send(&mut client);
+    expect(&mut client, "c0 0c0102 c0");
+    drop(rig);
+    send(&mut client);
+    tnc.says("the transmitter cannot be keyed");
+    let _rig = Running::start(
+        Command::new("rigctld")
+            .args(format!("-m 1 -P RIG -T 127.0.0.1 --vfo -t {port}").split(' ')),
+    );
+    expect(&mut client, "c0 0c0102 c0");
+    assert_eq!(tnc.stop("TERM"), Some(0));
+    tnc.says("0 heard, 2 sent, 0 not sent");
+    assert_eq!(tnc.log().matches("cannot be keyed").count(), 1);
 }
 
 #[test]

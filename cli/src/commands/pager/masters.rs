@@ -6,24 +6,28 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use markspace::pocsag::network::{Backoff, Event, Session, TURNED_AWAY};
+use markspace::pocsag::network::{Event, LineError, Session, TURNED_AWAY};
 
+use super::rota::{Failure, Rota};
 use super::station::Station;
-use super::table::Network;
+use super::system_time;
+use super::table::{Network, Server};
 use crate::failure::remark;
 use crate::interrupt::POLL;
-use crate::station::release_keys;
+use crate::station::{Trouble, release_keys_by};
 
 /// For a connection to be made, and for the master to take an answer.
 const TIMEOUT: Duration = Duration::from_secs(10);
 const MOST_MASTERS: usize = 16;
 /// Of a master's line, in a log.
 const SHOWN_CHARACTERS: usize = 100;
+const SILENT: &str = "the master has fallen silent";
 
 /// How a connection ended, if not by an error.
 enum Ending {
     Closed,
     Refused(String),
+    Silent,
     /// We have all that we wanted.
     Done,
 }
@@ -41,6 +45,22 @@ struct Reaction {
     answers: String,
     remarks: Vec<String>,
     refusal: Option<String>,
+    /// Whether the clock or the slots have changed.
+    has_replanned: bool,
+}
+
+fn connect(server: &Server) -> Result<TcpStream> {
+    let addresses = (server.host.as_str(), server.port)
+        .to_socket_addrs()
+        .context("its address cannot be found")?;
+    let mut failure = anyhow!("it has no address");
+    for address in addresses {
+        match TcpStream::connect_timeout(&address, TIMEOUT) {
+            Ok(stream) => return Ok(stream),
+            Err(error) => failure = error.into(),
+        }
+    }
+    Err(failure)
 }
 
 impl Masters {
@@ -52,6 +72,7 @@ impl Masters {
     }
 
     fn react(&self, event: Event<'_>, reaction: &mut Reaction) {
+        reaction.has_replanned |= matches!(event, Event::ClockStepped(_) | Event::Slots(_));
         match event {
             Event::Answer(line) => reaction.answers += line,
             Event::ClockStepped(ticks) => reaction
@@ -61,6 +82,10 @@ impl Masters {
                 reaction.remarks.push("the master allows no slot, so pages will wait".into())
             }
             Event::Slots(slots) => reaction.remarks.push(format!("the slots are {slots}")),
+            Event::Rejected(line, LineError::Stray) => reaction.remarks.push(format!(
+                "a page has a line feed, and goes out without what follows it: {}",
+                self.quote(line)
+            )),
             Event::Rejected(line, why) => {
                 reaction.remarks.push(format!("refused, because {why}: {}", self.quote(line)))
             }
@@ -75,7 +100,8 @@ impl Masters {
         stream.set_write_timeout(Some(TIMEOUT))?;
         stream.write_all(&self.network.greeting)?;
         let (station, mut buffer, mut unread) = (self.station, [0; 4096], 0..0);
-        let mut session = Session::new(station.now());
+        let begin = if self.network.key.is_some() { Session::with_core } else { Session::new };
+        let mut session = begin(station.now());
         loop {
             let mut reaction = Reaction::default();
             if session.is_holding() {
@@ -110,14 +136,16 @@ impl Masters {
             );
             unread.start += session
                 .process(line, now, &mut state.scheduler, |event| self.react(event, &mut reaction));
-            let is_revoked =
-                state.scheduler.burst().is_some() && !state.scheduler.may_transmit(now);
+            let deadline =
+                state.scheduler.burst().map(|_| state.scheduler.deadline(now).unwrap_or(now));
+            let key_up_by = deadline.map(|deadline| Instant::now() + deadline.saturating_sub(now));
+            // Under the lock, so that it cannot reach the next transmission.
+            key_up_by.filter(|_| reaction.has_replanned).into_iter().for_each(release_keys_by);
             drop(state);
-            if is_revoked {
-                release_keys();
-            }
             if !reaction.answers.is_empty() {
                 station.changed.notify_all();
+                // The core forgets a page as soon as it has the answer.
+                station.keep(system_time());
             }
             reaction.remarks.iter().for_each(remark);
             if session.is_holding() && !was_holding {
@@ -127,44 +155,53 @@ impl Masters {
                 return Ok(Ending::Refused(why));
             }
             stream.write_all(reaction.answers.as_bytes())?;
-            ensure!(!session.is_dead(now, self.network.patience), "the master has fallen silent");
+            if session.is_dead(now, self.network.patience) {
+                ensure!(session.is_established(), "it has not given the slots");
+                return Ok(Ending::Silent);
+            }
         }
     }
 
     /// Returns only when no master is needed any more.
-    pub(super) fn dial(&self, host: &str, port: u16) {
-        let (mut backoff, name) = (Backoff::new(), format!("{host}:{port}"));
-        let connect = || {
-            let addresses =
-                (host, port).to_socket_addrs().context("its address cannot be found")?;
-            let mut failure = anyhow!("it has no address");
-            for address in addresses {
-                match TcpStream::connect_timeout(&address, TIMEOUT) {
-                    Ok(stream) => return Ok(stream),
-                    Err(error) => failure = error.into(),
-                }
-            }
-            Err(failure)
-        };
+    pub(super) fn dial(&self, servers: &[Server]) {
+        let mut rota = Rota::new(servers.len());
+        let mut troubles: Vec<Trouble> = servers.iter().map(|_| Trouble::default()).collect();
         loop {
-            let start = Instant::now();
-            let ending = connect().and_then(|stream| {
-                self.station.set_link(format!("connected to {name}"));
+            let (server, trouble, start) =
+                (&servers[rota.present], &mut troubles[rota.present], Instant::now());
+            let connection = connect(server);
+            let is_reachable = connection.is_ok();
+            let ending = connection.and_then(|stream| {
+                *trouble = Trouble::default();
+                self.station.set_link(format!("connected to {server}"));
                 self.serve(stream)
             });
-            let (why, wait) = match ending {
+            let (why, failure) = match ending {
                 Ok(Ending::Done) => return,
                 Ok(Ending::Refused(why)) => {
                     // Its slots may be another transmitter's by now.
                     self.station.lock().scheduler.set_slots(None);
-                    (format!("the login is refused: {why}"), backoff.after_refusal())
+                    (format!("the login is refused: {why}"), Failure::Refused)
                 }
-                Ok(Ending::Closed) => {
-                    ("it has hung up".into(), backoff.after_failure(start.elapsed()))
+                Ok(Ending::Silent) => (SILENT.into(), Failure::Silent),
+                Ok(Ending::Closed) => ("it has hung up".into(), Failure::Lost(start.elapsed())),
+                Err(error) => {
+                    (format!("{error:#}"), Failure::Lost(start.elapsed() * is_reachable.into()))
                 }
-                Err(error) => (format!("{error:#}"), backoff.after_failure(start.elapsed())),
             };
-            self.station.set_link(format!("{name}: {why}; trying again in {} s", wait.as_secs()));
+            let wait = rota.after(failure);
+            let when =
+                if wait.is_zero() { "now".into() } else { format!("in {} s", wait.as_secs()) };
+            let link = match &servers[rota.present] {
+                next if next == server => format!("{server}: {why}; trying again {when}"),
+                next => format!("{server}: {why}; trying {next} {when}"),
+            };
+            if is_reachable {
+                remark(&link);
+            } else {
+                trouble.report(self.station.now(), &link);
+            }
+            self.station.lock().link = link;
             std::thread::sleep(wait);
         }
     }
@@ -187,11 +224,11 @@ impl Masters {
                 let count = CONNECTED.fetch_add(1, Ordering::Relaxed) + 1;
                 self.station.set_link(format!("{peer} has connected; masters: {count}"));
                 std::thread::spawn(move || {
-                    let why = self
-                        .serve(stream)
-                        .err()
-                        .map(|error| format!(" ({error:#})"))
-                        .unwrap_or_default();
+                    let why = match self.serve(stream) {
+                        Ok(Ending::Silent) => format!(" ({SILENT})"),
+                        Ok(_) => String::new(),
+                        Err(error) => format!(" ({error:#})"),
+                    };
                     let count = CONNECTED.fetch_sub(1, Ordering::Relaxed) - 1;
                     self.station.set_link(format!("{peer} has gone{why}; masters: {count}"));
                 });

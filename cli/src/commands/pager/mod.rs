@@ -1,8 +1,11 @@
 //! `markspace pager`: a transmitter for the amateur paging network.
 
 mod masters;
+mod playout;
+mod rota;
 mod station;
 mod status;
+mod store;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -24,6 +27,7 @@ use crate::settings::{Settings, SettingsOption};
 use crate::station::{Radio, Sender, ended};
 use masters::Masters;
 use station::{SLACK, Station};
+pub(crate) use store::Store;
 pub(crate) use table::Table;
 use table::{Network, Way};
 
@@ -83,7 +87,7 @@ fn system_time() -> Duration {
 fn connect(masters: Masters) -> Result<()> {
     let masters: &Masters = Box::leak(Box::new(masters));
     match &masters.network.way {
-        Way::Dial { host, port } => drop(std::thread::spawn(|| masters.dial(host, *port))),
+        Way::Dial(servers) => drop(std::thread::spawn(|| masters.dial(servers))),
         Way::Listen { address, masters: allowed } => {
             let listener =
                 TcpListener::bind(address).with_context(|| format!("listening on {address}"))?;
@@ -91,6 +95,28 @@ fn connect(masters: Masters) -> Result<()> {
             std::thread::spawn(move || masters.listen(&listener, allowed));
         }
     }
+    Ok(())
+}
+
+/// Takes up the pages that the last run left, and keeps the file up to date.
+fn keep_pages(station: &'static Station, settings: &Settings) -> Result<()> {
+    let path =
+        settings.pager.queue(settings.station.call.as_ref().map(|call| call.get_ref().as_str()));
+    match Store::open(&path) {
+        Ok(store) => station
+            .restore(store, system_time(), settings.pager.fresh_for())
+            .with_context(|| path.display().to_string())?,
+        Err(error) => remark(format_args!(
+            "{}: {error:#}; pages are sent, but a restart would lose those that wait",
+            path.display()
+        )),
+    }
+    std::thread::spawn(|| {
+        loop {
+            std::thread::sleep(POLL);
+            station.keep(system_time());
+        }
+    });
     Ok(())
 }
 
@@ -146,6 +172,7 @@ impl Drop for Closing {
     fn drop(&mut self) {
         progress::end();
         self.0.close();
+        self.0.keep(system_time());
     }
 }
 
@@ -190,6 +217,9 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     station.lock().scheduler.set_slots(search.slots);
     let mut on_air =
         OnAir { station, sender, has_master: network.is_some(), times: (epoch, epoch) };
+    if search.level_search.is_none() {
+        keep_pages(station, &settings)?;
+    }
     if let Some(network) = network {
         connect(Masters { station, network, wants_only_slots: search.level_search.is_some() })?;
     }

@@ -5,19 +5,18 @@ use std::time::Duration;
 
 use anyhow::Result;
 use markspace::pocsag::network::{Burst, Next, Queued, Scheduler, Settings};
-use markspace::pocsag::{Config, Transmitter};
 
+use super::playout::Playout;
+use super::store::{Record, Store};
 use crate::failure::remark;
-use crate::station::Overtime;
+use crate::station::{End, Fill, OVERTIME, RETRY_AFTER, Transmission, Trouble};
 use crate::sync::{lock, wait};
 
 /// Allowed for keying and for the sound card's buffer. It grows when a transmission is cut off.
 pub(super) const SLACK: Duration = Duration::from_millis(100);
 const MOST_OVERHEAD: Duration = Duration::from_secs(10);
-/// More than 30 s hold at 2400 baud.
-const BURST_WORDS: usize = 2300;
-
-pub(super) type Fill<'a> = &'a mut dyn FnMut(&mut [f32]) -> usize;
+/// The most by which the signal is made ahead of the output.
+const LEAD: Duration = Duration::from_millis(300);
 
 pub(super) struct State {
     pub(super) scheduler: Scheduler,
@@ -26,11 +25,17 @@ pub(super) struct State {
     pub(super) sent: u64,
     /// No more pages are taken.
     pub(super) is_closed: bool,
+    /// How much of the transmission that is under way is sure to have gone out.
+    aired: Duration,
+    /// After the radio has failed, when to try it again.
+    resume_at: Duration,
 }
 
 pub(super) struct Station {
     state: Mutex<State>,
     pub(super) changed: Condvar,
+    /// It is locked before the state, so that a slow disk never holds up the signal.
+    store: Mutex<Option<(Store, Trouble)>>,
     clock: Box<dyn Fn() -> Duration + Send + Sync>,
     sample_rate: u32,
     key_up_delay: Duration,
@@ -49,8 +54,22 @@ impl Station {
     ) -> Self {
         settings.overhead += key_up_delay;
         let (scheduler, link) = (Scheduler::new(settings), "no master".into());
-        let state = Mutex::new(State { scheduler, link, sent: 0, is_closed: false });
-        Self { state, changed: Condvar::new(), clock: Box::new(clock), sample_rate, key_up_delay }
+        let state = Mutex::new(State {
+            scheduler,
+            link,
+            sent: 0,
+            is_closed: false,
+            aired: Duration::ZERO,
+            resume_at: Duration::ZERO,
+        });
+        Self {
+            state,
+            changed: Condvar::new(),
+            store: Mutex::default(),
+            clock: Box::new(clock),
+            sample_rate,
+            key_up_delay,
+        }
     }
 
     pub(super) fn now(&self) -> Duration {
@@ -71,20 +90,86 @@ impl Station {
         self.lock().link = link;
     }
 
+    /// Queues the pages that wait in the file and are younger than `fresh_for`, and keeps it from
+    /// now on. `time` is the time since 1970.
+    pub(super) fn restore(
+        &self,
+        mut store: Store,
+        time: Duration,
+        fresh_for: Duration,
+    ) -> Result<()> {
+        store.load(|record| {
+            let ((page, baud), age) = (record.page()?, time.saturating_sub(record.time()));
+            let scheduler = &mut self.lock().scheduler;
+            let outcome = match age <= fresh_for {
+                true => scheduler
+                    .send(&page, baud, self.now().saturating_sub(age))
+                    .map_err(|error| error.to_string()),
+                false => Err(format!("it has waited for {} minutes", age.as_secs() / 60)),
+            };
+            outcome
+                .map_err(|why| remark(format_args!("dropped, because {why}: {baud} baud {page}")))
+                .ok()?;
+            scheduler.queued().last().map(|queued| queued.serial)
+        })?;
+        if let count @ 1.. = self.lock().scheduler.queued().len() {
+            remark(format_args!("pages that still wait from the last run: {count}"));
+        }
+        self.keep_in(store);
+        Ok(())
+    }
+
+    pub(super) fn keep_in(&self, store: Store) {
+        *lock(&self.store) = Some((store, Trouble::default()));
+    }
+
+    /// Brings the file up to date. `time` is the time since 1970.
+    pub(super) fn keep(&self, time: Duration) {
+        let Some((store, trouble)) = &mut *lock(&self.store) else { return };
+        let (state, now) = (self.lock(), self.now());
+        let scheduler = &state.scheduler;
+        let whole = scheduler.page_ends().take_while(|&end| end <= state.aired).count();
+        let aired: Vec<u32> = scheduler.on_air().take(whole).map(|queued| queued.serial).collect();
+        let entry = |queued: Queued<'_>| {
+            let came = time.saturating_sub(now.saturating_sub(queued.since));
+            (queued.serial, (!store.has(queued.serial)).then(|| Record::new(&queued, came)))
+        };
+        let pages = scheduler
+            .queued()
+            .filter(|queued| !aired.contains(&queued.serial))
+            .map(entry)
+            .collect();
+        drop(state);
+        let outcome = store.update(pages);
+        let name = store.path.display();
+        match outcome {
+            Ok(()) => trouble.clear(format_args!("{name}: every waiting page is kept again")),
+            Err(error) => trouble.report(
+                now,
+                format_args!(
+                    "{name}: {error}; pages are still sent, but a restart would lose them"
+                ),
+            ),
+        }
+    }
+
     /// Sends a transmission if one is due. `transmit` keys the radio for at most the time given.
     pub(super) fn step(
         &self,
         level: f32,
-        transmit: impl FnOnce(Duration, Fill<'_>) -> Result<()>,
+        transmit: impl FnOnce(Duration, Fill<'_>) -> Transmission,
     ) -> Result<Next> {
-        let (mut state, mut dropped) = (self.lock(), Vec::new());
-        let next = state.scheduler.poll(self.now(), |queued, why| {
+        let (mut state, now, mut dropped) = (self.lock(), self.now(), Vec::new());
+        if now < state.resume_at {
+            return Ok(Next::WaitUntil(state.resume_at));
+        }
+        let next = state.scheduler.poll(now, |queued, why| {
             dropped.push(format!("dropped, because {why}: {}", describe(&queued)));
         });
         drop(state);
         dropped.iter().for_each(remark);
         if let Next::Transmit(burst) = next {
-            self.send(burst, level, transmit)?;
+            self.send(burst, now, level, transmit)?;
         }
         Ok(next)
     }
@@ -92,48 +177,59 @@ impl Station {
     fn send(
         &self,
         burst: Burst,
+        start: Duration,
         level: f32,
-        transmit: impl FnOnce(Duration, Fill<'_>) -> Result<()>,
+        transmit: impl FnOnce(Duration, Fill<'_>) -> Transmission,
     ) -> Result<()> {
-        let config = Config::new(self.sample_rate)
-            .with_baud(burst.baud)
-            .with_level(level)
-            .with_tx_delay(self.key_up_delay);
-        let (mut transmitter, mut pages) =
-            (Transmitter::<BURST_WORDS>::with_capacity(config)?, Vec::new());
-        for queued in self.lock().scheduler.on_air() {
-            transmitter.send(&queued.page)?;
-            pages.push(describe(&queued));
-        }
-        let is_allowed = || self.lock().scheduler.may_transmit(self.now());
-        let mut is_revoked = false;
-        let mut fill = |buffer: &mut [f32]| {
-            is_revoked |= !is_allowed();
-            if is_revoked { 0 } else { transmitter.fill(buffer) }
-        };
-        let outcome = match is_allowed() {
-            true => transmit(burst.deadline.saturating_sub(self.now()), &mut fill),
-            false => Err(Overtime.into()),
-        };
         let mut state = self.lock();
-        match outcome {
-            Ok(()) if !is_revoked => {
-                state.scheduler.sent(self.now());
-                state.sent += pages.len() as u64;
-                drop(state);
-                pages.iter().for_each(|page| remark(format_args!("sent: {page}")));
-            }
-            Err(error) if !error.is::<Overtime>() => return Err(error),
-            _ => {
-                state.scheduler.failed(self.now());
-                let overhead = &mut state.scheduler.settings_mut().overhead;
-                *overhead = (*overhead + if is_revoked { Duration::ZERO } else { SLACK })
-                    .min(MOST_OVERHEAD);
-                drop(state);
-                remark(format_args!("{Overtime}; its {} pages will be sent again", pages.len()));
-            }
+        let mut playout = Playout::new(
+            &mut state.scheduler,
+            burst,
+            (self.sample_rate, level),
+            self.key_up_delay,
+            start,
+        )?;
+        let (deadline, overhead) =
+            (state.scheduler.deadline(self.now()), state.scheduler.settings_mut().overhead);
+        drop(state);
+        let mut fill = |buffer: &mut [f32]| {
+            let mut state = self.lock();
+            playout.follow(&state.scheduler, self.now());
+            state.aired = playout
+                .signal()
+                .saturating_sub(overhead.saturating_sub(self.key_up_delay + SLACK) + LEAD);
+            drop(state);
+            playout.fill(buffer)
+        };
+        let Transmission { aired, end } = match deadline {
+            Some(deadline) => transmit(deadline.saturating_sub(self.now()), &mut fill),
+            None => Transmission { aired: Duration::ZERO, end: End::Overtime },
+        };
+        let made = playout.cut_at.map_or(Duration::MAX, |_| playout.signal());
+        let aired = aired.saturating_sub(self.key_up_delay).min(made);
+
+        let (mut state, now) = (self.lock(), self.now());
+        let mut pages: Vec<String> =
+            state.scheduler.on_air().map(|queued| describe(&queued)).collect();
+        let again = pages
+            .split_off(state.scheduler.page_ends().take_while(|&end| end <= aired).count())
+            .len();
+        if matches!(end, End::Overtime) && playout.cut_at.is_none() && deadline.is_some() {
+            state.scheduler.settings_mut().overhead = (overhead + SLACK).min(MOST_OVERHEAD);
         }
+        state.scheduler.cut_off(now, aired);
+        (state.sent, state.aired) = (state.sent + pages.len() as u64, Duration::ZERO);
+        state.resume_at = if let End::Trouble = end { now + RETRY_AFTER } else { now };
+        drop(state);
         self.changed.notify_all();
+        pages.iter().for_each(|page| remark(format_args!("sent: {page}")));
+        match end {
+            End::Fatal(error) => return Err(error),
+            End::Whole | End::Overtime if again > 0 => {
+                remark(format_args!("{OVERTIME}; {again} of its pages will be sent again"))
+            }
+            _ => {}
+        }
         Ok(())
     }
 

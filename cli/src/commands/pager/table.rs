@@ -1,6 +1,8 @@
 //! The `[pager]` table of the settings.
 
+use std::fmt;
 use std::net::{IpAddr, SocketAddr};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -13,11 +15,15 @@ use crate::signal::udp::socket_address;
 
 const SOFTWARE: &str = concat!("markspace v", env!("CARGO_PKG_VERSION"));
 const DAPNET_PORT: u16 = 43_434;
+/// In seconds. The public cores send time pages every minute or two, and dialling again takes a
+/// moment. A master that calls us may send them only every 20 minutes, and cannot be called back.
+const PATIENCE_WITH_A_CORE: f32 = 180.0;
+const PATIENCE_WITH_A_CALLER: f32 = 1500.0;
 
 #[derive(Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Table {
-    server: Option<Spanned<String>>,
+    server: Option<Spanned<Value>>,
     key: Option<Spanned<String>>,
     listen: Option<Spanned<Value>>,
     masters: Vec<IpAddr>,
@@ -27,11 +33,14 @@ pub(crate) struct Table {
     pub(super) key_up_delay: f32,
     /// In seconds.
     #[serde(deserialize_with = "within::<_, _, 1, 86_400>")]
-    patience: f32,
+    patience: Option<f32>,
+    queue: Option<PathBuf>,
+    /// In minutes.
+    #[serde(deserialize_with = "within::<_, _, 0, 10_080>")]
+    fresh_for: f32,
 }
 
 impl Default for Table {
-    /// The patience outlasts the 20 minutes between a core's time pages.
     fn default() -> Self {
         Self {
             server: None,
@@ -40,13 +49,44 @@ impl Default for Table {
             masters: Vec::new(),
             software: None,
             key_up_delay: 50.0,
-            patience: 1500.0,
+            patience: None,
+            queue: None,
+            fresh_for: 60.0,
         }
     }
 }
 
+impl Table {
+    /// The file for waiting pages. Transmitters on one computer have different callsigns.
+    pub(super) fn queue(&self, call: Option<&str>) -> PathBuf {
+        let call = call.map(|call| {
+            call.trim().to_ascii_uppercase().replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+        });
+        let name = call.map_or("pager.queue".into(), |call| format!("pager-{call}.queue"));
+        self.queue
+            .clone()
+            .unwrap_or_else(|| dirs::data_dir().unwrap_or_default().join("markspace").join(name))
+    }
+
+    pub(super) fn fresh_for(&self) -> Duration {
+        Duration::from_secs_f32(60.0 * self.fresh_for)
+    }
+}
+
+#[derive(PartialEq)]
+pub(super) struct Server {
+    pub(super) host: String,
+    pub(super) port: u16,
+}
+
+impl fmt::Display for Server {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.host, self.port)
+    }
+}
+
 pub(super) enum Way {
-    Dial { host: String, port: u16 },
+    Dial(Vec<Server>),
     Listen { address: SocketAddr, masters: Vec<IpAddr> },
 }
 
@@ -58,7 +98,14 @@ pub(super) struct Network {
     pub(super) patience: Duration,
 }
 
-fn host_and_port(server: &str) -> Option<(&str, u16)> {
+/// One, or a list of them.
+fn servers(value: &Value) -> Option<Vec<Server>> {
+    let names = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+    let servers = names.iter().map(|name| host_and_port(name.as_str()?.trim()));
+    servers.collect::<Option<Vec<_>>>().filter(|servers| !servers.is_empty())
+}
+
+fn host_and_port(server: &str) -> Option<Server> {
     let (host, port) = match server.rsplit_once(':') {
         Some((host, port)) if !host.contains(':') || host.ends_with(']') => {
             (host, port.parse().ok()?)
@@ -66,7 +113,7 @@ fn host_and_port(server: &str) -> Option<(&str, u16)> {
         _ => (server, DAPNET_PORT),
     };
     let host = host.trim_matches(['[', ']']);
-    (!host.is_empty() && !host.contains(['/', ' '])).then_some((host, port))
+    (!host.is_empty() && !host.contains(['/', ' '])).then(|| Server { host: host.into(), port })
 }
 
 impl Network {
@@ -79,8 +126,8 @@ impl Network {
         let way = match (&table.server, &table.listen) {
             (Some(server), None) => {
                 let refuse = |message| source.error(Some(server.span()), message);
-                let (host, port) = host_and_port(server.get_ref().trim())
-                    .ok_or_else(|| refuse("give HOST or HOST:PORT"))?;
+                let servers = servers(server.get_ref())
+                    .ok_or_else(|| refuse("give HOST or HOST:PORT, or a list of them"))?;
                 let call = station
                     .call
                     .as_ref()
@@ -99,7 +146,7 @@ impl Network {
                         )
                     })?;
                 secret = Some(text.trim().into());
-                Way::Dial { host: host.into(), port }
+                Way::Dial(servers)
             }
             (None, Some(listen)) => {
                 let refuse = |message: &str| source.error(Some(listen.span()), message);
@@ -131,11 +178,12 @@ impl Network {
                 );
             }
         };
+        let usual = if secret.is_some() { PATIENCE_WITH_A_CORE } else { PATIENCE_WITH_A_CALLER };
         Ok(Self {
             way,
             greeting: greeting.encode().collect(),
             key: secret,
-            patience: Duration::from_secs_f32(table.patience),
+            patience: Duration::from_secs_f32(table.patience.unwrap_or(usual)),
         })
     }
 }

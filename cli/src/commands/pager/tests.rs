@@ -7,6 +7,8 @@ use std::sync::{Arc, Mutex};
 use testkit::{items, reference_json, text};
 
 use super::*;
+use crate::failure::Overheard;
+use crate::station::{End, Fill, Transmission};
 
 /// The only rate that multimon-ng takes.
 const RATE: u32 = 22_050;
@@ -53,10 +55,10 @@ impl Bench {
         }
     }
 
-    fn masters(&self, table: &str) -> &'static Masters {
+    fn masters(&self, table: &str) -> Masters {
         let text = format!("version = 1\nstation.call = 'n0call'\n[pager]\n{table}");
         let network = Network::new(&Settings::from_text("test".into(), &text).unwrap()).unwrap();
-        Box::leak(Box::new(Masters { station: self.station, network, wants_only_slots: false }))
+        Masters { station: self.station, network, wants_only_slots: false }
     }
 
     fn dial(&self, software: &str) -> Master {
@@ -64,7 +66,7 @@ impl Bench {
         let masters = self.masters(&format!(
             "server = '127.0.0.1:{port}'\nkey = 'testkey123'\nsoftware = '{software}'"
         ));
-        std::thread::spawn(move || masters.dial("127.0.0.1", port));
+        connect(masters).unwrap();
         self.accept()
     }
 
@@ -100,13 +102,13 @@ impl Bench {
     fn transmissions(&self) -> Vec<(Duration, Duration, Vec<f32>)> {
         let mut all = Vec::new();
         loop {
-            let transmit = |_, fill: station::Fill<'_>| {
+            let transmit = |_, fill: Fill<'_>| {
                 let (down, audio) = (self.station.now(), testkit::drain(fill));
                 self.set_time(
                     down + Duration::from_secs_f64(audio.len() as f64 / f64::from(RATE)) + LATENCY,
                 );
                 all.push((down, self.station.now(), audio));
-                Ok(())
+                Transmission::WHOLE
             };
             match self.station.step(0.5, transmit).unwrap() {
                 Next::Idle => return all,
@@ -137,8 +139,7 @@ fn hundred_pages_go_out_in_their_slot(
     step_ms: u128,
 ) -> Vec<String> {
     bench.replay(&mut master, dialogue);
-    master.say("4:5\n");
-    master.hears("+\r\n");
+    bench.station.lock().scheduler.set_slots("5".parse().ok());
     let mut expected = Vec::new();
     for n in 0..100usize {
         let (address, speed, number) = (1000 + 7919 * n, [1, 1, 1, 2, 0][n % 5], (200 + n) % 256);
@@ -191,6 +192,7 @@ fn for_a_master_that_calls() {
     let masters =
         bench.masters("listen = 0\nmasters = ['127.0.0.1']\nsoftware = 'uPSDrpc/XOS v1.0'");
     let listener = bench.core.try_clone().unwrap();
+    let masters: &Masters = Box::leak(Box::new(masters));
     std::thread::spawn(move || masters.listen(&listener, &[[127, 0, 0, 1].into()]));
     let master = Master::new(TcpStream::connect(bench.core.local_addr().unwrap()).unwrap());
     assert_eq!(
@@ -207,7 +209,7 @@ fn the_queue_outlives_a_silent_master_and_holds_the_next_back() {
     master.say(&format!("4:0\n{}", "#00 6:1:8:3:x\n".repeat(256)));
     master.hears("+\r\n");
     (0..256).for_each(|_| master.hears("#01 +\r\n"));
-    bench.set_time(Duration::from_secs(1501));
+    bench.set_time(Duration::from_secs(181));
     master.hears("");
     let mut master = bench.accept();
     master.hears("[Test v1.0 n0call testkey123]\r\n");
@@ -219,28 +221,174 @@ fn the_queue_outlives_a_silent_master_and_holds_the_next_back() {
     assert_eq!(bench.station.lock().sent, 257);
 }
 
+impl Bench {
+    fn queue(&self, number: u32, len: usize) {
+        let text = format!("P{number:<len$}.");
+        let page = Page::alphanumeric(Address::new(1000 + number % 97).unwrap(), &text).unwrap();
+        self.station.lock().scheduler.send(&page, Baud::B1200, self.station.now()).unwrap();
+    }
+
+    /// Starts as a new run does that finds this file.
+    fn with_store(path: &std::path::Path, time: Duration) -> Self {
+        let bench = Self::new();
+        bench.set_time(time);
+        // A program that another test starts may hold the last lock for a moment.
+        let store = std::iter::repeat_with(|| Store::open(path)).find_map(Result::ok).unwrap();
+        bench.station.restore(store, time, Duration::from_secs(3600)).unwrap();
+        bench
+    }
+}
+
+/// The numbers of the pages that a pager gets whole, and how many it gets in part.
+fn received(audio: &[f32]) -> (Vec<u32>, usize) {
+    let mut receiver = markspace::pocsag::Receiver::new(Config::new(RATE)).unwrap();
+    let mut texts = Vec::new();
+    receiver.process(audio, |page| texts.push(page.text().collect::<String>()));
+    receiver.flush(|page| texts.push(page.text().collect()));
+    let number = |text: &String| text.strip_prefix('P')?.strip_suffix('.')?.trim().parse().ok();
+    let whole: Vec<u32> = texts.iter().filter_map(number).collect();
+    let parts = texts.len() - whole.len();
+    (whole, parts)
+}
+
 #[test]
-fn a_transmission_stops_when_its_slot_is_taken_away_and_is_sent_again() {
+fn a_new_login_cuts_only_what_would_overrun_and_no_page_goes_out_twice() {
+    // What the login changes; how long the transmission then is, and the pages that it has in part.
+    for (login, seconds, parts) in
+        [("3:+1\n4:01\n", 11.5..12.6, 0), ("3:+0\n4:0\n", 5.0..6.2, 0), ("4:7\n", 2.0..2.1, 1)]
+    {
+        let bench = Bench::new();
+        let mut master = bench.dial("Test v1.0");
+        master.hears("[Test v1.0 n0call testkey123]\r\n");
+        bench.station.lock().scheduler.set_slots("01".parse().ok());
+        (0..40).for_each(|number| bench.queue(number, 40));
+        bench.set_time(Duration::from_millis(150));
+        let mut audio = vec![0.0; 2 * RATE as usize];
+        let transmit = |_, fill: Fill<'_>| {
+            assert_eq!(fill(&mut audio), audio.len());
+            bench.set_time(Duration::from_secs(2));
+            master.say(login);
+            login.lines().for_each(|_| master.hears("+\r\n"));
+            audio.extend(testkit::drain(fill));
+            Transmission::WHOLE
+        };
+        assert!(matches!(bench.station.step(0.5, transmit), Ok(Next::Transmit(_))));
+        assert!(seconds.contains(&(audio.len() as f32 / RATE as f32)), "{login}: {}", audio.len());
+        let (mut heard, in_part) = received(&audio);
+        assert_eq!(in_part, parts, "{login}");
+        heard.extend(bench.transmissions().iter().flat_map(|(.., audio)| received(audio).0));
+        heard.sort();
+        assert_eq!(heard, Vec::from_iter(0..40), "{login}");
+    }
+}
+
+#[test]
+fn the_status_shows_the_slots_and_the_queue() {
     let bench = Bench::new();
+    bench.station.lock().scheduler.set_slots("7".parse().ok());
+    bench.queue(1, 1);
+    let shown = status::lines(&bench.station.lock(), bench.station.now());
+    assert!(shown[2].starts_with("Slots   [·] ·  ·  ·  ·  ·  ·  7  · "), "{shown:#?}");
+    assert!(shown[4].ends_with("1200 baud 1001/3: P1."), "{shown:#?}");
+}
+
+#[test]
+fn a_server_that_fails_gives_way_to_the_next() {
+    let (bench, first) = (Bench::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let servers = [&first, &bench.core].map(|core| core.local_addr().unwrap().to_string());
+    connect(bench.masters(&format!("server = {servers:?}\nkey = 'k'\nsoftware = 'Test v1.0'")))
+        .unwrap();
+    drop(first.accept().unwrap());
+    bench.accept().hears("[Test v1.0 n0call k]\r\n");
+}
+
+#[test]
+fn a_page_is_on_the_disk_before_it_is_acknowledged_and_only_a_fresh_one_is_taken_up() {
+    let (folder, remarks) = (tempfile::tempdir().unwrap(), Overheard::start());
+    let [path, copy] = ["queue", "copy"].map(|name| folder.path().join(name));
+    let bench = Bench::with_store(&path, system_time());
     let mut master = bench.dial("Test v1.0");
-    master.say("4:0\n#00 6:1:8:3:x\n");
+    master.say("4:\n#00 6:1:8:3:Hello\n");
     ["[Test v1.0 n0call testkey123]\r\n", "+\r\n", "#01 +\r\n"]
         .iter()
         .for_each(|line| master.hears(line));
-    bench.set_time(Duration::from_secs(1));
-    let transmit = |_, fill: station::Fill<'_>| {
-        assert_eq!(fill(&mut [0.0; 99]), 99);
-        master.say("4:7\n");
-        master.hears("+\r\n");
-        assert_eq!(fill(&mut [0.0; 99]), 0);
-        Ok(())
-    };
-    assert!(matches!(bench.station.step(0.5, transmit), Ok(Next::Transmit(_))));
-    let shown = status::lines(&bench.station.lock(), bench.station.now());
-    assert!(
-        shown[2].starts_with("Slots   [·] ·  ·  ·  ·  ·  ·  7  · ")
-            && shown[4].ends_with("1200 baud 8/3: x"),
-        "{shown:#?}"
-    );
-    assert!(bench.transmissions().iter().map(|(down, ..)| down.as_millis()).eq([7 * 6400 + 150]));
+    for (minutes, said) in
+        [(50, "still wait from the last run: 1"), (70, "minutes: 1200 baud 8/3: Hello")]
+    {
+        std::fs::write(copy.with_extension(minutes.to_string()), std::fs::read(&path).unwrap())
+            .unwrap();
+        Bench::with_store(
+            &copy.with_extension(minutes.to_string()),
+            system_time() + Duration::from_secs(60 * minutes),
+        );
+        assert!(remarks.take().last().unwrap().ends_with(said), "{minutes}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_reported_once_and_the_pages_are_sent_all_the_same() {
+    let (bench, remarks) = (Bench::new(), Overheard::start());
+    bench.station.keep_in(Store::open("/dev/full".as_ref()).unwrap());
+    bench.station.lock().scheduler.set_slots(Some(Slots::ALL));
+    for number in 0..3 {
+        bench.queue(number, 1);
+        bench.station.keep(Duration::ZERO);
+    }
+    assert!(matches!(&remarks.take()[..], [line] if line.contains("a restart would lose them")));
+    assert_eq!(received(&bench.transmissions()[0].2).0.len(), 3);
+}
+
+/// The key fails, transmissions are cut, slots change, and the program is killed between two pages.
+#[test]
+fn a_week_of_troubles_accounts_for_every_page_in_flat_memory() {
+    let (folder, remarks) = (tempfile::tempdir().unwrap(), Overheard::start());
+    let (mut dice, mut outcomes) = (fastrand::Rng::with_seed(1), vec![0u8; 9000]);
+    let (mut queued, mut lasts) = (0, Duration::MAX);
+    let mut day =
+        |bench: &Bench| {
+            let end = bench.station.now() + Duration::from_secs(86_400);
+            while bench.station.now() < end {
+                bench.set_time(bench.station.now() + Duration::from_secs(3));
+                if dice.u32(..100) == 0 {
+                    let failing = [Duration::ZERO, Duration::from_millis(dice.u64(..2500))];
+                    lasts = dice.choice([failing, [Duration::MAX; 2]].concat()).unwrap();
+                    bench.station.lock().scheduler.set_slots(
+                        Some(Slots::from_bits(dice.u16(..))).filter(|_| dice.u8(..9) > 0),
+                    );
+                }
+                for _ in 0..if dice.u32(..300) == 0 { dice.u32(1..5) } else { 0 } {
+                    bench.queue(queued, dice.usize(9..80));
+                    queued += 1;
+                }
+                let transmit = |_, fill: Fill<'_>| {
+                    if lasts < Duration::MAX {
+                        return Transmission { aired: lasts, end: End::Trouble };
+                    }
+                    testkit::drain(fill);
+                    Transmission::WHOLE
+                };
+                bench.station.step(0.5, transmit).unwrap();
+                bench.station.keep(bench.station.now());
+                for line in remarks
+                    .take()
+                    .iter()
+                    .filter(|line| line.starts_with("sent") || line.starts_with("dropped"))
+                {
+                    let number = line.rsplit_once(": P").unwrap().1.trim_end_matches([' ', '.']);
+                    outcomes[number.parse::<usize>().unwrap()] += 1;
+                }
+            }
+        };
+    let mut bench = Bench::with_store(&folder.path().join("0"), Duration::ZERO);
+    for run in 1..=7 {
+        let growth = allocation_counter::measure(|| day(&bench)).bytes_current;
+        assert!(growth < 20_000, "{growth} bytes");
+        let [old, new] = [run - 1, run].map(|run| folder.path().join(run.to_string()));
+        std::fs::copy(old, &new).unwrap();
+        bench = Bench::with_store(&new, bench.station.now());
+    }
+    let waiting = bench.station.lock().scheduler.queued().len();
+    assert!(queued > 1000 && outcomes.iter().all(|&count| count <= 1), "{queued}");
+    assert_eq!(outcomes.iter().filter(|&&count| count == 1).count() + waiting, queued as usize);
 }

@@ -7,19 +7,17 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::desk::{Desk, LinkAudio, Turn};
+use super::punctuality::{CUSHION, Punctuality};
 use crate::failure::remark;
 use crate::interrupt;
 use crate::signal::Loudest;
-use crate::station::{Listener, Overtime, Sender};
+use crate::station::{End, InputWatch, Listener, OVERTIME, RETRY_AFTER, Sender, uptime};
 use crate::sync::lock;
 
 /// An input that has given nothing for this long is taken as silence, so that the last text comes out.
 const STALL: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(10);
-/// Silence before an ARQ station's stream, which covers the jitter of its blocks. Both stations'
-/// count against the 80 ms that their turnarounds leave.
-const CUSHION: Duration = Duration::from_millis(20);
-/// What a sound card holds beyond that, before the key may come up.
+/// What a sound card holds beyond the cushion, before the key may come up.
 const CARD_BUFFER: Duration = Duration::from_millis(20);
 /// The longest that one ARQ burst may keep the key down. It lasts 210 ms.
 const LONGEST_BURST: Duration = Duration::from_secs(1);
@@ -33,6 +31,7 @@ pub(super) fn listen(
 ) -> Result<()> {
     let (sender, blocks) = mpsc::sync_channel::<Result<Vec<f32>>>(BACKLOG);
     let silence = vec![0.0; (TICK.as_secs_f32() * listener.input.sample_rate() as f32) as usize];
+    let mut watch = InputWatch::new(listener.input.name().into(), uptime());
     std::thread::spawn(move || {
         let mut loudest = Loudest::default();
         while let Some(block) = listener.read().transpose() {
@@ -40,21 +39,21 @@ pub(super) fn listen(
                 return;
             }
         }
-        if !interrupt::is_requested() {
-            remark(format_args!("{} has ended", listener.input.name()));
-        }
     });
     let mut due = Instant::now() + STALL;
     while !interrupt::is_requested() {
         let wait = due.saturating_duration_since(Instant::now());
         let block = match blocks.recv_timeout(wait) {
-            Ok(block) => Some(block?),
-            Err(error) => {
-                std::thread::sleep(if error == RecvTimeoutError::Disconnected {
-                    wait
-                } else {
-                    Duration::ZERO
-                });
+            Ok(block) => {
+                watch.heard(uptime());
+                Some(block?)
+            }
+            Err(RecvTimeoutError::Timeout) => {
+                watch.check(uptime());
+                None
+            }
+            Err(RecvTimeoutError::Disconnected) => {
+                std::thread::sleep(wait);
                 None
             }
         };
@@ -65,9 +64,16 @@ pub(super) fn listen(
     Ok(())
 }
 
-/// Plays an ARQ station's stream for as long as it comes, and keys its bursts.
-fn stream(sender: &mut Sender, first: LinkAudio, rest: &Receiver<LinkAudio>) -> Result<()> {
+/// Plays an ARQ station's stream for as long as it comes in time, and keys its bursts. Returns the
+/// gap that ended it.
+fn stream(
+    sender: &mut Sender,
+    sample_rate: u32,
+    first: LinkAudio,
+    rest: &Receiver<LinkAudio>,
+) -> Result<Duration, End> {
     let (mut keyed, mut last_burst) = (None, Instant::now());
+    let mut punctuality = Punctuality::new(uptime());
     sender.stream_silence(CUSHION)?;
     for (audio, is_burst) in
         [first].into_iter().chain(std::iter::from_fn(|| rest.recv_timeout(STALL).ok()))
@@ -80,33 +86,53 @@ fn stream(sender: &mut Sender, first: LinkAudio, rest: &Receiver<LinkAudio>) -> 
         } else if last_burst.elapsed() > CUSHION + CARD_BUFFER + sender.latency {
             keyed = None;
         }
+        if let Some(gap) =
+            punctuality.check(uptime(), Duration::from_secs(1) * audio.len() as u32 / sample_rate)
+        {
+            return Ok(gap);
+        }
         sender.stream(&audio)?;
     }
-    sender.end_stream()
+    Ok(STALL)
 }
 
 pub(super) fn talk(
     sender: &mut Sender,
+    sample_rate: u32,
     desk: &Mutex<Desk>,
     link: &Receiver<LinkAudio>,
 ) -> Result<()> {
     loop {
         interrupt::check()?;
         if lock(desk).turn() != Turn::Receiving {
-            let outcome = sender.transmit(Duration::MAX, |buffer| lock(desk).fill(buffer));
-            match outcome {
-                Err(error) if error.is::<Overtime>() => {
+            match sender.transmit(Duration::MAX, &mut |buffer| lock(desk).fill(buffer)).end {
+                End::Whole => {}
+                End::Overtime => {
                     lock(desk).abort();
-                    remark(format_args!("{error}; --longest allows more"));
+                    remark(format_args!("{OVERTIME}; --longest allows more"));
                 }
-                outcome => outcome?,
+                End::Trouble => lock(desk).abort(),
+                End::Fatal(error) => return Err(error),
             }
         }
         lock(desk).transmission_ended();
-        match link.recv_timeout(TICK) {
-            Ok(first) => stream(sender, first, link)?,
-            Err(RecvTimeoutError::Timeout) => {}
+        let first = match link.recv_timeout(TICK) {
+            Ok(first) => first,
+            Err(RecvTimeoutError::Timeout) => continue,
             Err(RecvTimeoutError::Disconnected) => return Ok(()),
-        }
+        };
+        let outcome = stream(sender, sample_rate, first, link);
+        let gap = match outcome.and_then(|gap| sender.end_stream().map(|()| gap)) {
+            Ok(gap) => gap,
+            Err(End::Fatal(error)) => return Err(error),
+            Err(_) => {
+                interrupt::sleep(RETRY_AFTER);
+                RETRY_AFTER
+            }
+        };
+        // While the desk is locked it makes no more, so all that it made at the old timing goes.
+        let mut desk = lock(desk);
+        desk.lose_timing(gap);
+        link.try_iter().for_each(drop);
     }
 }

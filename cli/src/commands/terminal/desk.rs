@@ -1,6 +1,7 @@
 //! The whole station without its audio devices and its screen: what the operator can do with it.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use markspace::amtor::Selcal;
@@ -312,6 +313,16 @@ impl Desk {
             self.typed.take_back();
             self.rebuild(self.setup, self.tuning).expect("these settings were good before");
             self.transcript.note("broken off");
+        }
+    }
+
+    /// The audio has had a gap, so an ARQ link has lost its timing.
+    pub(super) fn lose_timing(&mut self, gap: Duration) {
+        if let Modem::Arq(link) = &mut self.modem {
+            if matches!(link.station.state(), LinkState::Sending | LinkState::Receiving) {
+                self.transcript.note("the audio was held up, so the link is rephased");
+            }
+            link.station.rephase(gap);
         }
     }
 

@@ -6,6 +6,7 @@ mod gauges;
 mod keys;
 mod meter;
 mod modem;
+mod punctuality;
 mod screen;
 mod table;
 #[cfg(test)]
@@ -194,8 +195,9 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let outcome = std::thread::scope(|scope| {
         let desk = &desk;
         let listening = scope.spawn(move || audio::listen(listener, desk, &to_send));
-        let talking =
-            sender.as_mut().map(|sender| scope.spawn(move || audio::talk(sender, desk, &link)));
+        let talking = sender
+            .as_mut()
+            .map(|sender| scope.spawn(move || audio::talk(sender, radio.rate, desk, &link)));
         let threads: Vec<_> = [listening].into_iter().chain(talking).collect();
         let ending = interrupt::RequestOnDrop;
         let outcome = operate(desk, View { countries, ..View::default() }, &remarks, || {

@@ -1,35 +1,42 @@
 //! `markspace tnc`: a KISS TNC.
 
 mod clients;
+mod monitor;
 #[cfg(unix)]
 mod pty;
 mod session;
 
-use std::io::Write;
 use std::net::{SocketAddr, TcpListener};
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use markspace::ax25::digipeat::Digipeater;
-use markspace::ax25::{Address, Escaped, Frame, MAX_FRAME_LEN, Received, csma};
+use markspace::ax25::{Address, Calibration, Levels, MAX_FRAME_LEN, Modem, Received, tnc};
 
 use crate::failure::remark;
-use crate::interrupt;
-use crate::modes::{modem_commands, modem_of};
+use crate::modes::{modem_commands, modem_of, one_of};
 use crate::settings::SettingsOption;
 use crate::signal::is_standard;
 use crate::signal::udp::socket_address;
-use crate::station::Radio;
-use crate::station::packet::{Outgoing, Settings, Station, Timing};
-use clients::{Clients, Outbox};
+use crate::station::packet::{Settings, Station};
+use crate::station::{Radio, uptime};
+use crate::{interrupt, progress};
+use clients::Clients;
+use monitor::Monitor;
 
 const EXAMPLES: &str = "\
 Examples:
   markspace tnc afsk1200 --ptt rts:/dev/ttyUSB0 --digipeat N0DIGI --wide 2
-  markspace tnc g3ruh --input udp:7355 --output udp:7356 --pty /tmp/kiss";
+  markspace tnc g3ruh --input udp:7355 --output udp:7356 --pty /tmp/kiss
+  markspace tnc afsk1200 --ptt cm108 --calibrate space";
+const CALIBRATIONS: &[(&str, Calibration)] = &[
+    ("mark", Calibration::Mark),
+    ("space", Calibration::Space),
+    ("both", Calibration::Alternating),
+];
 /// Frames that may wait to be sent: many minutes of them at 1200 baud.
 const QUEUE_LEN: usize = 256;
 
@@ -50,10 +57,19 @@ struct Options {
     /// Also repeat WIDEn-N, for n up to this
     #[arg(long, value_name = "N", requires = "digipeat", value_parser = clap::value_parser!(u8).range(1..=7))]
     wide: Option<u8>,
+    /// Make repeated frames wait for a random slot like the others
+    #[arg(long, requires = "digipeat")]
+    digipeat_wait: bool,
+    /// Send this tone, for setting the transmit level, and end
+    #[arg(long, value_name = "TONE", value_parser = one_of(CALIBRATIONS))]
+    calibrate: Option<Calibration>,
+    /// For how long, up to a minute
+    #[arg(long, value_name = "SECONDS", default_value_t = 10, requires = "calibrate", value_parser = clap::value_parser!(u8).range(1..=60))]
+    calibrate_time: u8,
     /// Give clients frames whose most doubtful bits were flipped, too. They are never repeated
     #[arg(long)]
     repair: bool,
-    /// Write the frames that are heard and sent to a packet capture
+    /// Add the frames that are heard and sent to a packet capture
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
     /// How long flags are sent before the first frame. KISS can change this and the next four
@@ -76,13 +92,15 @@ struct Options {
 }
 
 impl Options {
-    fn timing(&self) -> Timing {
-        let [tx_delay, tx_tail, slot_time] = [self.tx_delay, self.tx_tail, self.slot_time]
-            .map(|ms| Duration::from_millis(ms.into()));
-        let mut access = csma::Settings::new();
-        (access.persistence, access.slot_time, access.full_duplex) =
-            (self.persistence, slot_time, self.full_duplex);
-        Timing { access, tx_delay, tx_tail, burst: Duration::MAX }
+    fn timing(&self, modem: Modem) -> tnc::Settings {
+        let mut timing = tnc::Settings::new(modem.baud());
+        [timing.tx_delay, timing.tx_tail, timing.access.slot_time] =
+            [self.tx_delay, self.tx_tail, self.slot_time]
+                .map(|ms| Duration::from_millis(ms.into()));
+        (timing.access.persistence, timing.access.full_duplex) =
+            (self.persistence, self.full_duplex);
+        timing.repeats_wait = self.digipeat_wait;
+        timing
     }
 }
 
@@ -97,23 +115,23 @@ pub(super) fn command() -> Command {
     )
 }
 
-fn monitor_line(prefix: &str, bytes: &[u8]) -> Vec<u8> {
-    match Frame::parse(bytes) {
-        Ok(frame) => format!("{prefix}{frame}\n").into(),
-        Err(_) => format!("{prefix}(not AX.25) {}\n", Escaped(bytes)).into(),
-    }
-}
-
 pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let (mode, matches) = matches.subcommand().context("no mode was given")?;
     let (options, modem) = (Options::from_arg_matches(matches)?, modem_of(mode, matches)?);
-    let listener = TcpListener::bind(options.listen)
-        .with_context(|| format!("--listen {}", options.listen))?;
     let Options { repair, ref pcap, .. } = options;
     let radio = options.radio.clone().over(&options.settings.load()?.radio, matches);
     let settings =
         Settings { radio: radio.clone(), modem, repair, queue_len: QUEUE_LEN, pcap: pcap.clone() };
-    let (station, clients) = (Station::new(settings, options.timing())?, Clients::new());
+    if let Some(tone) = options.calibrate {
+        interrupt::catch()?;
+        return settings
+            .calibrate(tone, Duration::from_secs(options.calibrate_time.into()))
+            .map(|()| ExitCode::SUCCESS);
+    }
+    let listener = TcpListener::bind(options.listen)
+        .with_context(|| format!("--listen {}", options.listen))?;
+    let (station, clients) =
+        (Station::new(settings, options.timing(modem), uptime)?, Clients::new());
     interrupt::catch()?;
     #[cfg(unix)]
     let _link = options
@@ -124,34 +142,29 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     remark(format_args!("KISS is on TCP {}", listener.local_addr()?));
     std::thread::spawn(move || session::accept(&listener, station, clients));
 
-    let screen: Box<dyn Write + Send> = if is_standard(&radio.output) {
-        Box::new(std::io::stderr())
-    } else {
-        Box::new(std::io::stdout())
+    let monitor = match is_standard(&radio.output) {
+        true => Monitor::new(std::io::stderr()),
+        false => Monitor::new(std::io::stdout()),
     };
-    let monitor = Outbox::new("the monitor".into(), screen);
     let heard_monitor = monitor.clone();
     let mut digipeater = options
         .digipeat
         .map(|call| Digipeater::new(call).with_wide_hops(options.wide.unwrap_or(0)));
-    let on_heard = move |frame: Received<'_>| {
-        let is_repaired = frame.reception().corrected_bits > 0;
+    let on_heard = move |frame: Received<'_>, levels: Option<Levels>| {
         clients.broadcast(frame.bytes());
-        heard_monitor
-            .post(monitor_line(if is_repaired { "(repaired) " } else { "" }, frame.bytes()));
+        heard_monitor.heard(frame, levels);
         let mut buffer = [0; MAX_FRAME_LEN];
-        let repeated = digipeater
-            .as_mut()
-            .filter(|_| !is_repaired)
-            .and_then(|digipeater| digipeater.repeat(frame.bytes(), station.now(), &mut buffer));
-        if repeated
-            .and_then(|bytes| Outgoing::new(bytes).ok())
-            .is_some_and(|frame| station.try_send(frame).is_err())
+        if let Some(digipeater) =
+            digipeater.as_mut().filter(|_| frame.reception().corrected_bits == 0)
+            && let Some(repeated) = digipeater.repeat(frame.bytes(), station.now(), &mut buffer)
         {
-            remark("the transmit queue is full, so a frame was not repeated");
+            station.repeat(repeated);
         }
     };
-    let outcome = station.run(on_heard, |bytes| monitor.post(monitor_line("(sent) ", bytes)));
-    clients.finish(&monitor);
+    progress::show_status(|| monitor::status_lines(station.status(), clients.count()));
+    let outcome = station.run(on_heard, |frame| monitor.sent(frame));
+    let now = Instant::now();
+    clients.finish(now);
+    monitor.finish(now);
     outcome.map(|()| ExitCode::SUCCESS)
 }

@@ -3,12 +3,14 @@
 use std::io::{ErrorKind, Read};
 use std::net::{Shutdown, TcpListener, TcpStream};
 
+use markspace::ax25::SendError;
 use markspace::ax25::kiss::{self, Command, Decoder, Message, Port};
 
-use super::clients::{Clients, Outbox};
+use super::clients::{Clients, tell};
 use crate::failure::remark;
 use crate::interrupt;
-use crate::station::packet::{Outgoing, Station};
+use crate::station::Outbox;
+use crate::station::packet::{Receipt, Station};
 
 /// Complaints about one connection, after which it gets no more.
 const MOST_COMPLAINTS: usize = 10;
@@ -29,22 +31,22 @@ impl Session<'_> {
     }
 
     fn send(&mut self, bytes: &[u8], id: Option<[u8; 2]>) {
-        let mut frame = match Outgoing::new(bytes) {
-            Ok(frame) => frame,
-            Err(error) => return self.complain(error),
+        let client = self.client;
+        let receipt = || {
+            let client = client.clone();
+            id.map(|id| {
+                Box::new(move || tell(&client, Command::AckMode { id, frame: &[] })) as Receipt
+            })
         };
-        if let Some(id) = id {
-            let client = self.client.clone();
-            frame = frame.when_sent(move || client.tell(Command::AckMode { id, frame: &[] }));
+        let mut outcome = self.station.try_send(bytes, receipt());
+        let is_full = outcome == Err(SendError::Full);
+        if !std::mem::replace(&mut self.is_held_back, is_full) && is_full {
+            remark(format_args!("the transmit queue is full, so {} is held back", client.name()));
         }
-        let refused = self.station.try_send(frame).err();
-        if !std::mem::replace(&mut self.is_held_back, refused.is_some()) && refused.is_some() {
-            remark(format_args!(
-                "the transmit queue is full, so {} is held back",
-                self.client.name()
-            ));
+        if is_full {
+            outcome = self.station.send(bytes, receipt());
         }
-        refused.into_iter().for_each(|frame| self.station.send(frame));
+        outcome.unwrap_or_else(|error| self.complain(error));
     }
 
     fn obey(&mut self, message: Result<Message<'_>, kiss::ParseError>) {
@@ -74,9 +76,12 @@ impl Session<'_> {
             Command::FullDuplex(on) => self.station.adjust(|timing| timing.access.full_duplex = on),
             // The query that fldigi and Dire Wolf answer.
             Command::SetHardware(b"TNC:") => {
-                self.client.tell(Command::SetHardware(
-                    concat!("TNC:markspace ", env!("CARGO_PKG_VERSION")).as_bytes(),
-                ));
+                tell(
+                    self.client,
+                    Command::SetHardware(
+                        concat!("TNC:markspace ", env!("CARGO_PKG_VERSION")).as_bytes(),
+                    ),
+                );
             }
             // Frames come unasked, and there is no other mode to return to.
             _ => {}
@@ -103,7 +108,7 @@ fn connect(
     clients: &'static Clients,
 ) -> std::io::Result<()> {
     crate::tcp::prepare(&stream)?;
-    let client = Outbox::new(stream.peer_addr()?.to_string(), stream.try_clone()?);
+    let client = Outbox::to_writer(stream.peer_addr()?.to_string(), stream.try_clone()?);
     if !clients.add(&client) {
         remark(format_args!(
             "{} is turned away, because there are too many clients",

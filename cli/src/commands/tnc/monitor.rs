@@ -1,0 +1,96 @@
+//! What the TNC shows its operator.
+
+use std::io::Write;
+use std::time::Instant;
+
+use markspace::ax25::{Escaped, Frame, Levels, Received};
+
+use crate::failure::remark;
+use crate::progress;
+use crate::station::Outbox;
+use crate::station::packet::Status;
+
+/// The level bar has so many cells, of so many dB each.
+const CELLS: usize = 20;
+const CELL_DB: f32 = 3.0;
+/// The peak of a frame from which it is clipped or nearly so, and below which it is too quiet.
+const TOO_LOUD: f32 = 0.9;
+const TOO_QUIET: f32 = 0.01;
+
+fn decibels(peak: f32) -> f32 {
+    20.0 * peak.max(1e-5).log10()
+}
+
+fn describe(levels: Levels) -> String {
+    let twist = levels.twist_db.map(|db| format!(", twist {db:+.1} dB")).unwrap_or_default();
+    let advice = match levels.peak {
+        TOO_LOUD.. => "; turn the receive level down",
+        ..TOO_QUIET => "; turn the receive level up",
+        _ => "",
+    };
+    format!("audio level {:.0} dBFS{twist}{advice}", decibels(levels.peak))
+}
+
+fn line(prefix: &str, bytes: &[u8]) -> String {
+    match Frame::parse(bytes) {
+        Ok(frame) => format!("{prefix}{frame}"),
+        Err(_) => format!("{prefix}(not AX.25) {}", Escaped(bytes)),
+    }
+}
+
+/// The frames go to `screen`, which programs read, and their levels to standard error.
+#[derive(Clone)]
+pub(super) struct Monitor(Outbox<(Option<Levels>, String)>);
+
+impl Monitor {
+    pub(super) fn new(mut screen: impl Write + Send + 'static) -> Self {
+        Self(Outbox::new("the monitor".into(), move |(levels, line): (Option<Levels>, String)| {
+            levels.map(describe).into_iter().for_each(remark);
+            // Nobody may be reading, and the station goes on all the same.
+            let _ = progress::aside(|| writeln!(screen, "{line}").and_then(|()| screen.flush()));
+        }))
+    }
+
+    pub(super) fn heard(&self, frame: Received<'_>, levels: Option<Levels>) {
+        let prefix = if frame.reception().corrected_bits > 0 { "(repaired) " } else { "" };
+        self.0.post((levels, line(prefix, frame.bytes())));
+    }
+
+    pub(super) fn sent(&self, frame: &[u8]) {
+        self.0.post((None, line("(sent) ", frame)));
+    }
+
+    pub(super) fn finish(&self, ending_since: Instant) {
+        self.0.finish(ending_since);
+    }
+}
+
+/// The lines at the foot of a terminal.
+pub(super) fn status_lines(status: Status, clients: usize) -> Vec<String> {
+    let Status { peak, has_carrier, is_deaf, is_sending, waiting, tally } = status;
+    let level = match peak {
+        _ if is_deaf => "no samples".into(),
+        Some(peak) => {
+            let lit = ((CELLS as f32 + decibels(peak) / CELL_DB) as usize).min(CELLS);
+            format!("{}{} {:4.0} dBFS", "█".repeat(lit), "·".repeat(CELLS - lit), decibels(peak))
+        }
+        None => "IQ".into(),
+    };
+    let channel = match (is_sending, has_carrier) {
+        (true, _) => "SENDING",
+        (false, true) => "CARRIER",
+        (false, false) => "free",
+    };
+    vec![
+        String::new(),
+        format!("Input    {level}"),
+        format!("Channel  {channel}"),
+        format!("Frames   {tally}; {waiting} waiting; clients: {clients}"),
+    ]
+}
+
+#[test]
+fn the_status_shows_the_level_and_the_carrier() {
+    let lines = status_lines(Status { peak: Some(0.1), has_carrier: true, ..Status::default() }, 2);
+    assert_eq!(lines[1..3], ["Input    █████████████·······  -20 dBFS", "Channel  CARRIER"]);
+}
