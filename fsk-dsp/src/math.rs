@@ -35,7 +35,7 @@ pub(crate) fn min(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }
 
-/// The greater of two numbers; see [`min`].
+/// The greater of two numbers, in one instruction where [`f32::max`] must also handle NaN.
 #[inline(always)]
 pub fn max(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
