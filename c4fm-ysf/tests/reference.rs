@@ -111,9 +111,11 @@ fn our_calls_have_the_frames_of_other_programs() {
                 frames.into_iter().chain([sender.terminator()]).collect()
             }
         };
+        // Their data has no filler after its first block, which is nine frames with the header.
         // A terminator's frame and block numbers mean nothing.
-        assert_eq!((ours.len(), &ours[..count - 1]), (count, &theirs[..count - 1]));
-        assert!(ours[count - 1].data().eq(theirs[count - 1].data()));
+        let (same, fillers) = if data.is_empty() { (count - 1, 0) } else { (9, 1) };
+        assert_eq!((ours.len(), &ours[..same]), (count + fillers, &theirs[..same]));
+        assert!(ours[ours.len() - 1].data().eq(theirs[count - 1].data()));
     }
 }
 
