@@ -17,7 +17,7 @@ const WINDOW: f32 = 7.0;
 const NOISE_GAIN: f32 = 0.02;
 const LEVEL_GAIN: f32 = 0.01;
 /// The weaker tone's least power in a bit is this many times below the noise, as a geometric mean.
-const QUIETEST: f32 = 5.0;
+const QUIETEST: f32 = 6.0;
 /// The noise is within this many nepers of what the nearby bits show, so it follows a jump at once.
 const NOISE_RANGE: f32 = 1.2;
 /// The fit favours the moments when noise adds to a tone, by this much of its power.

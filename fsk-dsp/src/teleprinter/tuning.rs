@@ -215,8 +215,7 @@ impl Tuning {
     /// both tones, which a neighbour on one side does not supply.
     fn best_pair(&self, shares: &Shares, wanted: impl Fn(Pair) -> bool) -> Option<Pair> {
         let product = |bin: i32| {
-            let pair = self.pair(shares, bin as f32);
-            pair.weaker * pair.stronger
+            shares.at(bin as f32 - self.half_shift) * shares.at(bin as f32 + self.half_shift)
         };
         // One bin more than the reach lets a drifting station take the search with it.
         let (first, last) = (self.centre() - self.reach - 1, self.centre() + self.reach + 1);
