@@ -27,22 +27,20 @@
 //! | the code alone | [`Word`], [`Selcal`] |
 #![no_std]
 
-pub mod arq;
-pub mod navtex;
-
-mod config;
-mod fec;
-mod selcal;
-mod text;
-mod word;
+mod codec;
+mod link;
+mod modem;
 
 pub use baudot::{Code, MissingCharacter};
-pub use config::Config;
-pub use fec::{Receiver, Transmitter};
-pub use fsk_dsp::{ConfigError, Reception, Tones};
-pub use selcal::{Selcal, SelcalError};
-pub use text::{Event, Received, SendError};
-pub use word::{SoftDecision, Word};
+pub use codec::navtex;
+pub use codec::received::{Event, Received};
+pub use codec::selcal::{Selcal, SelcalError};
+pub use codec::send_error::SendError;
+pub use codec::word::{SoftDecision, Word};
+pub use fsk_dsp::{ConfigError, Receive, Reception, Tones, Transmit};
+pub use link::arq;
+pub use modem::config::Config;
+pub use modem::fec::{Receiver, Transmitter};
 
 const BAUD: f32 = 100.0;
 

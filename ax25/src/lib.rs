@@ -30,32 +30,30 @@
 //! | monitor text | [`Frame::from_tnc2`], and [`Frame`]'s `Display` |
 #![no_std]
 
-pub mod csma;
-pub mod digipeat;
-pub mod hdlc;
-pub mod ip;
-pub mod kiss;
-pub mod line;
-pub mod tnc;
-
-mod address;
-mod control;
-mod frame;
+mod codec;
+mod link;
 mod modem;
-mod tnc2;
 
-pub use address::{Address, AddressError, Hop};
-pub use control::{Control, Modulus, Pid, Supervisory, Unnumbered};
-pub use frame::{
+pub use codec::address::{Address, AddressError, Hop};
+pub use codec::control::{Control, Modulus, Pid, Supervisory, Unnumbered};
+pub use codec::frame::{
     EmitError, Frame, MAX_DIGIPEATERS, MAX_FRAME_LEN, MAX_INFO_LEN, MIN_FRAME_LEN, ParseError,
     PathFull, Role,
 };
-pub use fsk_dsp::{Complex32, ConfigError, Effort, Reception, Tones};
+pub use codec::hdlc;
+pub use codec::line;
+pub use codec::received::Received;
+pub use codec::send_error::SendError;
+pub use codec::tnc2::{Escaped, Tnc2Error};
+pub use fsk_dsp::{Complex32, ConfigError, Effort, Receive, Reception, Tones, Transmit};
+pub use link::csma;
+pub use link::digipeat;
+pub use link::ip;
+pub use link::kiss;
+pub use link::tnc;
 pub use modem::{
-    Calibration, Config, IqReceiver, IqTransmitter, Levels, Meter, Modem, Received, Receiver,
-    SendError, Transmitter,
+    Calibration, Config, IqReceiver, IqTransmitter, Levels, Meter, Modem, Receiver, Transmitter,
 };
-pub use tnc2::{Escaped, Tnc2Error};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -28,23 +28,18 @@
 //! | a keying line | [`Format::half_bits`] |
 #![no_std]
 
-mod alphabet;
-mod config;
-mod deframer;
-mod format_watch;
-mod framing;
-mod quality;
-mod receiver;
-mod shift;
-mod transmitter;
+mod codec;
+mod modem;
 
-pub use alphabet::{Alphabet, Case, Code};
-pub use config::{Config, Preset, Shift};
-pub use framing::{Format, Parity, StopBits};
-pub use fsk_dsp::{ConfigError, Reception, Tones};
-pub use receiver::{Received, Receiver};
-pub use shift::{Decoder, Encoder, MissingCharacter, Unshift};
-pub use transmitter::{SendError, Transmitter};
+pub use codec::alphabet::{Alphabet, Case, Code};
+pub use codec::framing::{Format, Parity, StopBits};
+pub use codec::received::Received;
+pub use codec::send_error::SendError;
+pub use codec::shift::{Decoder, Encoder, MissingCharacter, Unshift};
+pub use fsk_dsp::{ConfigError, Receive, Reception, Tones, Transmit};
+pub use modem::config::{Config, Preset, Shift};
+pub use modem::receiver::Receiver;
+pub use modem::transmitter::Transmitter;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

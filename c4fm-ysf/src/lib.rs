@@ -45,36 +45,26 @@
 #[cfg(test)]
 extern crate std;
 
-mod call;
-mod dibit;
-mod fec;
-mod fich;
-mod frame;
-mod layout;
-mod message;
+mod codec;
+mod link;
 mod modem;
-mod open_call;
-mod position;
-mod received;
-mod sender;
-mod tracker;
-mod voice;
 
-pub use call::{Call, Callsign, Name, NameError, RadioId};
-pub use dibit::Dibit;
-pub use fich::{
+pub use codec::call::{Call, Callsign, Name, NameError, RadioId};
+pub use codec::dibit::Dibit;
+pub use codec::fich::{
     BlockNumber, CallMode, DataType, Deviation, DgId, Fich, Field, FieldError, FrameKind,
     FrameNumber, Route,
 };
-pub use frame::{FRAME_LEN, Frame, FrameError};
-pub use fsk_dsp::{Complex32, ConfigError, Reception};
-pub use message::{Command, Message, RadioType};
-pub use modem::{Config, IqReceiver, Receiver, SendError, Transmitter};
-pub use position::Position;
-pub use received::{Event, Received};
-pub use sender::{DataLengthError, MAX_DATA_LEN, Sender};
-pub use tracker::Tracker;
-pub use voice::{Speech, Voice};
+pub use codec::frame::{FRAME_LEN, Frame, FrameError};
+pub use codec::message::{Command, Message, RadioType};
+pub use codec::position::Position;
+pub use codec::received::{Event, Received};
+pub use codec::send_error::SendError;
+pub use codec::sender::{DataLengthError, MAX_DATA_LEN, Sender};
+pub use codec::voice::{Speech, Voice};
+pub use fsk_dsp::{Complex32, ConfigError, Receive, Reception, Transmit};
+pub use link::tracker::Tracker;
+pub use modem::{Config, IqReceiver, Receiver, Transmitter};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -133,12 +133,14 @@ impl Stage {
 /// channeliser.process(&[Complex32::ZERO; 4096], |channel| { /* receiver.process(channel, …) */ });
 /// # Ok::<(), markspace_fsk_dsp::ConfigError>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Channeliser {
     first: Stage,
     second: Stage,
     output_rate: u32,
 }
+
+crate::short_debug!(Channeliser);
 
 impl Channeliser {
     /// Makes a channeliser for the channel that lies `offset_hz` above the centre of the IQ.

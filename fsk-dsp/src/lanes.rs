@@ -5,7 +5,7 @@ use core::ops::{Add, Mul};
 use num_complex::Complex32;
 use wide::{f32x4, u32x4};
 
-use crate::filter::IqBlock;
+use crate::block::IqBlock;
 use crate::math::{INVERSE_SQRT_GUESS, INVERSE_SQRT_STEP, ROUNDER, SINE_SERIES};
 
 pub(crate) const LANES: usize = 4;

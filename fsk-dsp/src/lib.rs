@@ -37,6 +37,7 @@ pub mod resample;
 #[cfg(feature = "std")]
 pub mod search;
 
+mod block;
 mod channeliser;
 mod error;
 mod filter;
@@ -45,6 +46,7 @@ mod kernel;
 mod lanes;
 mod limiter;
 mod math;
+mod modem;
 mod reception;
 mod spike;
 mod teleprinter;
@@ -53,6 +55,7 @@ mod tones;
 
 pub use channeliser::Channeliser;
 pub use error::{ConfigError, IQ_SAMPLE_RATES, SAMPLE_RATES};
+pub use modem::{Receive, Transmit};
 pub use num_complex::Complex32;
 pub use reception::{Effort, Reception};
 pub use text::{control_name, is_printable};

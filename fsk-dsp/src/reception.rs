@@ -17,6 +17,11 @@ pub struct Reception {
 }
 
 impl Reception {
+    /// The report of something that ended at this sample or bit, and of which nothing else is known.
+    pub const fn at(position: u64) -> Self {
+        Self { position, snr_db: None, offset_hz: None, corrected_bits: 0 }
+    }
+
     /// The same, for a signal that has `ratio` samples for each one that the receiver saw.
     #[must_use]
     pub fn resampled(self, ratio: f64) -> Self {

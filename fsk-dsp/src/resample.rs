@@ -6,7 +6,8 @@
 use num_complex::Complex32;
 
 use crate::ConfigError;
-use crate::filter::{Blocks, IqBlock, hann, normalise};
+use crate::block::IqBlock;
+use crate::filter::{Blocks, hann, normalise};
 use crate::kernel::{LANES, dot, dot_pair};
 use crate::lanes::Iq4;
 use crate::math::{Phase, phasor, sanitise, sinc};
@@ -206,8 +207,10 @@ impl<const CHANNELS: usize> Polyphase<CHANNELS> {
 /// Decimates or interpolates a real signal by any ratio from 1/100 to 10 000.
 ///
 /// Samples that are NaN, infinite or beyond ±100 000 count as 0.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Resampler(Polyphase<1>);
+
+crate::short_debug!(Resampler);
 
 impl Resampler {
     /// Makes a resampler between two rates in Hz.
@@ -234,7 +237,7 @@ impl Resampler {
 ///
 /// The filter is a band-pass, so only its output has to be shifted. A tone comes out with half its
 /// amplitude. Samples that are NaN, infinite or beyond ±100 000 count as 0.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct AudioDownconverter {
     /// Its table holds the real parts of the taps.
     polyphase: Polyphase<1>,
@@ -244,6 +247,8 @@ pub struct AudioDownconverter {
     /// In Hz, after any averaging.
     rate: f32,
 }
+
+crate::short_debug!(AudioDownconverter);
 
 impl AudioDownconverter {
     /// Makes a downconverter from `centre_hz` to 0 Hz, between two rates in Hz.
@@ -297,7 +302,7 @@ impl AudioDownconverter {
 /// Moves a frequency of an IQ signal to 0 Hz, and resamples the result.
 ///
 /// Samples that are NaN, infinite or beyond ±100 000 count as 0.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Downconverter {
     /// The oscillator over one block, from phase 0.
     oscillator: IqBlock<MIX_BLOCK>,
@@ -308,6 +313,8 @@ pub struct Downconverter {
     waiting_count: usize,
     polyphase: Polyphase<2>,
 }
+
+crate::short_debug!(Downconverter);
 
 impl Downconverter {
     /// Makes a downconverter from `centre_hz` to 0 Hz, between two rates in Hz.

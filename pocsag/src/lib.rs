@@ -29,30 +29,23 @@
 //! | a connection to DAPNET | [`network`] |
 #![no_std]
 
-pub mod network;
-pub mod skyper;
-
-mod address;
-mod chase;
-mod codeword;
-mod decoder;
-mod encoder;
-mod guess;
+mod codec;
+mod link;
 mod modem;
-mod page;
-mod received;
-mod text;
 
-pub use address::{Address, AddressError, Function};
-pub use chase::SoftDecision;
-pub use codeword::Codeword;
-pub use decoder::Decoder;
-pub use encoder::{Encoder, SendError};
-pub use fsk_dsp::{Complex32, ConfigError, Reception};
+pub use codec::address::{Address, AddressError, Function};
+pub use codec::chase::SoftDecision;
+pub use codec::codeword::Codeword;
+pub use codec::decoder::Decoder;
+pub use codec::encoder::Encoder;
+pub use codec::page::{Page, PageError};
+pub use codec::received::Received;
+pub use codec::send_error::SendError;
+pub use codec::skyper;
+pub use codec::text::{Charset, Coding, Text};
+pub use fsk_dsp::{Complex32, ConfigError, Receive, Reception, Transmit};
+pub use link::network;
 pub use modem::{Baud, Config, IqReceiver, Receiver, Transmitter};
-pub use page::{Page, PageError};
-pub use received::Received;
-pub use text::{Charset, Coding, Text};
 
 /// Words in a batch after its sync word: eight frames of two.
 const BATCH_WORDS: usize = 16;

@@ -30,23 +30,17 @@
 //! ```
 #![no_std]
 
-mod alignment;
-mod chart;
-mod config;
-mod phasing;
-mod reader;
-mod receiver;
-mod signal;
-mod trace;
-mod transmitter;
-mod tuning;
+mod codec;
+mod modem;
 
-pub use chart::{Chart, Ending, MAX_LINES};
-pub use config::{Config, Ioc, Lpm};
-pub use fsk_dsp::{ConfigError, Reception, Tones};
-pub use receiver::{Event, Received, Receiver};
-pub use signal::Signal;
-pub use transmitter::{SendError, Transmitter};
+pub use codec::chart::{Chart, Ending, MAX_LINES};
+pub use codec::received::{Event, Received};
+pub use codec::send_error::SendError;
+pub use fsk_dsp::{ConfigError, Receive, Reception, Tones, Transmit};
+pub use modem::config::{Config, Ioc, Lpm};
+pub use modem::receiver::Receiver;
+pub use modem::signal::Signal;
+pub use modem::transmitter::Transmitter;
 
 /// The rate in Hz at which the receiver works. The signal is under 2.6 kHz wide.
 const RATE: u32 = 4800;

@@ -119,6 +119,11 @@ impl Config {
         }
     }
 
+    /// The sample rate in Hz.
+    pub const fn sample_rate(&self) -> u32 {
+        self.sample_rate
+    }
+
     /// Chooses the modem.
     #[must_use]
     pub const fn with_modem(mut self, modem: Modem) -> Self {

@@ -2,10 +2,11 @@
 
 use fsk_dsp::demodulate::Symbols;
 
+use super::Config;
 use super::carrier::CarrierDetect;
 use super::deframer::Deframer;
 use super::merger::Merger;
-use super::{Config, Received};
+use crate::Received;
 
 #[derive(Clone, Debug)]
 pub(super) struct Frames<const N: usize, const DETECTORS: usize> {

@@ -4,7 +4,8 @@ use fsk_dsp::demodulate::{BpskIqDemodulator, Modulation, Radio};
 use fsk_dsp::{Complex32, ConfigError};
 
 use super::frames::Frames;
-use super::{Config, LINE_BYTES, Modem, Received, Receiver, SLOWEST_FM_AFSK};
+use super::{Config, LINE_BYTES, Modem, Receiver, SLOWEST_FM_AFSK};
+use crate::Received;
 
 /// The narrowest FM channel in Hz, and what G3RUH needs as a multiple of its baud.
 const FM_BANDWIDTH: f32 = 12_500.0;
@@ -53,11 +54,13 @@ fn in_iq_time<S: FnMut(Received<'_>)>(
 
 /// Like [`Receiver`], for IQ with the channel at its centre: FM, BPSK, or for AFSK below 600 baud
 /// the upper sideband.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct IqReceiver<const N: usize = LINE_BYTES> {
     config: Config,
     path: Path<N>,
 }
+
+fsk_dsp::short_debug!(IqReceiver<N>, config);
 
 impl IqReceiver {
     /// Makes a receiver for frames of any legal length.
@@ -117,5 +120,18 @@ impl<const N: usize> IqReceiver<N> {
             Path::Audio(_, receiver) => receiver.carrier_detected(),
             Path::Bpsk(_, frames) => frames.carrier.is_on(),
         }
+    }
+}
+
+impl<const N: usize> fsk_dsp::Receive for IqReceiver<N> {
+    type Sample = Complex32;
+    type Received<'a> = Received<'a>;
+
+    fn process(&mut self, samples: &[Complex32], sink: impl FnMut(Self::Received<'_>)) {
+        self.process(samples, sink);
+    }
+
+    fn flush(&mut self, sink: impl FnMut(Self::Received<'_>)) {
+        self.flush(sink);
     }
 }

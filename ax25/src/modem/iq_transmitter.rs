@@ -7,8 +7,9 @@ use fsk_dsp::{Complex32, ConfigError};
 
 use super::queue::Queue;
 use super::transmitter::Modulator;
-use super::{Calibration, Config, G3RUH_DEVIATION, LINE_BYTES, Modem, SLOWEST_FM_AFSK, SendError};
+use super::{Calibration, Config, G3RUH_DEVIATION, LINE_BYTES, Modem, SLOWEST_FM_AFSK};
 use crate::Frame;
+use crate::SendError;
 
 /// In Hz, as a voice radio has it.
 const AFSK_DEVIATION: f32 = 3000.0;
@@ -22,11 +23,13 @@ enum Path {
 
 /// Like [`Transmitter`](crate::Transmitter), for IQ with the channel at its centre: FM, BPSK, or
 /// for AFSK below 600 baud the upper sideband.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct IqTransmitter<const N: usize = { 2 * LINE_BYTES }> {
     path: Path,
     queue: Queue<N>,
 }
+
+fsk_dsp::short_debug!(IqTransmitter<N>);
 
 impl IqTransmitter {
     /// Makes a transmitter with room for two frames of the greatest length.
@@ -133,5 +136,19 @@ impl<const N: usize> IqTransmitter<N> {
                 buffer.iter_mut().zip(samples).map(|(slot, sample)| *slot = sample).count()
             }
         }
+    }
+}
+
+impl<const N: usize> fsk_dsp::Transmit for IqTransmitter<N> {
+    type Sample = Complex32;
+    type Message<'a> = Frame<'a>;
+    type Error = SendError;
+
+    fn send(&mut self, message: &Self::Message<'_>) -> Result<(), SendError> {
+        self.send(message)
+    }
+
+    fn fill(&mut self, buffer: &mut [Complex32]) -> usize {
+        self.fill(buffer)
     }
 }

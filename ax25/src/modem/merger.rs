@@ -2,9 +2,9 @@
 
 use fsk_dsp::Reception;
 
-use super::Received;
 use super::deframer::Deframer;
 use crate::Frame;
+use crate::Received;
 use crate::hdlc::FCS_LEN;
 
 /// Frames that end within this many bits of each other are one frame. The shortest has 144.

@@ -3,7 +3,8 @@
 use fsk_dsp::internal::math::{Phase, TINY, max, phasor, sqrt, to_db};
 use fsk_dsp::{Complex32, ConfigError};
 
-use super::{Config, Modem, Received};
+use super::{Config, Modem};
+use crate::Received;
 
 /// Bits in one reading, and the readings that are kept.
 const READING_BITS: u64 = 32;

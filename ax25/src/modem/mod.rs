@@ -17,8 +17,8 @@ pub use config::{Config, Modem};
 pub use iq_receiver::IqReceiver;
 pub use iq_transmitter::IqTransmitter;
 pub use meter::{Levels, Meter};
-pub use queue::{Calibration, SendError};
-pub use receiver::{Received, Receiver};
+pub use queue::Calibration;
+pub use receiver::Receiver;
 pub use transmitter::Transmitter;
 
 /// Bytes that hold the longest frame with its FCS and flags, when every sixth bit is stuffed.

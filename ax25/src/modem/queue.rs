@@ -7,35 +7,12 @@ use fsk_dsp::ConfigError;
 use super::Config;
 use crate::hdlc::{self, FLAG};
 use crate::line::LineCode;
-use crate::{EmitError, Frame, MAX_FRAME_LEN, MIN_FRAME_LEN};
+use crate::{Frame, MAX_FRAME_LEN, MIN_FRAME_LEN, SendError};
 
 /// A descrambler is right only after 17 bits, and must then see a whole flag.
 const FEWEST_OPENING_FLAGS: usize = 4;
 /// Pushes the closing flag through the other station's filters.
 const FEWEST_TAIL_FLAGS: usize = 2;
-
-/// Why a frame was not queued.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum SendError {
-    /// The frame has this many bytes.
-    #[error("the frame has {0} bytes, but must have from {MIN_FRAME_LEN} to {MAX_FRAME_LEN}")]
-    Length(usize),
-    /// The frame cannot be turned into bytes.
-    #[error(transparent)]
-    Emit(#[from] EmitError),
-    /// There is no room now; there will be once more samples have been taken.
-    #[error("the transmit queue is full")]
-    Full,
-    /// The frame is larger than the whole queue.
-    #[error("the frame takes {needed} bytes, but at most {most} fit")]
-    TooLarge {
-        /// Its length in bytes.
-        needed: usize,
-        /// The most that fits.
-        most: usize,
-    },
-}
 
 /// A test signal, for setting a transmitter's level and twist.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,53 +1,13 @@
 //! Samples in, frames out.
 
-use core::fmt;
-
 use fsk_dsp::demodulate::{
     AfskDemodulator, BasebandDemodulator, BasebandSignal, BpskDemodulator, Symbols,
 };
-use fsk_dsp::{ConfigError, Effort, Reception};
+use fsk_dsp::{ConfigError, Effort};
 
 use super::frames::Frames;
 use super::{Config, G3RUH_DEVIATION, LINE_BYTES, Modem};
-use crate::{Escaped, Frame, ParseError};
-
-/// A frame with a good FCS. Its addresses may still break the rules, as many satellites' do.
-///
-/// It displays as TNC2 text or, if it does not parse, as escaped bytes.
-#[derive(Clone, Copy, Debug)]
-pub struct Received<'a> {
-    pub(super) bytes: &'a [u8],
-    pub(super) reception: Reception,
-}
-
-impl<'a> Received<'a> {
-    /// The frame without its FCS.
-    pub fn bytes(&self) -> &'a [u8] {
-        self.bytes
-    }
-
-    /// The frame's meaning, modulo 8. For a modulo-128 link, use [`Frame::parse_modulo`] on the bytes.
-    ///
-    /// # Errors
-    /// Says which rule the frame breaks.
-    pub fn frame(&self) -> Result<Frame<'a>, ParseError> {
-        Frame::parse(self.bytes)
-    }
-
-    /// Where the closing flag ended, and how well the frame was heard.
-    pub fn reception(&self) -> Reception {
-        self.reception
-    }
-}
-
-impl fmt::Display for Received<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.frame() {
-            Ok(frame) => frame.fmt(f),
-            Err(_) => write!(f, "(not AX.25) {}", Escaped(self.bytes)),
-        }
-    }
-}
+use crate::Received;
 
 #[derive(Clone, Debug)]
 #[expect(clippy::large_enum_variant, reason = "there is no heap to put either on")]
@@ -61,12 +21,14 @@ enum Demodulator {
 ///
 /// `N` is the room for one frame in bytes, of which stuffing can take a sixth. The receiver has
 /// five such buffers; 400 is enough for information fields of 256 bytes.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Receiver<const N: usize = LINE_BYTES> {
     config: Config,
     demodulator: Demodulator,
     frames: Frames<N, { AfskDemodulator::DETECTORS }>,
 }
+
+fsk_dsp::short_debug!(Receiver<N>, config);
 
 impl Receiver {
     /// Makes a receiver for frames of any legal length.
@@ -137,5 +99,18 @@ impl<const N: usize> Receiver<N> {
     /// hum, tones and speech do not set it. It goes off about 150 bits after the signal.
     pub fn carrier_detected(&self) -> bool {
         self.frames.carrier.is_on()
+    }
+}
+
+impl<const N: usize> fsk_dsp::Receive for Receiver<N> {
+    type Sample = f32;
+    type Received<'a> = Received<'a>;
+
+    fn process(&mut self, samples: &[f32], sink: impl FnMut(Self::Received<'_>)) {
+        self.process(samples, sink);
+    }
+
+    fn flush(&mut self, sink: impl FnMut(Self::Received<'_>)) {
+        self.flush(sink);
     }
 }

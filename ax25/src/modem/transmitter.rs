@@ -6,8 +6,9 @@ use fsk_dsp::ConfigError;
 use fsk_dsp::modulate::{BasebandModulator, BpskModulator, FskModulator, Pulse};
 
 use super::queue::Queue;
-use super::{Calibration, Config, LINE_BYTES, Modem, SendError};
+use super::{Calibration, Config, LINE_BYTES, Modem};
 use crate::Frame;
+use crate::SendError;
 
 /// Gives the G3RUH spectrum: 6 dB down at half the baud, and nothing beyond three quarters.
 const G3RUH_PULSE: Pulse = Pulse::RaisedCosine(0.5);
@@ -55,11 +56,13 @@ impl Modulator {
 ///
 /// Frames that are queued before a transmission ends join it. `N` is the size of the queue in
 /// bytes, of which stuffing can take a sixth.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Transmitter<const N: usize = { 2 * LINE_BYTES }> {
     modulator: Modulator,
     queue: Queue<N>,
 }
+
+fsk_dsp::short_debug!(Transmitter<N>);
 
 impl Transmitter {
     /// Makes a transmitter with room for two frames of the greatest length.
@@ -133,5 +136,19 @@ impl<const N: usize> Transmitter<N> {
     /// Writes audio and returns how many samples. Fewer than fit means the transmission is over.
     pub fn fill(&mut self, buffer: &mut [f32]) -> usize {
         self.modulator.fill(buffer, &mut self.queue)
+    }
+}
+
+impl<const N: usize> fsk_dsp::Transmit for Transmitter<N> {
+    type Sample = f32;
+    type Message<'a> = Frame<'a>;
+    type Error = SendError;
+
+    fn send(&mut self, message: &Self::Message<'_>) -> Result<(), SendError> {
+        self.send(message)
+    }
+
+    fn fill(&mut self, buffer: &mut [f32]) -> usize {
+        self.fill(buffer)
     }
 }

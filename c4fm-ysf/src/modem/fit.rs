@@ -7,8 +7,8 @@ use fsk_dsp::internal::math::{TINY, exp, ln, wrap};
 use super::OVERSAMPLING;
 use super::sync::SYNC_LEVELS;
 use crate::Dibit;
-use crate::dibit::Costs;
-use crate::frame::{FRAME_DIBITS, SYNC_DIBITS};
+use crate::codec::dibit::Costs;
+use crate::codec::frame::{FRAME_DIBITS, SYNC_DIBITS};
 
 /// Samples on each side of a frame that the fit may read.
 pub(super) const MARGIN: usize = 8;

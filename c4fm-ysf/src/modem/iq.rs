@@ -9,12 +9,14 @@ use crate::Received;
 const CHANNEL: Modulation = Modulation::Fm { bandwidth_hz: 12_500.0 };
 
 /// Like [`Receiver`], for IQ with the channel at its centre.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct IqReceiver {
     config: Config,
     radio: Radio,
     receiver: Receiver,
 }
+
+fsk_dsp::short_debug!(IqReceiver, config);
 
 impl IqReceiver {
     /// Makes a receiver.
@@ -45,5 +47,18 @@ impl IqReceiver {
         if let Ok(fresh) = Radio::new(self.config.sample_rate, CHANNEL) {
             self.radio = fresh;
         }
+    }
+}
+
+impl fsk_dsp::Receive for IqReceiver {
+    type Sample = Complex32;
+    type Received<'a> = Received<'a>;
+
+    fn process(&mut self, samples: &[Complex32], sink: impl FnMut(Self::Received<'_>)) {
+        self.process(samples, sink);
+    }
+
+    fn flush(&mut self, sink: impl FnMut(Self::Received<'_>)) {
+        self.flush(sink);
     }
 }

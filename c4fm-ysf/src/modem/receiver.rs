@@ -10,9 +10,9 @@ use fsk_dsp::{ConfigError, Reception};
 
 use super::fit::{self, Fit, MARGIN};
 use super::{BAUD, Config, OVERSAMPLING, PULSE, sync};
-use crate::dibit::Costs;
-use crate::fich::FICH_DIBITS;
-use crate::frame::{FRAME_DIBITS, SYNC_DIBITS};
+use crate::codec::dibit::Costs;
+use crate::codec::fich::FICH_DIBITS;
+use crate::codec::frame::{FRAME_DIBITS, SYNC_DIBITS};
 use crate::{Fich, Frame, FrameKind, Received, Tracker};
 
 const BLOCK: usize = 64;
@@ -140,13 +140,15 @@ impl Framer {
 /// Receives System Fusion from an FM receiver's discriminator audio.
 ///
 /// It needs no preamble, and finds polarity, deviation, offset and timing anew in every frame.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Receiver {
     config: Config,
     resampler: Resampler,
     blocks: Blocks<f32, BLOCK>,
     framer: Framer,
 }
+
+fsk_dsp::short_debug!(Receiver, config);
 
 impl Receiver {
     /// Makes a receiver.
@@ -203,5 +205,18 @@ impl Receiver {
         if let Ok(fresh) = Self::new(self.config) {
             *self = fresh;
         }
+    }
+}
+
+impl fsk_dsp::Receive for Receiver {
+    type Sample = f32;
+    type Received<'a> = Received<'a>;
+
+    fn process(&mut self, samples: &[f32], sink: impl FnMut(Self::Received<'_>)) {
+        self.process(samples, sink);
+    }
+
+    fn flush(&mut self, sink: impl FnMut(Self::Received<'_>)) {
+        self.flush(sink);
     }
 }

@@ -4,7 +4,7 @@ use fsk_dsp::internal::math::TINY;
 
 use super::OVERSAMPLING;
 use crate::Dibit;
-use crate::frame::{SYNC, SYNC_DIBITS};
+use crate::codec::frame::{SYNC, SYNC_DIBITS};
 
 pub(super) const SYNC_LEVELS: [f32; SYNC_DIBITS] = {
     let (mut levels, mut n) = ([0.0; SYNC_DIBITS], 0);

@@ -4,17 +4,8 @@ use fsk_dsp::ConfigError;
 use fsk_dsp::modulate::BasebandModulator;
 
 use super::{BAUD, Config, PULSE};
-use crate::frame::FRAME_DIBITS;
-use crate::{Deviation, Dibit, FRAME_LEN, Frame};
-
-/// Why a frame was not queued.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum SendError {
-    /// There is no room now; there will be once more samples have been taken.
-    #[error("the transmit queue is full")]
-    Full,
-}
+use crate::codec::frame::FRAME_DIBITS;
+use crate::{Deviation, Dibit, FRAME_LEN, Frame, SendError};
 
 /// The levels of a transmission, where 1 is the outer level of wide deviation.
 #[derive(Clone, Debug)]
@@ -48,12 +39,14 @@ impl<const N: usize> Iterator for Levels<N> {
 ///
 /// Frames that are queued before the last one is out follow it without a gap. `N` is the size of
 /// the queue in frames.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Transmitter<const N: usize = 40> {
     modulator: BasebandModulator,
     levels: Levels<N>,
     preamble: usize,
 }
+
+fsk_dsp::short_debug!(Transmitter<N>);
 
 impl Transmitter {
     /// Makes a transmitter with room for four seconds, which holds the longest call of data.
@@ -103,5 +96,19 @@ impl<const N: usize> Transmitter<N> {
     /// Writes audio and returns how many samples. Fewer than fit means the transmission is over.
     pub fn fill(&mut self, buffer: &mut [f32]) -> usize {
         self.modulator.fill(buffer, &mut self.levels)
+    }
+}
+
+impl<const N: usize> fsk_dsp::Transmit for Transmitter<N> {
+    type Sample = f32;
+    type Message<'a> = Frame;
+    type Error = SendError;
+
+    fn send(&mut self, message: &Self::Message<'_>) -> Result<(), SendError> {
+        self.send(message)
+    }
+
+    fn fill(&mut self, buffer: &mut [f32]) -> usize {
+        self.fill(buffer)
     }
 }

@@ -4,14 +4,15 @@ use core::array::from_fn;
 
 use num_complex::Complex32;
 
+use super::MOST_SYMBOLS;
 use super::clock::{DelayLine, LOOKAHEAD, Strobes, SymbolClock};
 use super::sequence::{self, MarginScale, SequenceDetector};
 use super::shift::ShiftChooser;
 use super::slicer::Slicer;
-use super::symbols::MOST_SYMBOLS;
 use super::tone::{LEN, OVERSAMPLING, ToneCorrelator, Tuner};
 use super::{SPAN, Symbols};
-use crate::filter::{Blocks, IqBlock, IqHistory, low_pass};
+use crate::block::IqBlock;
+use crate::filter::{Blocks, IqHistory, low_pass};
 use crate::kernel::sum;
 use crate::lanes::{Iq4, LANES};
 use crate::math::{TINY, max, min};
@@ -175,12 +176,14 @@ impl Detectors {
 ///
 /// Detectors 0 and 1 decide symbol by symbol, so they take tones that jump in phase; the second
 /// hears the signal unfiltered, for distorted ones. The others detect sequences, each for another twist, and hear about 4 dB more.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct AfskDemodulator {
     downconverter: AudioDownconverter,
     spans: Blocks<Complex32, LEN>,
     detectors: Detectors,
 }
+
+crate::short_debug!(AfskDemodulator);
 
 impl AfskDemodulator {
     /// How many detectors run at [`Effort::Full`].
@@ -189,8 +192,7 @@ impl AfskDemodulator {
     /// Checks that a signal can be received, which a transmitter also wants to know.
     ///
     /// # Errors
-    /// Unless the baud is 50 to 4800, the shift 0.4 to 2.5 times that, and the sample rate high
-    /// enough for the tones.
+    /// Those of [`new`](Self::new).
     #[doc(hidden)]
     pub fn check(sample_rate: u32, baud: f32, tones: Tones) -> Result<(), ConfigError> {
         ConfigError::check("the baud", baud, 50.0..=4800.0)?;
@@ -200,7 +202,8 @@ impl AfskDemodulator {
     /// Makes a demodulator.
     ///
     /// # Errors
-    /// Those of [`check`](Self::check).
+    /// Unless the baud is 50 to 4800, the shift 0.4 to 2.5 times that, and the sample rate high
+    /// enough for the tones.
     pub fn new(
         sample_rate: u32,
         baud: f32,

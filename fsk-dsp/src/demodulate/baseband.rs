@@ -99,12 +99,14 @@ impl Detectors {
 ///
 /// Detector 0 decides symbol by symbol. Detector 1, if asked for, detects sequences; it
 /// runs only while detector 0 sees a signal that is not clean.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct BasebandDemodulator {
     resampler: Resampler,
     spans: Blocks<f32, LEN>,
     detectors: Detectors,
 }
+
+crate::short_debug!(BasebandDemodulator);
 
 impl BasebandDemodulator {
     /// Makes a demodulator.

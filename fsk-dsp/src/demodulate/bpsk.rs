@@ -5,14 +5,15 @@
 
 use num_complex::Complex32;
 
+use super::MOST_SYMBOLS;
 use super::carrier::{BLOCK, CarrierSearch};
 use super::clock::Strobes;
 use super::costas::{GROUP, Loops};
 use super::finder::{self, SignalFinder};
-use super::symbols::MOST_SYMBOLS;
 use super::{SPAN, Symbols};
 use crate::ConfigError;
-use crate::filter::{Blocks, IqBlock};
+use crate::block::IqBlock;
+use crate::filter::Blocks;
 use crate::kernel::{partial_dot_pair, totals};
 use crate::lanes::{Iq4, LANES};
 use crate::math::{sanitise, wrap};
@@ -194,11 +195,13 @@ impl Detector {
 ///
 /// It finds the carrier by itself, follows it as it drifts, and takes a baud error of 2 %. The sign
 /// of the symbols is arbitrary, as it always is in BPSK.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct BpskDemodulator {
     downconverter: AudioDownconverter,
     detector: Detector,
 }
+
+crate::short_debug!(BpskDemodulator);
 
 impl BpskDemodulator {
     /// Makes a demodulator for a carrier that is no further than the baud from `carrier_hz`.
@@ -243,7 +246,7 @@ impl BpskDemodulator {
 ///
 /// The carrier may be 6 kHz from the centre, or a quarter of the baud if that is more, where the
 /// sample rate has room. An SDR's DC offset is removed.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct BpskIqDemodulator {
     spike: SpikeRemover,
     blocks: Blocks<Complex32, MIX_BLOCK>,
@@ -253,6 +256,8 @@ pub struct BpskIqDemodulator {
     resampler: Option<Downconverter>,
     detector: Detector,
 }
+
+crate::short_debug!(BpskIqDemodulator);
 
 impl BpskIqDemodulator {
     /// Makes a demodulator.

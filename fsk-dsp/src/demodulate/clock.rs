@@ -14,9 +14,9 @@
 
 use num_complex::Complex32;
 
+use super::MOST_SYMBOLS;
 use super::SPAN;
-use super::symbols::MOST_SYMBOLS;
-use crate::filter::IqBlock;
+use crate::block::IqBlock;
 use crate::lanes::{LANES, interpolate};
 use crate::math::{TINY, angle, max, phasor, sqrt, wrap};
 

@@ -42,3 +42,5 @@ pub use wide::WideFskDemodulator;
 
 /// Symbols in a span. At a baud error of 3 % the clock turns a quarter of a cycle in this time.
 const SPAN: usize = 8;
+/// A span holds more or fewer symbols while the clock moves; this is whole vectors.
+const MOST_SYMBOLS: usize = SPAN + 4;

@@ -6,9 +6,9 @@
 use num_complex::Complex32;
 use wide::f32x4;
 
+use super::MOST_SYMBOLS;
 use super::clock::{DelayLine, Strobes};
 use super::sequence::{MarginScale, SequenceDetector};
-use super::symbols::MOST_SYMBOLS;
 use crate::lanes::{Iq4, LANES, wrap};
 use crate::math::{TINY, phasor};
 

@@ -107,7 +107,7 @@ enum Detector {
 }
 
 /// Filters one channel of IQ and demodulates it, for a receiver that takes audio.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Radio {
     blocks: Blocks<Complex32, MIX_BLOCK>,
     iq_samples: u64,
@@ -118,6 +118,8 @@ pub struct Radio {
     /// IQ samples for each one of audio.
     decimation: f64,
 }
+
+crate::short_debug!(Radio);
 
 impl Radio {
     /// Makes a radio for IQ at this sample rate in Hz. A channel wider than that is not filtered.

@@ -9,7 +9,7 @@ use wide::f32x4;
 
 use super::sequence::SequenceDetector;
 use super::tone::{LEN, OVERSAMPLING};
-use crate::filter::IqBlock;
+use crate::block::IqBlock;
 use crate::lanes::{Iq4, LANES, load};
 use crate::math::{TINY, max, phasor};
 

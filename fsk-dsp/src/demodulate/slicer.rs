@@ -1,9 +1,9 @@
 //! From a matched filter's output to soft symbols, one symbol at a time.
 
+use super::MOST_SYMBOLS;
 use super::SPAN;
 use super::clock::{DelayLine, Strobes, SymbolClock};
 use super::level::LevelTracker;
-use super::symbols::MOST_SYMBOLS;
 use crate::kernel::{dot, sum};
 use crate::math::{TINY, min};
 

@@ -1,12 +1,9 @@
 //! The output of a demodulator.
 
-use super::SPAN;
+use super::MOST_SYMBOLS;
 use super::clock::Strobes;
 use crate::Reception;
 use crate::math::to_db;
-
-/// A span holds more or fewer symbols while the clock moves; this is whole vectors.
-pub(super) const MOST_SYMBOLS: usize = SPAN + 4;
 
 /// A few consecutive soft symbols from one detector.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,8 @@ use num_complex::Complex32;
 use wide::f32x4;
 
 use super::SPAN;
-use crate::filter::{IqBlock, IqHistory};
+use crate::block::IqBlock;
+use crate::filter::IqHistory;
 use crate::kernel::{correlate_onto, sum};
 use crate::lanes::{Iq4, LANES};
 use crate::math::{Phase, TINY, from_db, phasor, sin, sqrt};

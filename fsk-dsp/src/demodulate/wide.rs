@@ -180,11 +180,13 @@ impl Detector {
 }
 
 /// Demodulates rectangular FSK with a deviation from 2 to 7 kHz, from IQ.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct WideFskDemodulator {
     downconverter: Downconverter,
     detector: Detector,
 }
+
+crate::short_debug!(WideFskDemodulator);
 
 impl WideFskDemodulator {
     /// Makes a demodulator.

@@ -11,11 +11,13 @@ use crate::{DEFAULT_WORDS, Received};
 /// Receives pages from an FM receiver's discriminator audio, in either polarity.
 ///
 /// `N` is the most message words in a page. A longer page is cut, and marked as not complete.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Receiver<const N: usize = DEFAULT_WORDS> {
     limiter: NoiseLimiter<TURN>,
     speeds: Speeds<BasebandDemodulator, N>,
 }
+
+fsk_dsp::short_debug!(Receiver<N>);
 
 impl Receiver {
     /// Makes a receiver for pages of up to 1462 characters.
@@ -59,11 +61,13 @@ impl<const N: usize> Receiver<N> {
 /// offset.
 ///
 /// It needs no discriminator, and so hears weaker signals, the more so the slower they are.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct IqReceiver<const N: usize = DEFAULT_WORDS> {
     spike: SpikeRemover,
     speeds: Speeds<WideFskDemodulator, N>,
 }
+
+fsk_dsp::short_debug!(IqReceiver<N>);
 
 impl IqReceiver {
     /// Makes a receiver for pages of up to 1462 characters.
@@ -105,5 +109,31 @@ impl<const N: usize> IqReceiver<N> {
     /// See [`Receiver::carrier_detected`].
     pub fn carrier_detected(&self) -> bool {
         self.speeds.carrier_detected()
+    }
+}
+
+impl<const N: usize> fsk_dsp::Receive for Receiver<N> {
+    type Sample = f32;
+    type Received<'a> = Received<'a>;
+
+    fn process(&mut self, samples: &[f32], sink: impl FnMut(Self::Received<'_>)) {
+        self.process(samples, sink);
+    }
+
+    fn flush(&mut self, sink: impl FnMut(Self::Received<'_>)) {
+        self.flush(sink);
+    }
+}
+
+impl<const N: usize> fsk_dsp::Receive for IqReceiver<N> {
+    type Sample = Complex32;
+    type Received<'a> = Received<'a>;
+
+    fn process(&mut self, samples: &[Complex32], sink: impl FnMut(Self::Received<'_>)) {
+        self.process(samples, sink);
+    }
+
+    fn flush(&mut self, sink: impl FnMut(Self::Received<'_>)) {
+        self.flush(sink);
     }
 }

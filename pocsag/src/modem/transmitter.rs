@@ -13,7 +13,7 @@ const EDGE_TIME: f32 = 250e-6;
 ///
 /// Pages that are queued before a transmission ends join it. `N` is the size of the queue in
 /// codewords.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Transmitter<const N: usize = { DEFAULT_WORDS + BATCH_WORDS }> {
     encoder: Encoder<N>,
     modulator: BasebandModulator,
@@ -21,6 +21,8 @@ pub struct Transmitter<const N: usize = { DEFAULT_WORDS + BATCH_WORDS }> {
     delay: usize,
     delay_left: Option<usize>,
 }
+
+fsk_dsp::short_debug!(Transmitter<N>);
 
 impl Transmitter {
     /// Makes a transmitter for pages of up to 1462 characters.
@@ -70,5 +72,19 @@ impl<const N: usize> Transmitter<N> {
             .fill(signal, self.encoder.by_ref().map(|one| if one { -1.0 } else { 1.0 }));
         self.delay_left = (count == signal.len()).then_some(left - plain.len());
         plain.len() + count
+    }
+}
+
+impl<const N: usize> fsk_dsp::Transmit for Transmitter<N> {
+    type Sample = f32;
+    type Message<'a> = Page<'a>;
+    type Error = SendError;
+
+    fn send(&mut self, message: &Self::Message<'_>) -> Result<(), SendError> {
+        self.send(message)
+    }
+
+    fn fill(&mut self, buffer: &mut [f32]) -> usize {
+        self.fill(buffer)
     }
 }

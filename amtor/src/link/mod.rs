@@ -1,0 +1,3 @@
+//! Contacts between two stations.
+
+pub mod arq;

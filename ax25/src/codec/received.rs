@@ -1,0 +1,45 @@
+//! What a receiver gives.
+
+use core::fmt;
+
+use fsk_dsp::Reception;
+
+use crate::{Escaped, Frame, ParseError};
+
+/// A frame with a good FCS. Its addresses may still break the rules, as many satellites' do.
+///
+/// It displays as TNC2 text or, if it does not parse, as escaped bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Received<'a> {
+    pub(crate) bytes: &'a [u8],
+    pub(crate) reception: Reception,
+}
+
+impl<'a> Received<'a> {
+    /// The frame without its FCS.
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// The frame's meaning, modulo 8. For a modulo-128 link, use [`Frame::parse_modulo`] on the bytes.
+    ///
+    /// # Errors
+    /// Says which rule the frame breaks.
+    pub fn frame(&self) -> Result<Frame<'a>, ParseError> {
+        Frame::parse(self.bytes)
+    }
+
+    /// Where the closing flag ended, and how well the frame was heard.
+    pub fn reception(&self) -> Reception {
+        self.reception
+    }
+}
+
+impl fmt::Display for Received<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.frame() {
+            Ok(frame) => frame.fmt(f),
+            Err(_) => write!(f, "(not AX.25) {}", Escaped(self.bytes)),
+        }
+    }
+}

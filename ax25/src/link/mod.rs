@@ -1,0 +1,7 @@
+//! What stations do with frames over time.
+
+pub mod csma;
+pub mod digipeat;
+pub mod ip;
+pub mod kiss;
+pub mod tnc;

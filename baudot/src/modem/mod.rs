@@ -1,0 +1,8 @@
+//! Characters to samples and back.
+
+pub(crate) mod config;
+pub(crate) mod deframer;
+pub(crate) mod format_watch;
+pub(crate) mod quality;
+pub(crate) mod receiver;
+pub(crate) mod transmitter;

@@ -1,0 +1,189 @@
+//! Samples in, characters out.
+
+use fsk_dsp::internal::teleprinter::{
+    FadingDetector, Gated, STEPS_PER_BIT, Squelch, Timebase, ToneFilters, TonePowers,
+};
+use fsk_dsp::{ConfigError, Reception};
+
+use crate::modem::deframer::{Deframer, Framed};
+use crate::modem::format_watch::FormatWatch;
+use crate::modem::quality::Quality;
+use crate::{Alphabet, Code, Config, Decoder, Format, Received};
+
+/// In nats. Two clean characters open the squelch; noise does about once in a day.
+const OPENING: f32 = 13.0;
+const CLOSING: f32 = 10.0;
+/// One character counts at most this much against the signal, so that a crash does not close it.
+const WORST_EVIDENCE: f32 = -6.0;
+/// Characters that the squelch can hold.
+const HELD: usize = 32;
+/// Characters this many bits apart are no evidence for each other.
+const LONG_PAUSE: u64 = 400;
+/// Steps of a character that may be missing at the end of the input: its stop bit, and a little.
+const CUT_STOP: f64 = 1.25 * STEPS_PER_BIT as f64;
+/// A signal that comes after this many bits without one starts in letters.
+const NEW_OVER: u64 = 100;
+
+/// A character's data and parity, and how it was heard.
+type Heard = (u16, Reception);
+
+/// Turns what the squelch passes into text.
+#[derive(Clone, Debug)]
+struct Printer {
+    format: Format,
+    decoder: Decoder,
+    /// In samples, the silence that ends an over, and where the last character ended.
+    new_over: Option<u64>,
+    last_position: u64,
+    was_closed: bool,
+}
+
+impl Printer {
+    fn take(&mut self, gated: Gated<Heard>, sink: &mut dyn FnMut(Received)) {
+        let Gated::Item((bits, reception)) = gated else {
+            self.was_closed = true;
+            return;
+        };
+        let silence = reception.position.saturating_sub(self.last_position);
+        if self.was_closed && self.new_over.is_some_and(|new_over| silence > new_over) {
+            self.decoder.reset();
+        }
+        (self.last_position, self.was_closed) = (reception.position, false);
+        let (format, data_bits) = (self.format, self.format.data_bits());
+        let code = (bits & ((1 << data_bits) - 1)) as u8;
+        let character = match format {
+            Format::Baudot(_) => Code::new(code).and_then(|code| self.decoder.decode(code)),
+            _ if format.parity_bit(code).is_some_and(|due| due != (bits >> data_bits != 0)) => {
+                Some(char::REPLACEMENT_CHARACTER)
+            }
+            _ => Some(code.into()),
+        };
+        sink(Received { code, character, reception });
+    }
+}
+
+/// Everything after the tone filters.
+#[derive(Clone, Debug)]
+struct Reader {
+    timebase: Timebase,
+    detector: FadingDetector,
+    deframer: Deframer,
+    watch: FormatWatch,
+    squelch: Option<Squelch<Heard, HELD>>,
+    printer: Printer,
+    steps: u64,
+    /// The step at which the last character was found, and its quality.
+    last_character: (u64, Quality),
+}
+
+impl Reader {
+    fn take(&mut self, powers: TonePowers, offset_hz: f32, sink: &mut dyn FnMut(Received)) {
+        let bit = self.detector.push(powers);
+        self.watch.push(bit.llr);
+        let framed = self.deframer.push(bit);
+        self.steps += 1;
+        let mut deliver = |gated| self.printer.take(gated, sink);
+        if let Some(Framed { bits, age, quality }) = framed {
+            let (_, last) = core::mem::replace(&mut self.last_character, (self.steps, quality));
+            let end = self.steps.saturating_sub((1 + age + FadingDetector::DELAY) as u64);
+            let heard =
+                (bits, self.timebase.reception(end, Some(self.detector.snr_db()), offset_hz));
+            let Some(squelch) = &mut self.squelch else { return deliver(Gated::Item(heard)) };
+            squelch.doubt(quality.change_from(&last), &mut deliver);
+            squelch.push(heard, quality.evidence.max(WORST_EVIDENCE), deliver);
+        } else if let Some(squelch) = &mut self.squelch
+            && self.steps - self.last_character.0 == LONG_PAUSE * STEPS_PER_BIT as u64
+            && !squelch.is_open()
+        {
+            squelch.close(deliver);
+        }
+    }
+}
+
+/// Receives RTTY from SSB audio.
+///
+/// It takes any stop length from one bit up, finds each station within 85 Hz, or a quarter of a
+/// wide shift, and follows its drift as far as it goes.
+#[derive(Clone)]
+pub struct Receiver {
+    config: Config,
+    filters: ToneFilters,
+    reader: Reader,
+}
+
+fsk_dsp::short_debug!(Receiver, config);
+
+impl Receiver {
+    /// Makes a receiver.
+    ///
+    /// # Errors
+    /// Names the first setting that is out of range.
+    pub fn new(config: Config) -> Result<Self, ConfigError> {
+        let filters = ToneFilters::new(config.sample_rate, config.baud, config.tones, config.afc)?;
+        let alphabet =
+            if let Format::Baudot(alphabet) = config.format { alphabet } else { Alphabet::Us };
+        let new_over = filters.timebase().samples((NEW_OVER * STEPS_PER_BIT as u64) as f64) as u64;
+        let printer = Printer {
+            format: config.format,
+            decoder: Decoder::new(alphabet).with_unshift_on_space(config.unshift_on_space),
+            new_over: (!config.drops_carrier).then_some(new_over),
+            last_position: 0,
+            was_closed: false,
+        };
+        let reader = Reader {
+            timebase: filters.timebase(),
+            detector: FadingDetector::default(),
+            deframer: Deframer::new(config.format.inner_bits()),
+            watch: FormatWatch::new(config.format),
+            squelch: config.squelch.then(|| Squelch::new(OPENING, CLOSING)),
+            printer,
+            steps: 0,
+            last_character: Default::default(),
+        };
+        Ok(Self { config, filters, reader })
+    }
+
+    /// Takes any number of samples, and gives each character to `sink` as soon as it is certain:
+    /// about 12 bits after its end on a good signal, and up to 70 or more on a doubtful one.
+    pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received)) {
+        self.filters.process(samples, &mut |powers, offset_hz| {
+            self.reader.take(powers, offset_hz, &mut sink)
+        });
+    }
+
+    /// At the end of the input, gives the characters that are left. The receiver is then as new.
+    pub fn flush(&mut self, mut sink: impl FnMut(Received)) {
+        // A character that the end has cut off would be finished with silence, and be wrong.
+        let end = self.filters.samples() + self.reader.timebase.samples(CUT_STOP) as u64;
+        let mut sink = |received: Received| {
+            if received.reception.position <= end {
+                sink(received);
+            }
+        };
+        self.filters.flush(FadingDetector::DELAY + Deframer::DELAY, &mut |powers, offset_hz| {
+            self.reader.take(powers, offset_hz, &mut sink)
+        });
+        if let Ok(fresh) = Self::new(self.config) {
+            *self = fresh;
+        }
+    }
+
+    /// The format that the last few dozen characters seem to be in, if that is ASCII and the
+    /// receiver is set to Baudot, or the reverse. Eight bits may also be seven and parity.
+    pub fn other_format(&self) -> Option<Format> {
+        self.reader.watch.other_format()
+    }
+}
+
+impl fsk_dsp::Receive for Receiver {
+    type Sample = f32;
+    type Received<'a> = Received;
+
+    fn process(&mut self, samples: &[f32], sink: impl FnMut(Self::Received<'_>)) {
+        self.process(samples, sink);
+    }
+
+    fn flush(&mut self, sink: impl FnMut(Self::Received<'_>)) {
+        self.flush(sink);
+    }
+}

@@ -1,0 +1,4 @@
+//! Frames joined into calls.
+
+pub(crate) mod open_call;
+pub(crate) mod tracker;

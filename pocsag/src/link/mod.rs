@@ -1,0 +1,3 @@
+//! A transmitter's part in a paging network.
+
+pub mod network;
