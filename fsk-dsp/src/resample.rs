@@ -4,11 +4,12 @@
 //! so it shows as latency and not as a shift in time.
 
 use num_complex::Complex32;
+use wide::f32x4;
 
 use crate::ConfigError;
 use crate::block::IqBlock;
 use crate::filter::{Blocks, hann, normalise};
-use crate::kernel::{LANES, dot, dot_pair};
+use crate::kernel::{LANES, dot, dot_pair, partial_dot_pair, totals};
 use crate::lanes::Iq4;
 use crate::math::{Phase, phasor, sanitise, sinc};
 
@@ -100,10 +101,16 @@ struct Polyphase<const CHANNELS: usize> {
 }
 
 impl<const CHANNELS: usize> Polyphase<CHANNELS> {
-    fn new(input_rate: f64, output_rate: f64, filter: AntiAlias) -> Result<Self, ConfigError> {
+    fn new(
+        input_rate: f64,
+        output_rate: f64,
+        filter: AntiAlias,
+        least_group: usize,
+    ) -> Result<Self, ConfigError> {
         let ratio = input_rate / output_rate;
         ConfigError::check("the ratio of the sample rates", ratio as f32, 0.01..=10_000.0)?;
         let group = libm::ceil(ratio * f64::from(filter.span) / MAX_TAPS as f64) as usize;
+        let group = group.max(least_group);
         let ratio = ratio / group as f64;
         let stretch = ratio.max(1.0) as f32;
         let taps = ((filter.span * stretch) as usize).next_multiple_of(LANES).min(MAX_TAPS);
@@ -136,7 +143,12 @@ impl<const CHANNELS: usize> Polyphase<CHANNELS> {
         mut sink: impl FnMut(Output<'_, CHANNELS>),
     ) {
         while !input[0].is_empty() {
-            let taken = if self.group == 1 { self.take(input) } else { self.take_groups(input) };
+            let taken = match self.group {
+                1 => self.take(input),
+                2 if self.grouped == 0 && input[0].len() > 1 => self.take_pairs(input),
+                2 => self.take_groups(input.map(|samples| &samples[..1])),
+                _ => self.take_groups(input),
+            };
             input = input.map(|samples| &samples[taken..]);
             // The short filters of fast signals are worth a loop of known length.
             match self.taps / LANES {
@@ -184,6 +196,20 @@ impl<const CHANNELS: usize> Polyphase<CHANNELS> {
         count
     }
 
+    /// What [`take_groups`](Self::take_groups) does to whole pairs, in a loop that vectorises.
+    #[inline(always)]
+    fn take_pairs(&mut self, input: [&[f32]; CHANNELS]) -> usize {
+        let count = (input[0].len() / 2).min(BUFFER - self.filled);
+        for (buffer, input) in self.buffers.iter_mut().zip(input) {
+            let pairs = &input.as_chunks().0[..count];
+            for (slot, &[first, second]) in buffer[self.filled..].iter_mut().zip(pairs) {
+                *slot = (sanitise(first) + sanitise(second)) / 2.0;
+            }
+        }
+        self.filled += count;
+        2 * count
+    }
+
     fn take_groups(&mut self, input: [&[f32]; CHANNELS]) -> usize {
         let mut taken = 0;
         while taken < input[0].len() && self.filled < BUFFER {
@@ -218,7 +244,7 @@ impl Resampler {
     /// # Errors
     /// If their ratio is out of range.
     pub fn new(input_rate: f64, output_rate: f64, filter: AntiAlias) -> Result<Self, ConfigError> {
-        Polyphase::new(input_rate, output_rate, filter).map(Self)
+        Polyphase::new(input_rate, output_rate, filter, 1).map(Self)
     }
 
     /// How many input samples an output sample waits for, at most.
@@ -262,7 +288,18 @@ impl AudioDownconverter {
         output_rate: f64,
         filter: AntiAlias,
     ) -> Result<Self, ConfigError> {
-        let polyphase = Polyphase::new(input_rate, output_rate, filter)?;
+        Self::averaging(1, input_rate, centre_hz, output_rate, filter)
+    }
+
+    /// The same, but at least `group` samples are averaged first, which shortens the filter.
+    pub(crate) fn averaging(
+        group: usize,
+        input_rate: f64,
+        centre_hz: f32,
+        output_rate: f64,
+        filter: AntiAlias,
+    ) -> Result<Self, ConfigError> {
+        let polyphase = Polyphase::new(input_rate, output_rate, filter, group)?;
         let rate = (input_rate / polyphase.group as f64) as f32;
         let turns =
             -ConfigError::check("the centre frequency in Hz", centre_hz, 0.0..=rate / 2.0)? / rate;
@@ -297,6 +334,37 @@ impl AudioDownconverter {
             sink(dot_pair([taps, &self.imaginary[row..]], windows[0]) * phasor(turns));
         });
     }
+
+    /// Gives the same output in fours, which is faster. `waiting` holds an unfinished four.
+    #[inline]
+    pub(crate) fn process_fours(
+        &mut self,
+        samples: &[f32],
+        waiting: &mut Four,
+        mut sink: impl FnMut([Complex32; 4]),
+    ) {
+        self.polyphase.process([samples], |Output { row, taps, windows, start }| {
+            let n = waiting.count % 4;
+            [waiting.re[n], waiting.im[n]] =
+                partial_dot_pair([taps, &self.imaginary[row..]], windows[0]);
+            waiting.turns[n] = start.wrapping_mul(self.step) as i32 as f32 / TURN as f32;
+            waiting.count = n + 1;
+            if waiting.count == 4 {
+                let filtered = Iq4 { re: totals(waiting.re), im: totals(waiting.im) };
+                let Iq4 { re, im } = filtered * Iq4::phasor(waiting.turns.into());
+                sink(core::array::from_fn(|n| Complex32::new(re.as_array()[n], im.as_array()[n])));
+            }
+        });
+    }
+}
+
+/// Up to four outputs of an [`AudioDownconverter`], not yet added up and shifted.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Four {
+    re: [f32x4; 4],
+    im: [f32x4; 4],
+    turns: [f32; 4],
+    count: usize,
 }
 
 /// Moves a frequency of an IQ signal to 0 Hz, and resamples the result.
@@ -327,7 +395,7 @@ impl Downconverter {
         output_rate: f64,
         filter: AntiAlias,
     ) -> Result<Self, ConfigError> {
-        let polyphase = Polyphase::new(input_rate, output_rate, filter)?;
+        let polyphase = Polyphase::new(input_rate, output_rate, filter, 1)?;
         let nyquist = input_rate as f32 / 2.0;
         ConfigError::check("the centre frequency in Hz", centre_hz, -nyquist..=nyquist)?;
         let mut downconverter = Self {
@@ -382,4 +450,18 @@ impl Downconverter {
             });
         }
     }
+}
+
+#[test]
+fn pairs_and_fours_give_what_single_samples_give() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let audio = [(); 3000].map(|()| rng.f32() - 0.5);
+    let mut single =
+        AudioDownconverter::averaging(2, 48e3, 2210.0, 1454.0, AntiAlias::MEDIUM).unwrap();
+    let (mut quick, mut waiting) = (single.clone(), Four::default());
+    let (mut expected, mut got) = (std::vec::Vec::new(), std::vec::Vec::new());
+    audio.chunks(1).for_each(|sample| single.process(sample, |z| expected.push(z)));
+    audio.chunks(333).for_each(|block| quick.process_fours(block, &mut waiting, |z| got.extend(z)));
+    assert!(got.len() > 80);
+    assert_eq!(got, expected[..expected.len() / 4 * 4]);
 }

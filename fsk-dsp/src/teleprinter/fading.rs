@@ -69,7 +69,7 @@ impl FadingDetector {
         if self.step == 0 {
             self.end_bit();
         }
-        let [space, mark] = self.likelihoods.map(|tone| tone[self.step]);
+        let [space, mark] = self.likelihoods.each_ref().map(|tone| tone[self.step]);
         let powers = self.bits.at(REACH);
         SoftBit {
             llr: mark - space,

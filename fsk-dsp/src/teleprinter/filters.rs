@@ -10,9 +10,8 @@ use num_complex::Complex32;
 use super::matched::{self, MatchedFilters, TonePowers};
 use super::tuning::{self, Tuning};
 use super::{STEPS_PER_BIT, Trace};
-use crate::filter::Blocks;
 use crate::impulse::ImpulseLimiter;
-use crate::resample::{AntiAlias, AudioDownconverter};
+use crate::resample::{AntiAlias, AudioDownconverter, Four};
 use crate::{ConfigError, Reception, Tones};
 
 /// The widest shift, as a multiple of the baud: 850 Hz at 45 baud is 19.
@@ -24,6 +23,10 @@ const FULLEST_BAND: f32 = 0.2;
 /// The tuning has this many bits to find a new station, before the filters get its first.
 const LOOK_AHEAD_BITS: usize = 16;
 const LONGEST_DELAY: usize = LOOK_AHEAD_BITS * STEPS_PER_BIT * 2 * SAMPLES_PER_STEP;
+/// In Hz. Averaging pairs of samples halves the band filter's work. That is done for tones in an
+/// SSB passband, if only what lies above a radio's audio would fold onto them.
+const TOP_OF_SSB: f32 = 3000.0;
+const TOP_OF_AUDIO: f32 = 19_000.0;
 /// Input samples between two chances to move the band.
 const INPUT_BLOCK: u64 = 1024;
 
@@ -41,7 +44,6 @@ pub enum Afc {
 /// What lies between the band filter and the powers.
 #[derive(Clone, Debug)]
 struct Baseband {
-    steps: Blocks<Complex32, SAMPLES_PER_STEP>,
     limiter: ImpulseLimiter,
     recent: Trace<Complex32, LONGEST_DELAY>,
     /// How many of those the filters have not had, and how many may wait.
@@ -80,6 +82,7 @@ impl Baseband {
 #[derive(Clone, Debug)]
 pub struct ToneFilters {
     band: AudioDownconverter,
+    step: Four,
     baseband: Baseband,
     /// The nominal centre, and how far from it the band is.
     centre_hz: f32,
@@ -111,7 +114,10 @@ impl ToneFilters {
         let fill = |factor: usize| half_band / (step_rate as f32 * factor as f32);
         let factor = SAMPLES_PER_STEP * if fill(SAMPLES_PER_STEP) > FULLEST_BAND { 2 } else { 1 };
         let band_rate = step_rate * factor as f64;
-        let band = AudioDownconverter::new(
+        let is_roomy = sample_rate as f32 / 2.0 - tones.centre_hz() > TOP_OF_AUDIO
+            && tones.centre_hz() < TOP_OF_SSB;
+        let band = AudioDownconverter::averaging(
+            if is_roomy { 2 } else { 1 },
             sample_rate.into(),
             tones.centre_hz(),
             band_rate,
@@ -123,7 +129,6 @@ impl ToneFilters {
             Afc::Off | Afc::Prompt => 0,
         };
         let baseband = Baseband {
-            steps: Blocks::default(),
             limiter: ImpulseLimiter::new(band_rate as f32),
             recent: Trace::default(),
             waiting: 0,
@@ -139,6 +144,7 @@ impl ToneFilters {
                 + (band_latency as f64 * f64::from(sample_rate) / band_rate) as usize
                 + 1,
             band,
+            step: Four::default(),
             baseband,
             centre_hz: tones.centre_hz(),
             band_offset_hz: 0.0,
@@ -156,11 +162,7 @@ impl ToneFilters {
             (block, samples) = samples.split_at(room.min(samples.len()));
             self.samples += block.len() as u64;
             let baseband = &mut self.baseband;
-            self.band.process(block, |sample| {
-                if let Some(&step) = baseband.steps.push(sample) {
-                    baseband.take(step, sink);
-                }
-            });
+            self.band.process_fours(block, &mut self.step, |step| baseband.take(step, sink));
             if let Some(tuning) = self.baseband.tuning.as_ref().filter(|_| block.len() == room)
                 && tuning.band_offset_hz() != self.band_offset_hz
             {
