@@ -124,3 +124,19 @@ fn ascii_is_told_from_baudot() {
         assert_eq!(is_baudot, (sent != set).then_some(sent == baudot), "{sent:?} as {set:?}");
     }
 }
+
+#[test]
+fn a_shift_below_the_baud_is_not_mistuned_by_a_steady_mark_and_is_pulled_in() {
+    let at = |offset_hz: f32| {
+        CONFIG.with_baud(300.0).with_tones(Tones::new(1500.0 + offset_hz, 1700.0 + offset_hz))
+    };
+    for start in 0..20 {
+        let audio = [vec![0.0; 211 * start], transmit(at(0.0), TEXT)].concat();
+        assert_eq!(text_in(at(0.0), &through(with_snr(30.0), &audio)), TEXT, "{start}");
+    }
+    for offset_hz in [-80.0, -40.0, 50.0, 80.0] {
+        let audio = through(with_snr(20.0), &transmit(at(offset_hz), &TEXT.repeat(4)));
+        let text = text_in(at(0.0), &audio);
+        assert!(text.ends_with(&TEXT.repeat(2)), "{offset_hz}: {text}");
+    }
+}

@@ -42,6 +42,15 @@ const NEW_STATION_SHARE: f32 = 0.2;
 /// A spectrum confirms the tuning if a tone has this share of the power, and of the highest bin's.
 const CONFIRMING_SHARE: f32 = 0.1;
 const CONFIRMING_HEIGHT: f32 = 0.5;
+/// Tones that are less than this share of the baud apart make one hump in the spectrum, and so does
+/// a steady mark. That would be taken for their middle, so a spectrum is then passed over if one bin
+/// has this share of it. A steady tone gives 0.42 to 0.5.
+const RESOLVED_SHIFT: f32 = 1.0;
+const STEADY_SHARE: f32 = 0.36;
+/// Such a hump has this share of the power in its flanks. The tuning moves by so many bins for a
+/// spectrum that lies wholly to one side, which is slow enough to average over the characters.
+const HUMP_SHARE: f32 = 0.5;
+const HUMP_GAIN: f32 = 0.02;
 /// When a station that has drifted out of reach is gone for so many spectra (400 bits), the tuning
 /// goes home. From then on it looks at that place for so many, at such intervals.
 const PATIENCE: u16 = 270;
@@ -171,11 +180,15 @@ impl Tuning {
         }
         self.fresh_samples = 0;
         let (latest, before) = (self.spectrum(recent), self.place);
-        self.fast.approach(&latest, FAST_GAIN);
-        self.slow.approach(&latest, SLOW_GAIN);
-        self.jump_to_new_station();
-        self.follow();
         let highest = self.zone().map(|bin| latest.bin(bin)).fold(0.0, max);
+        if self.half_shift >= RESOLVED_SHIFT * BINS_PER_BAUD as f32 / 2.0 {
+            self.fast.approach(&latest, FAST_GAIN);
+            self.slow.approach(&latest, SLOW_GAIN);
+            self.jump_to_new_station();
+            self.follow();
+        } else if highest < STEADY_SHARE {
+            self.follow_hump(&latest);
+        }
         self.is_confirmed = self.pair(&latest, self.place).stronger
             > max(CONFIRMING_SHARE, CONFIRMING_HEIGHT * highest);
         (self.place != before).then_some(self.place * self.bin_hz)
@@ -252,6 +265,18 @@ impl Tuning {
         pair.is_whole
             && pair.weaker > WEAKER_TONE_LEAD * present.weaker
             && pair.weaker + pair.stronger > BOTH_TONES_LEAD * (present.weaker + present.stronger)
+    }
+
+    /// Moves towards the centre of gravity of a signal whose tones are not resolved.
+    fn follow_hump(&mut self, latest: &Shares) {
+        let side = |sign: f32| {
+            let bins = [1.0, 2.0, 3.0].map(|bins| latest.at(self.place + sign * bins));
+            bins.iter().sum::<f32>()
+        };
+        let (below, above, reach) = (side(-1.0), side(1.0), self.reach as f32);
+        if below + above > HUMP_SHARE {
+            self.place = (self.place + HUMP_GAIN * (above - below)).clamp(-reach, reach);
+        }
     }
 
     fn jump_to_new_station(&mut self) {
