@@ -12,10 +12,17 @@
 //! | `wefax` | Weather fax |
 //! | `dsp` (always there) | Modulators, demodulators, resampling, a channeliser and a channel simulator |
 //!
-//! The `std` feature adds `dsp::search`: the spectrum, and a search for FSK signals.
+//! Three more features need `std`, and are off by default:
+//!
+//! | Feature | What it adds |
+//! |---|---|
+//! | `std` | `dsp::search`: the spectrum, and a search for FSK signals |
+//! | `engine` | The module `engine`: any mode chosen at run time, mode finding, tuning in IQ, and JSON |
+//! | `files` | `engine::file`: audio, IQ and SigMF files |
 //!
 //! Every mode has a `Config` that needs only the sample rate, a `Receiver` with `process` and
-//! `flush`, and a `Transmitter` with `send` and `fill`. A type whose buffer can be sized has a const
+//! `flush`, and a `Transmitter` with `send` and `fill`; the traits [`dsp::Receive`] and
+//! [`dsp::Transmit`] say so for generic code. A type whose buffer can be sized has a const
 //! parameter: `new` makes the default size, and `Type::<N>::with_capacity` any other.
 //!
 //! A `Config` is fixed when its modem is made. The `Settings` of a link protocol have public fields,
@@ -30,6 +37,8 @@ pub use ax25;
 pub use baudot;
 #[cfg(feature = "ysf")]
 pub use c4fm_ysf as ysf;
+#[cfg(feature = "engine")]
+pub use engine;
 pub use fsk_dsp as dsp;
 #[cfg(feature = "pocsag")]
 pub use pocsag;

@@ -2,27 +2,33 @@
 
 use std::path::Path;
 
+use markspace::engine::{Mode, Settings as _, Signal};
+
 use crate::commands::pager::Store;
-use crate::failure::escaped;
-use crate::geography::{Countries, Locator, callsign};
-use crate::pcap::Capture;
+use crate::console::failure::escaped;
+use crate::files::pcap::Capture;
+use crate::modes::Selection;
 use crate::settings::Settings;
 use crate::signal::{Frequency, Input, InputOptions};
+use crate::station::geography::{Countries, Locator, callsign};
 
 pub fn text(bytes: &[u8]) {
-    let Ok(text) = crate::messages::decode(bytes) else { return };
+    let Ok(text) = crate::files::text::decode(bytes) else { return };
     assert!(!text.contains('\u{FEFF}') && escaped(&text).chars().all(|c| !c.is_control()));
     if let Err(error) = Settings::from_text("file".into(), &format!("version = 1\n{text}")) {
         assert!(error.to_string().starts_with("file"));
     }
-    if let Ok(tuning) =
-        text.parse::<Frequency>().and_then(|frequency| frequency.within(Some(145e6), 2_400_000))
-    {
-        let again = tuning
-            .to_string()
-            .parse::<Frequency>()
-            .and_then(|frequency| frequency.within(Some(145e6), 2_400_000));
-        assert_eq!(again.ok(), Some(tuning));
+    let band = Signal::iq(2_400_000).with_centre(145e6);
+    let tune = |text: &str| band.tuning(Some(text.parse::<Frequency>()?));
+    if let Ok(tuning) = tune(&text) {
+        assert_eq!(tune(&tuning.to_string()).ok(), Some(tuning));
+    }
+    if let Ok(Selection { mode, .. }) = Selection::parse(&text) {
+        let json = serde_json::to_string(&mode).expect("settings are plain values");
+        assert_eq!(serde_json::from_str::<Mode>(&json).ok(), Some(mode));
+    }
+    if let Ok(mode) = serde_json::from_str::<Mode>(&text) {
+        assert!(mode.check().is_err() || mode.to_string().starts_with(mode.name()));
     }
     let (first, rest) = text.split_once('\n').unwrap_or((&text, ""));
     let home = first.parse::<Locator>().ok();
@@ -38,14 +44,15 @@ pub fn file(path: &Path, len: usize) {
     let names_it = |error: anyhow::Error| {
         assert!(format!("{error:#}").starts_with(&path.display().to_string()))
     };
-    crate::vocoder_file::read(path).map_or_else(names_it, |speech| assert!(8 * speech.len() < len));
+    crate::files::vocoder_file::read(path)
+        .map_or_else(names_it, |speech| assert!(8 * speech.len() < len));
     let mut input = match Input::open(path, &InputOptions::default()) {
         Ok(input) => input,
         Err(error) => return names_it(error),
     };
     let mut samples = 0;
     while let Some(block) = input.read().map_err(names_it).ok().flatten() {
-        samples += block.len();
+        samples += block.frames();
     }
     // ADPCM has two samples in a byte.
     assert!(samples <= 2 * len && input.seconds().is_finite());

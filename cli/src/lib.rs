@@ -5,25 +5,14 @@
 
 pub mod fuzz;
 
-mod attachments;
 mod commands;
-mod failure;
-mod geography;
-mod impairments;
-mod interrupt;
-mod messages;
+mod console;
+mod files;
 mod modes;
-mod pcap;
-mod picture;
-mod progress;
-mod report;
 mod settings;
 mod signal;
-mod small_file;
 mod station;
 mod sync;
-mod tcp;
-mod vocoder_file;
 
 use std::process::ExitCode;
 
@@ -70,7 +59,7 @@ pub fn main() -> ExitCode {
         .iter()
         .find(|(command, _)| command().get_name() == name)
         .expect("clap offers only these commands");
-    run(matches).unwrap_or_else(|error| failure::exit_code(&error))
+    run(matches).unwrap_or_else(|error| console::failure::exit_code(&error))
 }
 
 #[test]

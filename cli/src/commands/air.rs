@@ -10,12 +10,12 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use markspace::dsp::DEFAULT_LEVEL;
 use markspace::dsp::channel::Config;
 
-use crate::failure::{remark, usage};
-use crate::impairments::AnyChannel;
-use crate::interrupt::{self, Interrupted};
+use crate::console::failure::{remark, usage};
+use crate::console::interrupt::{self, Interrupted};
 use crate::signal::udp::DATAGRAM_LEN;
-use crate::signal::{Block, Frequency, Input, InputOptions, Output, Pace, RawFormat};
+use crate::signal::{Block, Input, InputOptions, Output, Pace, RawFormat, sample_rate};
 use crate::sync::lock;
+use markspace::engine::internal::AnyChannel;
 
 const EXAMPLE: &str = "\
 Example:
@@ -41,10 +41,10 @@ struct Options {
     #[arg(value_name = "OUTPUT:INPUT", num_args = 2..=16, required = true, value_parser = ports)]
     stations: Vec<[u16; 2]>,
     /// The form of the samples
-    #[arg(long, default_value = "s16")]
+    #[arg(long, default_value = "s16", value_parser = crate::signal::raw_formats())]
     format: RawFormat,
     /// The sample rate
-    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = Frequency::rate)]
+    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = sample_rate)]
     rate: u32,
     /// Add white noise, this far below a signal of the default level
     #[arg(long, value_name = "DB")]

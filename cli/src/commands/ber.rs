@@ -14,10 +14,10 @@ use markspace::dsp::prbs::{ErrorCounter, Prbs15, bpsk_error_rate};
 use markspace::dsp::{Complex32, DEFAULT_LEVEL};
 use serde_json::json;
 
-use crate::failure::usage;
-use crate::interrupt;
-use crate::report::rounded;
-use crate::signal::{Block, Frequency, Input, InputOptions, Loudest, Output, OutputOptions};
+use crate::console::failure::usage;
+use crate::console::interrupt;
+use crate::signal::{Block, Input, InputOptions, Loudest, Output, OutputOptions, sample_rate};
+use markspace::engine::internal::rounded;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,7 +29,7 @@ const CARRIER: f32 = 1.25;
 const PIECE: usize = 4096;
 
 fn count(text: &str) -> Result<usize> {
-    let bits = Frequency::rate(text).ok().filter(|&bits| bits >= 2000);
+    let bits = sample_rate(text).ok().filter(|&bits| bits >= 2000);
     Ok(bits.context("give from 2000 to 4G")? as usize)
 }
 
@@ -39,7 +39,7 @@ struct Pattern {
     #[arg(long, default_value_t = Modem::BPSK_FAST.baud())]
     baud: f32,
     /// The sample rate
-    #[arg(long, value_name = "HZ", default_value_t = 2_457_600, value_parser = Frequency::rate)]
+    #[arg(long, value_name = "HZ", default_value_t = 2_457_600, value_parser = sample_rate)]
     rate: u32,
     /// How many bits to send
     #[arg(long, value_name = "N", default_value = "4M", value_parser = count)]

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{ArgMatches, Command};
 
-use crate::failure::{escaped, remark};
+use crate::console::failure::{escaped, remark};
 use crate::signal::card;
 
 pub(super) fn command() -> Command {

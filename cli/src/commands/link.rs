@@ -12,8 +12,8 @@ use markspace::ax25::ip::{Event, Interface, MTU, SendError};
 use markspace::ax25::{Address, MAX_FRAME_LEN, Modem, Received, tnc};
 use tun_rs::{DeviceBuilder, SyncDevice};
 
-use crate::failure::remark;
-use crate::interrupt;
+use crate::console::failure::remark;
+use crate::console::interrupt;
 use crate::station::packet::{Settings, Station};
 use crate::station::{Radio, uptime};
 use crate::sync::lock;

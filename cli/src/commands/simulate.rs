@@ -10,12 +10,12 @@ use anyhow::{Context, Result, ensure};
 use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
 use markspace::dsp::channel::{Config, Fading, FmLink};
 
-use crate::failure::usage;
-use crate::impairments::AnyChannel;
-use crate::interrupt;
+use crate::console::failure::usage;
+use crate::console::interrupt;
 use crate::signal::{
     Block, Input, InputOptions, Loudest, Output, OutputOptions, ensure_not_an_input,
 };
+use markspace::engine::internal::AnyChannel;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -12,8 +12,8 @@ use cpal::{
 };
 
 use super::{Layout, Source};
-use crate::failure::remark;
-use crate::interrupt;
+use crate::console::failure::remark;
+use crate::console::interrupt;
 use crate::sync::{lock, wait};
 
 /// In order of preference.

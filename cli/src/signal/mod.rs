@@ -2,35 +2,42 @@
 
 #[cfg_attr(not(feature = "soundcard"), path = "no_card.rs")]
 pub(crate) mod card;
-mod compressed;
-mod copies;
-mod frequency;
 mod input;
 mod new_file;
 mod open;
 mod output;
 mod pace;
-mod pcm;
 mod pipe;
-mod raw;
 mod relay;
 mod reopening;
-mod sigmf;
 pub(crate) mod udp;
-mod wav;
 
-pub(crate) use copies::Copies;
-pub(crate) use frequency::{Frequency, Tuning};
-pub(crate) use input::{Block, Input, Loudest};
+pub(crate) use input::Input;
+pub(crate) use markspace::engine::file::RawFormat;
+pub(crate) use markspace::engine::internal::{Block, Loudest};
+pub(crate) use markspace::engine::{Frequency, Tuning};
 pub(crate) use new_file::{NewFile, ensure_not_an_input, temporary_in};
-pub(crate) use open::InputOptions;
+pub(crate) use open::{InputOptions, name_of};
 pub(crate) use output::{Output, OutputOptions};
 pub(crate) use pace::Pace;
-pub(crate) use raw::RawFormat;
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+/// Parses a sample rate, such as 2.4M.
+pub(crate) fn sample_rate(text: &str) -> Result<u32> {
+    u32::try_from(text.parse::<Frequency>()?.hz() as i64).context("that is no sample rate")
+}
+
+pub(crate) fn raw_formats() -> impl TypedValueParser<Value = RawFormat> {
+    let all = || RawFormat::ALL.iter().copied();
+    PossibleValuesParser::new(
+        all().map(|format| PossibleValue::new(format.name()).help(format.about())),
+    )
+    .try_map(move |name| all().find(|format| format.name() == name).ok_or("no such form"))
+}
 
 /// Whether a path on the command line means standard input or output.
 pub(crate) fn is_standard(path: &Path) -> bool {

@@ -8,7 +8,7 @@ use same_file::Handle;
 use tempfile::TempPath;
 
 use super::is_standard;
-use crate::failure::usage;
+use crate::console::failure::usage;
 
 /// Refuses an output that is one of the inputs, under any name.
 pub(crate) fn ensure_not_an_input(output: &Path, inputs: &[PathBuf]) -> Result<()> {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::{Layout, Source};
-use crate::failure::usage;
+use crate::console::failure::usage;
 
 fn missing<T>() -> Result<T> {
     Err(usage("this build has no sound cards; build it with --features soundcard"))

@@ -1,22 +1,20 @@
-//! Finds out what an input is.
+//! Opens an input, whatever it is.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result};
+use markspace::engine::Signal;
+use markspace::engine::file::{Headerless, Reader};
 
 use super::card::Capture;
-use super::compressed::{Compressed, is_compressed};
-use super::pcm::Pcm;
 use super::pipe::Pipe;
-use super::{Frequency, Input, Layout, RawFormat, Source, card_name, is_standard, sigmf, udp, wav};
-use crate::failure::{remark, usage};
-use crate::interrupt;
-use crate::progress::Watched;
+use super::{Frequency, Layout, RawFormat, Source, card_name, is_standard, sample_rate, udp};
+use crate::console::failure::{explain, remark, usage};
+use crate::console::interrupt;
+use crate::console::progress::FileBar;
 
-/// Enough to tell every format by.
-const MAGIC_LEN: u64 = 12;
 /// In Hz. Every sound card has it.
 const CARD_RATE: u32 = 48_000;
 
@@ -24,14 +22,14 @@ const CARD_RATE: u32 = 48_000;
 #[command(next_help_heading = "Input")]
 pub(crate) struct InputOptions {
     /// The form of headerless samples. Audio files are recognised by their content
-    #[arg(long, requires = "rate")]
+    #[arg(long, requires = "rate", value_parser = crate::signal::raw_formats())]
     format: Option<RawFormat>,
     /// The sample rate of headerless samples, such as 22050 or 2.4M, or of a sound card
-    #[arg(long, value_name = "HZ", value_parser = Frequency::rate)]
+    #[arg(long, value_name = "HZ", value_parser = sample_rate)]
     rate: Option<u32>,
     /// Read only this channel, where 1 is the left
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
-    pub(super) channel: Option<u8>,
+    channel: Option<u8>,
     /// The two channels of the audio are I and Q
     #[arg(long, conflicts_with = "channel")]
     iq: bool,
@@ -66,78 +64,78 @@ impl InputOptions {
     }
 }
 
-pub(super) struct Opened {
-    pub(super) source: Box<dyn Source>,
-    pub(super) is_iq: bool,
-    pub(super) centre_hz: Option<f64>,
-    /// Whether it may never end.
-    pub(super) is_live: bool,
+/// A file or a stream that the engine reads. A file has a progress bar.
+struct Stream(Reader, Option<FileBar>);
+
+impl Source for Stream {
+    fn layout(&self) -> Layout {
+        Layout { sample_rate: self.0.signal().sample_rate(), channels: self.0.signal().channels() }
+    }
+
+    fn read(&mut self, samples: &mut Vec<f32>) -> Result<()> {
+        self.0.read(samples)?;
+        if let Some((bar, (done, len))) = self.1.as_ref().zip(self.0.progress()) {
+            bar.show(done, len);
+        }
+        Ok(())
+    }
+
+    fn warning(&self) -> Option<String> {
+        self.0.warning()
+    }
 }
 
-type Reader = Box<dyn Read + Send + Sync>;
+pub(crate) fn name_of(path: &Path) -> String {
+    if is_standard(path) { "standard input".into() } else { path.display().to_string() }
+}
 
-pub(super) fn open(path: &Path, options: &InputOptions) -> Result<Opened> {
-    let is_iq = options.iq || options.format.is_some_and(RawFormat::is_iq);
-    let centre_hz = options.iq_centre.map(|centre| centre.hz);
-    if let Some(name) = card_name(path) {
-        let source = Box::new(Capture::open(name, options.rate.unwrap_or(CARD_RATE))?);
-        return Ok(Opened { source, is_iq, centre_hz, is_live: true });
-    }
+fn reader(path: &Path, options: &InputOptions) -> Result<Reader> {
+    let headerless = options.format.zip(options.rate).map(|(format, sample_rate)| {
+        let mut headerless = Headerless::new(format, sample_rate);
+        headerless.is_iq |= options.iq;
+        headerless
+    });
     if let Some(address) = udp::address(path)? {
-        let (format, sample_rate) =
-            options.format.zip(options.rate).context("UDP needs --format and --rate")?;
-        let (socket, layout) = (
-            udp::Listener::bind(address)?,
-            Layout { sample_rate, channels: 1 + usize::from(is_iq) },
-        );
-        let source = Box::new(Pcm::new(socket, format.encoding(), layout, None));
-        return Ok(Opened { source, is_iq, centre_hz, is_live: true });
+        let headerless = headerless.context("UDP needs --format and --rate")?;
+        return Ok(Reader::headerless(udp::Listener::bind(address)?, headerless));
     }
-    if sigmf::is_sigmf(path) && options.format.is_none() {
-        let sigmf::Recording { data, encoding, layout, is_iq, centre_hz: recorded } =
-            sigmf::open(path)?;
-        let len = data.limit();
-        ensure!(len > 0, "it is empty");
-        let source = Box::new(Pcm::new(Watched::new(data, len), encoding, layout, None));
-        return Ok(Opened { source, is_iq, centre_hz: centre_hz.or(recorded), is_live: false });
-    }
-    let is_live = is_standard(path) || !path.metadata()?.is_file();
-    let reader: Reader = if is_standard(path) {
-        Box::new(Pipe::new(|| Ok(io::stdin())))
-    } else if is_live {
-        let path = path.to_owned();
-        Box::new(Pipe::new(|| File::open(path)))
+    let reader = if is_standard(path) {
+        Reader::new(Pipe::new(|| Ok(io::stdin())), headerless)
+    } else if Reader::is_sigmf(path) && headerless.is_none() || path.metadata()?.is_file() {
+        Reader::open_as(path, headerless)
     } else {
-        Box::new(Watched::new(File::open(path)?, path.metadata()?.len()))
+        let path = path.to_owned();
+        Reader::new(Pipe::new(|| File::open(path)), headerless)
     };
-    Ok(Opened { source: recognise(reader, path, options)?, is_iq, centre_hz, is_live })
+    // Ctrl-C ends a pipe, which then seems empty or cut off.
+    let reader =
+        reader.map_err(|error| interrupt::check().map_or_else(Into::into, |()| explain(error)))?;
+    if reader.has_header() && headerless.is_some() {
+        remark(format_args!(
+            "{}: it has a WAV header, so --format and --rate are ignored",
+            name_of(path)
+        ));
+    }
+    Ok(reader)
 }
 
-fn recognise(mut reader: Reader, path: &Path, options: &InputOptions) -> Result<Box<dyn Source>> {
-    let mut start = Vec::new();
-    reader.by_ref().take(MAGIC_LEN).read_to_end(&mut start)?;
-    interrupt::check()?;
-    ensure!(!start.is_empty(), "it is empty");
-    if wav::is_wav(&start) {
-        let header = wav::read_header(&mut reader, &mut start)?;
-        if options.format.is_some() {
-            remark(format_args!(
-                "{}: it has a WAV header, so --format and --rate are ignored",
-                Input::name_of(path)
-            ));
-        }
-        if let Some(encoding) = header.encoding {
-            return Ok(Box::new(Pcm::new(reader, encoding, header.layout, header.data_len)));
-        }
-    } else if let (Some(format), Some(sample_rate)) = (options.format, options.rate) {
-        let layout =
-            Layout { sample_rate, channels: 1 + usize::from(format.is_iq() || options.iq) };
-        let reader = Cursor::new(start).chain(reader);
-        return Ok(Box::new(Pcm::new(reader, format.encoding(), layout, None)));
-    } else if !is_compressed(&start) {
-        bail!(
-            "it is not WAV, FLAC, Ogg Vorbis, MP3 or AIFF; for headerless samples give --format and --rate"
-        );
+pub(super) fn open(path: &Path, options: &InputOptions) -> Result<(Box<dyn Source>, Signal)> {
+    let (source, mut signal): (Box<dyn Source>, _) = if let Some(name) = card_name(path) {
+        let card = Capture::open(name, options.rate.unwrap_or(CARD_RATE))?;
+        let Layout { sample_rate, channels } = card.layout();
+        (Box::new(card), Signal::audio(sample_rate).with_channels(channels).with_live(true))
+    } else {
+        let reader = reader(path, options)?;
+        let bar = reader.progress().map(|_| FileBar::new());
+        let signal = reader.signal().with_live(bar.is_none());
+        (Box::new(Stream(reader, bar)), signal)
+    };
+    if options.iq || options.format.is_some_and(RawFormat::is_iq) {
+        signal = signal.as_iq();
     }
-    Ok(Box::new(Compressed::open(Cursor::new(start).chain(reader))?))
+    let signal = options.iq_centre.map(Frequency::hz).into_iter().fold(signal, Signal::with_centre);
+    Ok((
+        source,
+        options.channel.map(usize::from).into_iter().fold(signal, Signal::with_only_channel),
+    ))
 }

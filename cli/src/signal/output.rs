@@ -10,8 +10,8 @@ use hound::{SampleFormat, WavSpec, WavWriter};
 
 use super::card::Playback;
 use super::{NewFile, Pace, RawFormat, card_name, is_named_pipe, is_standard, udp};
-use crate::failure::{remark, usage};
-use crate::interrupt;
+use crate::console::failure::{remark, usage};
+use crate::console::interrupt;
 
 /// A WAV file's lengths are 32 bits. This is 12 hours at 48 kHz.
 const MOST_WAV_SAMPLES: u32 = (u32::MAX - 64) / 2;
@@ -26,7 +26,7 @@ pub(crate) struct OutputOptions {
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: PathBuf,
     /// Write headerless samples of this form instead
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", value_parser = crate::signal::raw_formats())]
     pub(crate) raw: Option<RawFormat>,
 }
 

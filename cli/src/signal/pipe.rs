@@ -4,7 +4,7 @@ use std::io::{self, Cursor, ErrorKind, Read};
 use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 
-use crate::interrupt;
+use crate::console::interrupt;
 
 const PIECE_LEN: usize = 64 << 10;
 /// Pieces that may wait. They also ride out a pause of ours that would make an SDR drop samples.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 
 use super::{Layout, Source};
-use crate::interrupt;
+use crate::console::interrupt;
 
 pub(super) struct Reopening<Open, Tell> {
     source: Option<Box<dyn Source>>,

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::interrupt;
+use crate::console::interrupt;
 
 /// Whole samples of every form, and with its headers just under 8 KiB of the kernel's memory.
 pub(crate) const DATAGRAM_LEN: usize = 7168;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Trouble;
-use crate::failure::remark;
+use crate::console::failure::remark;
 
 const PATIENCE: Duration = Duration::from_secs(10);
 

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::ptt::Line;
-use crate::failure::remark;
-use crate::interrupt;
+use crate::console::failure::remark;
+use crate::console::interrupt;
 use crate::sync::{lock, wait};
 
 /// A release that failed is tried again this often, for as long as the program runs.

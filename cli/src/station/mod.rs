@@ -1,5 +1,6 @@
 //! What the stations share: a radio's samples in and out, its key, and the reports of trouble.
 
+pub(crate) mod geography;
 mod input_watch;
 mod key;
 mod outbox;
@@ -8,6 +9,7 @@ mod ptt;
 mod radio;
 mod recorder;
 mod sender;
+pub(crate) mod tcp;
 mod trouble;
 
 pub(crate) use input_watch::InputWatch;

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, SyncSender, TrySendError};
 use std::time::{Duration, Instant};
 
-use crate::failure::remark;
+use crate::console::failure::remark;
 
 /// Messages that may wait for one reader, beyond what its socket holds.
 const BACKLOG: usize = 256;

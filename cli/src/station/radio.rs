@@ -14,11 +14,12 @@ use serde::{Deserialize, Deserializer};
 use super::key::Key;
 use super::ptt::Ptt;
 use super::{Sender, Trouble, uptime};
-use crate::failure::{remark, usage};
-use crate::interrupt;
-use crate::settings::{parsed, within};
+use crate::console::failure::{remark, usage};
+use crate::console::interrupt;
+use crate::settings::values::{parsed, within};
 use crate::signal::{
-    Block, Frequency, Input, InputOptions, Output, Pace, RawFormat, card_name, ensure_not_an_input,
+    Block, Input, InputOptions, Output, Pace, RawFormat, card_name, ensure_not_an_input,
+    sample_rate,
 };
 
 /// In ms: what a pipe or UDP is taken to add, where the user does not say.
@@ -37,10 +38,10 @@ pub(crate) struct Radio {
     #[arg(short, long, value_name = "SINK", default_value = "card:")]
     pub(crate) output: PathBuf,
     /// The form of the samples in pipes and UDP [default: WAV in pipes, and s16 in UDP]
-    #[arg(long)]
+    #[arg(long, value_parser = crate::signal::raw_formats())]
     pub(crate) format: Option<RawFormat>,
     /// The sample rate
-    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = Frequency::rate)]
+    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = sample_rate)]
     #[serde(deserialize_with = "rate")]
     pub(crate) rate: u32,
     /// Listen only to this audio channel, where 1 is the left
@@ -68,7 +69,7 @@ pub(crate) struct Radio {
 /// A number, or a string such as "48k".
 fn rate<'de, D: Deserializer<'de>>(from: D) -> Result<u32, D::Error> {
     let value = toml::Value::deserialize(from)?;
-    let rate = Frequency::rate(
+    let rate = sample_rate(
         &value.as_str().map_or_else(|| value.as_integer().unwrap_or(0).to_string(), str::to_owned),
     );
     let (lowest, highest) = IQ_SAMPLE_RATES.into_inner();
@@ -158,7 +159,7 @@ impl Listener {
         }
         if let Some(pace) = &mut self.pace {
             interrupt::sleep(pace.ahead());
-            pace.count(block.map_or(0, Block::len));
+            pace.count(block.map_or(0, Block::frames));
         }
         Ok(block)
     }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant, SystemTime};
 use anyhow::Result;
 
 use super::{Outbox, Trouble, uptime};
-use crate::pcap::Capture;
+use crate::files::pcap::Capture;
 use crate::signal::is_named_pipe;
 
 struct Writer {
@@ -102,7 +102,8 @@ mod tests {
     #[cfg(unix)]
     #[test]
     fn a_reader_of_a_pipe_may_go_away_and_the_next_gets_a_whole_capture() {
-        let (folder, remarks) = (tempfile::tempdir().unwrap(), crate::failure::Overheard::start());
+        let (folder, remarks) =
+            (tempfile::tempdir().unwrap(), crate::console::failure::Overheard::start());
         let path = folder.path().join("pipe");
         nix::unistd::mkfifo(&path, nix::sys::stat::Mode::S_IRWXU).unwrap();
         let mut writer = Writer {

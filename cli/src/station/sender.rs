@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::key::{Key, Keyed};
 use super::{Trouble, uptime};
-use crate::interrupt::{self, Interrupted};
+use crate::console::interrupt::{self, Interrupted};
 use crate::signal::Output;
 
 pub(crate) const OVERTIME: &str = "a transmission was cut off, because its time was up";

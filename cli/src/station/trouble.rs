@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use crate::failure::remark;
+use crate::console::failure::remark;
 
 /// A trouble that comes and goes is reported so many times in a row, and then once in this time.
 const REPORTS_IN_A_ROW: u32 = 3;
@@ -57,7 +57,7 @@ impl Trouble {
 
 #[test]
 fn a_trouble_is_reported_once_and_one_that_flaps_is_summed_up() {
-    let (mut trouble, remarks) = (Trouble::default(), crate::failure::Overheard::start());
+    let (mut trouble, remarks) = (Trouble::default(), crate::console::failure::Overheard::start());
     for second in (0..=600).step_by(60) {
         (0..9).for_each(|_| trouble.report(Duration::from_secs(second), "off"));
         (0..9).for_each(|_| trouble.clear("on"));

@@ -12,8 +12,8 @@ use super::rota::{Failure, Rota};
 use super::station::Station;
 use super::system_time;
 use super::table::{Network, Server};
-use crate::failure::remark;
-use crate::interrupt::POLL;
+use crate::console::failure::remark;
+use crate::console::interrupt::POLL;
 use crate::station::{Trouble, release_keys_by};
 
 /// For a connection to be made, and for the master to take an answer.
@@ -95,7 +95,7 @@ impl Masters {
     }
 
     fn serve(&self, mut stream: TcpStream) -> Result<Ending> {
-        crate::tcp::prepare(&stream)?;
+        crate::station::tcp::prepare(&stream)?;
         stream.set_read_timeout(Some(4 * POLL))?;
         stream.set_write_timeout(Some(TIMEOUT))?;
         stream.write_all(&self.network.greeting)?;

@@ -19,10 +19,10 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use markspace::pocsag::network::{self, Next, Slots};
 use markspace::pocsag::{Address, Baud, Config, Page, Transmitter};
 
-use crate::failure::{remark, usage};
-use crate::interrupt::{self, POLL};
-use crate::modes::{POCSAG_BAUDS, one_of};
-use crate::progress;
+use crate::console::failure::{remark, usage};
+use crate::console::interrupt::{self, POLL};
+use crate::console::progress;
+use crate::modes::one_of;
 use crate::settings::{Settings, SettingsOption};
 use crate::station::{Radio, Sender, ended};
 use masters::Masters;
@@ -31,6 +31,7 @@ pub(crate) use store::Store;
 pub(crate) use table::Table;
 use table::{Network, Way};
 
+const BAUDS: &[(&str, Baud)] = &[("512", Baud::B512), ("1200", Baud::B1200), ("2400", Baud::B2400)];
 const EXAMPLES: &str = "\
 Examples:
   markspace pager --settings pager.toml
@@ -61,7 +62,7 @@ struct Search {
     #[arg(long, value_name = "LEVEL,...", value_delimiter = ',', default_value = LEVELS, hide_default_value = true, allow_hyphen_values = true, requires = "level_search")]
     levels: Vec<f32>,
     /// The pager's speed
-    #[arg(long, default_value = "1200", value_parser = one_of(POCSAG_BAUDS), requires = "level_search")]
+    #[arg(long, default_value = "1200", value_parser = one_of(BAUDS), requires = "level_search")]
     baud: Baud,
     /// The pager is a numeric one
     #[arg(long, requires = "level_search")]
@@ -192,7 +193,11 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let Options { settings, search, radio } = Options::from_arg_matches(matches)?;
     let settings: Settings = settings.load()?;
     let radio = radio.over(&settings.radio, matches);
-    let network = search.slots.is_none().then(|| Network::new(&settings)).transpose()?;
+    let network = search
+        .slots
+        .is_none()
+        .then(|| Network::new(&settings.pager, &settings.station, &settings.source))
+        .transpose()?;
     #[cfg(unix)]
     if network.as_ref().is_some_and(|network| network.key.is_some()) {
         warn_if_others_can_read(&settings);

@@ -8,7 +8,7 @@ use markspace::pocsag::network::{Burst, Next, Queued, Scheduler, Settings};
 
 use super::playout::Playout;
 use super::store::{Record, Store};
-use crate::failure::remark;
+use crate::console::failure::remark;
 use crate::station::{End, Fill, OVERTIME, RETRY_AFTER, Transmission, Trouble};
 use crate::sync::{lock, wait};
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::station::{State, describe};
-use crate::failure::escaped;
+use crate::console::failure::escaped;
 
 const SHOWN_PAGES: usize = 3;
 

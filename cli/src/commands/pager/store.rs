@@ -15,7 +15,7 @@ use markspace::pocsag::network::Queued;
 use markspace::pocsag::{Address, Baud, Coding, Function, Page};
 use serde::{Deserialize, Serialize};
 
-use crate::failure::remark;
+use crate::console::failure::remark;
 use crate::signal::temporary_in;
 
 const TITLE: &str = "markspace pager queue, version ";

@@ -10,7 +10,9 @@ use markspace::pocsag::network::{Greeting, GreetingError};
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
-use crate::settings::{Settings, within};
+use crate::settings::source::Source;
+use crate::settings::station::Station;
+use crate::settings::values::within;
 use crate::signal::udp::socket_address;
 
 const SOFTWARE: &str = concat!("markspace v", env!("CARGO_PKG_VERSION"));
@@ -117,8 +119,7 @@ fn host_and_port(server: &str) -> Option<Server> {
 }
 
 impl Network {
-    pub(super) fn new(settings: &Settings) -> Result<Self> {
-        let Settings { pager: table, station, source, .. } = settings;
+    pub(super) fn new(table: &Table, station: &Station, source: &Source) -> Result<Self> {
         let software = table.software.as_ref();
         let mut greeting = Greeting::new(software.map_or(SOFTWARE, |name| name.get_ref()))
             .map_err(|error| source.error(software.map(Spanned::span), error))?;

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use testkit::{items, reference_json, text};
 
 use super::*;
-use crate::failure::Overheard;
+use crate::console::failure::Overheard;
 use crate::station::{End, Fill, Transmission};
 
 /// The only rate that multimon-ng takes.
@@ -57,7 +57,9 @@ impl Bench {
 
     fn masters(&self, table: &str) -> Masters {
         let text = format!("version = 1\nstation.call = 'n0call'\n[pager]\n{table}");
-        let network = Network::new(&Settings::from_text("test".into(), &text).unwrap()).unwrap();
+        let Settings { pager, station, source, .. } =
+            Settings::from_text("test".into(), &text).unwrap();
+        let network = Network::new(&pager, &station, &source).unwrap();
         Masters { station: self.station, network, wants_only_slots: false }
     }
 

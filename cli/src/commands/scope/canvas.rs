@@ -12,7 +12,7 @@ use embedded_graphics::prelude::*;
 use embedded_graphics::primitives::{Line, PrimitiveStyle};
 use embedded_graphics::text::{Alignment, Text};
 
-use crate::picture;
+use crate::files::picture;
 
 /// The plot itself, and the margins around it, in pixels.
 pub(super) const COLUMNS: usize = 1024;
@@ -130,7 +130,7 @@ impl Canvas {
     pub(super) fn panel(&mut self, title: &str, across: Axis, up: Axis) {
         self.top += PANEL_HEIGHT as i32;
         self.write(
-            &crate::failure::escaped(title),
+            &crate::console::failure::escaped(title),
             Point::new(LEFT, self.top - 9),
             Alignment::Left,
         );

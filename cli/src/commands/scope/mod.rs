@@ -14,11 +14,14 @@ use anyhow::{Context, Result, ensure};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use markspace::dsp::demodulate::{Modulation, Radio};
 use markspace::dsp::{Channeliser, Complex32};
+use markspace::engine::internal::{Band, Keying};
 
-use crate::failure::usage;
-use crate::interrupt;
-use crate::modes::{Band, Keying, Selection};
-use crate::signal::{Block, Frequency, Input, InputOptions, Loudest, ensure_not_an_input};
+use crate::console::failure::usage;
+use crate::console::interrupt;
+use crate::modes::Selection;
+use crate::signal::{
+    Block, Frequency, Input, InputOptions, Loudest, ensure_not_an_input, sample_rate,
+};
 use canvas::{Canvas, PANEL_HEIGHT};
 use eye::Eye;
 use levels::Levels;
@@ -48,7 +51,7 @@ struct Options {
     #[arg(long)]
     mode: Option<String>,
     /// The highest audio frequency to draw [default: what the mode needs, or 8k]
-    #[arg(long, value_name = "HZ", value_parser = Frequency::rate)]
+    #[arg(long, value_name = "HZ", value_parser = sample_rate)]
     top: Option<u32>,
     #[command(flatten)]
     format: InputOptions,
@@ -91,7 +94,7 @@ fn detail(keying: Keying, sample_rate: u32) -> Result<Box<dyn Detail>> {
 
 /// What makes the mode's audio of IQ.
 fn tuner(mode: &Selection, offset_hz: f64, sample_rate: u32) -> Result<(Channeliser, Radio)> {
-    Ok(match mode.options.band() {
+    Ok(match mode.mode.band() {
         Band::Channel { bandwidth_hz } => {
             let channeliser = Channeliser::new(sample_rate, offset_hz, bandwidth_hz)?;
             let filter = Modulation::Fm { bandwidth_hz: FM_FILTER * bandwidth_hz };
@@ -110,7 +113,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let options = Options::from_arg_matches(matches)?;
     let mode = options.mode.as_deref().map(Selection::parse).transpose();
     let mode = mode.map_err(|error| usage(format_args!("--mode: {error:#}")))?;
-    let keying = mode.as_ref().and_then(|mode| mode.options.keying());
+    let keying = mode.as_ref().and_then(|mode| mode.mode.keying());
     options.format.check(&[&options.input])?;
     ensure_not_an_input(&options.output, std::slice::from_ref(&options.input))?;
     if !options.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {

@@ -7,7 +7,7 @@ use markspace::dsp::{Channeliser, Complex32};
 use super::Detail;
 use super::canvas::{Axis, COLUMNS, Canvas, ROWS};
 use super::columns::Columns;
-use crate::modes::Band;
+use markspace::engine::internal::Band;
 
 /// Symbols whose spread makes one push of a column, and the picture's height to each side.
 const RUN: usize = 64;

@@ -8,8 +8,8 @@ use anyhow::Result;
 
 use super::desk::{Desk, LinkAudio, Turn};
 use super::punctuality::{CUSHION, Punctuality};
-use crate::failure::remark;
-use crate::interrupt;
+use crate::console::failure::remark;
+use crate::console::interrupt;
 use crate::signal::Loudest;
 use crate::station::{End, InputWatch, Listener, OVERTIME, RETRY_AFTER, Sender, uptime};
 use crate::sync::lock;

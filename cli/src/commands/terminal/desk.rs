@@ -14,7 +14,7 @@ use super::table::{Figures, Stored, Table};
 use super::transcript::{Source, Transcript};
 use super::tuning::Tuning;
 use super::typeahead::{MOST_WAITING, TypeAhead};
-use crate::geography::Locator;
+use crate::station::geography::Locator;
 
 /// Samples after which a transmitter is looked at again: under a character at any speed.
 const PIECE: usize = 64;
@@ -198,7 +198,7 @@ impl Desk {
     /// Takes all of the text or none of it.
     pub(super) fn type_text(&mut self, text: &str) -> Result<()> {
         let (mode, text) =
-            (self.tuning.mode, crate::messages::unix_line_ends(text).replace('\t', " "));
+            (self.tuning.mode, crate::files::text::unix_line_ends(text).replace('\t', " "));
         ensure!(
             self.typed.waiting() + text.chars().count() <= MOST_WAITING,
             "at most {MOST_WAITING} characters can wait"

@@ -5,7 +5,7 @@ use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::desk::Desk;
 use super::tuning::Tuning;
-use crate::geography::{Countries, callsign};
+use crate::station::geography::{Countries, callsign};
 
 /// In Hz.
 const FINE_STEP: f32 = 5.0;
@@ -57,7 +57,7 @@ fn read_text(path: &str) -> Result<String> {
     let path = home.unwrap_or(path.into());
     // A named pipe would hang the screen.
     ensure!(path.metadata()?.is_file(), "it is not a file");
-    crate::small_file::read_text(&path, 1)
+    crate::files::small_file::read_text(&path, 1)
 }
 
 impl View {

@@ -28,12 +28,12 @@ use ratatui::crossterm::event::{self, DisableBracketedPaste, EnableBracketedPast
 use ratatui::crossterm::terminal::{EnterAlternateScreen, enable_raw_mode, is_raw_mode_enabled};
 use ratatui::crossterm::{cursor, execute};
 
-use crate::failure::{Diversion, usage};
-use crate::geography::{Countries, Locator, callsign};
+use crate::console::failure::{Diversion, usage};
+use crate::console::{interrupt, progress};
 use crate::settings::{Settings, SettingsOption};
+use crate::station::geography::{Countries, Locator, callsign};
 use crate::station::{Radio, ended};
 use crate::sync::lock;
-use crate::{interrupt, progress};
 use desk::{Calls, Desk};
 use keys::View;
 pub(crate) use table::Table;

@@ -11,7 +11,7 @@ use super::desk::{Desk, Turn};
 use super::gauges;
 use super::keys::{HELP, Question, View};
 use super::transcript::Source;
-use crate::failure::escaped;
+use crate::console::failure::escaped;
 
 const SMALLEST: (u16, u16) = (40, 16);
 const SENT: Style = Style::new().fg(Color::Yellow);

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use super::tuning::Mode;
-use crate::settings::within;
+use crate::settings::values::within;
 
 /// A stored text. `{mine}`, `{theirs}` and `{locator}` are filled in; `{tx}` starts to transmit,
 /// and `{rx}` ends that once the text has gone out.

@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use markspace::dsp::is_printable;
 
-use crate::failure::remark;
+use crate::console::failure::remark;
 
 const MOST_LINES: usize = 5000;
 const LONGEST_LINE: usize = 320;

@@ -16,14 +16,14 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use markspace::ax25::digipeat::Digipeater;
 use markspace::ax25::{Address, Calibration, Levels, MAX_FRAME_LEN, Modem, Received, tnc};
 
-use crate::failure::remark;
+use crate::console::failure::remark;
+use crate::console::{interrupt, progress};
 use crate::modes::{modem_commands, modem_of, one_of};
 use crate::settings::SettingsOption;
 use crate::signal::is_standard;
 use crate::signal::udp::socket_address;
 use crate::station::packet::{Settings, Station};
 use crate::station::{Radio, uptime};
-use crate::{interrupt, progress};
 use clients::Clients;
 use monitor::Monitor;
 

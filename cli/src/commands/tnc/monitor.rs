@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use markspace::ax25::{Escaped, Frame, Levels, Received};
 
-use crate::failure::remark;
-use crate::progress;
+use crate::console::failure::remark;
+use crate::console::progress;
 use crate::station::Outbox;
 use crate::station::packet::Status;
 

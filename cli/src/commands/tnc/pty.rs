@@ -11,8 +11,8 @@ use nix::sys::termios::{FlushArg, SetArg, cfmakeraw, tcflush, tcgetattr, tcsetat
 
 use super::clients::Clients;
 use super::session;
-use crate::failure::remark;
-use crate::interrupt;
+use crate::console::failure::remark;
+use crate::console::interrupt;
 use crate::station::packet::Station;
 use crate::station::{Outbox, Trouble, uptime};
 

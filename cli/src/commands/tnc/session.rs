@@ -7,8 +7,8 @@ use markspace::ax25::SendError;
 use markspace::ax25::kiss::{self, Command, Decoder, Message, Port};
 
 use super::clients::{Clients, tell};
-use crate::failure::remark;
-use crate::interrupt;
+use crate::console::failure::remark;
+use crate::console::interrupt;
 use crate::station::Outbox;
 use crate::station::packet::{Receipt, Station};
 
@@ -107,7 +107,7 @@ fn connect(
     station: &'static Station,
     clients: &'static Clients,
 ) -> std::io::Result<()> {
-    crate::tcp::prepare(&stream)?;
+    crate::station::tcp::prepare(&stream)?;
     let client = Outbox::to_writer(stream.peer_addr()?.to_string(), stream.try_clone()?);
     if !clients.add(&client) {
         remark(format_args!(

@@ -15,12 +15,12 @@ use markspace::ax25::{Calibration, Config, Frame, Levels, Modem, Received, SendE
 
 use super::recorder::Recorder;
 use super::{End, Fill, InputWatch, OVERTIME, RETRY_AFTER, Radio, Transmission, Trouble, ended};
-use crate::failure::{remark, usage};
-use crate::interrupt::{self, POLL};
-use crate::modes::{PacketReceiver, PacketTransmitter};
-use crate::progress;
-use crate::signal::{Input, ensure_not_an_input};
+use crate::console::failure::{remark, usage};
+use crate::console::interrupt::{self, POLL};
+use crate::console::progress;
+use crate::signal::{ensure_not_an_input, name_of};
 use crate::sync::{lock, wait};
+use markspace::engine::internal::{PacketReceiver, PacketTransmitter};
 
 /// Of the longest time that the key may be down, this share is planned, to leave room for delays.
 const PLANNED_SHARE: f32 = 0.9;
@@ -180,7 +180,7 @@ impl Station {
         Ok(Box::leak(Box::new(Self {
             state: Mutex::new(state),
             changed: Condvar::new(),
-            input: Mutex::new(InputWatch::new(Input::name_of(&settings.radio.input), clock())),
+            input: Mutex::new(InputWatch::new(name_of(&settings.radio.input), clock())),
             overflow: Mutex::default(),
             recorder: recorder.transpose()?,
             clock: Box::new(clock),
@@ -275,7 +275,7 @@ impl Station {
         };
         let name = listener.input.name().to_owned();
         let mut receiver =
-            PacketReceiver::new(&listener.input, config).with_context(|| name.clone())?;
+            PacketReceiver::new(listener.input.splitter(), config).with_context(|| name.clone())?;
         loop {
             let block = listener.read()?;
             let has_carrier = receiver.process(block, |frame, levels| {

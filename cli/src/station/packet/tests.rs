@@ -5,7 +5,7 @@ use std::sync::Arc;
 use markspace::ax25::MAX_FRAME_LEN;
 
 use super::*;
-use crate::failure::Overheard;
+use crate::console::failure::Overheard;
 
 const RATE: u32 = 8000;
 

@@ -1,0 +1,215 @@
+//! `markspace decode`: signals in, messages out.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use clap::{ArgMatches, Args, Command, FromArgMatches};
+use markspace::engine::{
+    AttachmentKind, Channel, Content, Decoder, Event, Hint, Mode, Pause, Settings,
+};
+
+use crate::console::failure::{Usage, explain, remark, usage};
+use crate::console::interrupt;
+use crate::console::report::Printer;
+use crate::files::attachments::{Destination, Files};
+use crate::files::pcap::Capture;
+use crate::modes::{Selection, examples};
+use crate::signal::{Frequency, Input, InputOptions, ensure_not_an_input};
+
+/// Each with the time without samples that it adds to the one before.
+const PAUSES: [(Pause, Duration); 2] =
+    [(Pause::Short, Duration::from_millis(300)), (Pause::Long, Duration::from_secs(10))];
+
+#[derive(Debug, Args)]
+struct Shared {
+    /// Audio, IQ or SigMF files, - for standard input, card:NAME for a sound card, or udp:PORT
+    #[arg(value_name = "INPUT", default_value = "-")]
+    inputs: Vec<PathBuf>,
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    input: InputOptions,
+    /// A channel of the IQ: 439.9875M, or an offset such as -25k. Repeat it for several, and give
+    /// one another mode as '439.2M:g3ruh --baud 4800' [default: the centre]
+    #[arg(long, value_name = "HZ[:MODE]", allow_hyphen_values = true, help_heading = "Input")]
+    tune: Vec<String>,
+}
+
+pub(super) fn command() -> Command {
+    let modes = Mode::all().into_iter().map(|mode| {
+        Selection::command(&mode, Shared::augment_args).after_help(examples::decoding(mode.name()))
+    });
+    super::with_modes(Command::new("decode").about("Prints the messages in a signal"), modes)
+}
+
+/// A channel, and where its attachments go.
+type Wanted = (Channel, Option<Destination>);
+
+fn wanted(frequency: Option<Frequency>, selection: Selection) -> Wanted {
+    let mut channel = Channel::new(selection.mode);
+    (channel.frequency, channel.sideband) = (frequency, selection.sideband);
+    (channel, selection.destination)
+}
+
+fn tuned(text: &str, usual: &Selection) -> Result<Wanted> {
+    let (frequency, mode) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
+    let mut selection = mode.map_or_else(|| Ok(usual.clone()), Selection::parse)?;
+    selection.sideband = selection.sideband.or(usual.sideband);
+    Ok(wanted(Some(frequency.parse()?), selection))
+}
+
+fn channels(shared: &Shared, selection: Selection) -> Result<Vec<Wanted>> {
+    let most = Decoder::MOST_CHANNELS;
+    anyhow::ensure!(shared.tune.len() <= most, "--tune can be given at most {most} times");
+    if shared.tune.is_empty() {
+        return Ok(vec![wanted(None, selection)]);
+    }
+    let parse = |text: &String| tuned(text, &selection).with_context(|| format!("--tune {text}"));
+    shared.tune.iter().map(parse).collect()
+}
+
+struct Session {
+    channels: Vec<Channel>,
+    destinations: Vec<Option<Destination>>,
+    shared: Shared,
+    printer: Printer,
+    files: Files,
+}
+
+pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
+    let (mode, matches) = matches.subcommand().context("no mode was given")?;
+    let shared = Shared::from_arg_matches(matches)?;
+    let wanted = Selection::from_matches(mode, matches)
+        .and_then(|selection| channels(&shared, selection))
+        .map_err(|error| usage(format_args!("{error:#}")))?;
+    let (channels, destinations): (Vec<_>, Vec<_>) = wanted.into_iter().unzip();
+    shared.input.check(&shared.inputs)?;
+    for Destination { kind, path } in destinations.iter().flatten() {
+        if *kind == AttachmentKind::Packets {
+            ensure_not_an_input(path, &shared.inputs)?;
+            Capture::check(path)?;
+        }
+    }
+    interrupt::catch()?;
+    let (printer, paths) = (Printer::new(shared.json, channels.len() > 1), shared.inputs.clone());
+    let mut session = Session { channels, destinations, shared, printer, files: Files::default() };
+    let mut code = ExitCode::SUCCESS;
+    for path in &paths {
+        let outcome = session.decode(path)?;
+        if interrupt::is_requested() {
+            return Ok(interrupt::EXIT_CODE.into());
+        }
+        if let Err(unreadable) = outcome {
+            code = ExitCode::from(if unreadable.is::<Usage>() { 2 } else { 1 });
+            remark(unreadable);
+        }
+    }
+    Ok(code)
+}
+
+/// With the options that would help.
+fn hint_words(hint: &Hint) -> String {
+    match hint {
+        Hint::OtherMode(found) => {
+            format!("it holds a signal that this reads: markspace decode {found}")
+        }
+        Hint::Strongest(_) => format!("{hint}; --tune picks one"),
+        Hint::NothingStoodOut => format!("{hint}; `markspace scope` draws what is there"),
+        _ => hint.to_string(),
+    }
+}
+
+/// Says the hints after the first `said`, and counts them.
+fn say_hints(decoder: &Decoder, input: &Input, preface: &str, said: &mut usize) {
+    for hint in decoder.hints().iter().skip(*said) {
+        remark(format_args!("{}: {preface}{}", input.name(), hint_words(hint)));
+        *said += 1;
+    }
+}
+
+/// Which sides of the audio had the signal, to end the summary with.
+fn sides(decoder: &Decoder) -> String {
+    let list = |numbers: Vec<usize>| {
+        numbers.iter().map(usize::to_string).collect::<Vec<_>>().join(" and ")
+    };
+    let (heard, others) =
+        (list(decoder.audio_channels_heard()), list(decoder.audio_channels_passed_over()));
+    match (heard.is_empty(), others.is_empty()) {
+        (true, _) => String::new(),
+        (false, true) => format!(" on channel {heard}"),
+        (false, false) => format!(
+            " on channel {heard}; channel {others} had a signal at the same time, which --channel would read"
+        ),
+    }
+}
+
+impl Session {
+    /// The outer error is one of output, and ends the command. The inner one is this input's.
+    fn decode(&mut self, path: &Path) -> Result<Result<()>> {
+        let opened = Input::open(path, &self.shared.input).and_then(|input| {
+            let decoder = Decoder::with_channels(&self.channels, input.signal()).map_err(explain);
+            let decoder = decoder.with_context(|| input.name().to_owned())?;
+            Ok((input.noticing_pauses(), decoder.with_hints()))
+        });
+        let (mut input, mut decoder) = match opened {
+            Ok(opened) => opened,
+            Err(error) => return Ok(Err(error)),
+        };
+        // Only now, so that a mistyped input does not cost an earlier capture.
+        for (index, destination) in self.destinations.iter().enumerate() {
+            destination.iter().try_for_each(|to| self.files.open(index, to))?;
+        }
+        let mut said = 0;
+        let outcome = loop {
+            if input.is_live() {
+                say_hints(&decoder, &input, "nothing so far; ", &mut said);
+            }
+            for (pause, time) in PAUSES {
+                if !input.is_quiet_for(time) {
+                    break;
+                }
+                self.report(decoder.pause(pause), &input)?;
+                if pause == Pause::Long {
+                    self.printer.advance(f64::INFINITY)?;
+                }
+            }
+            match input.read_interleaved() {
+                Ok(Some(values)) => self.report(decoder.process(values), &input)?,
+                end => break end.map(drop),
+            }
+        };
+        self.report(decoder.flush(), &input)?;
+        self.printer.advance(f64::INFINITY)?;
+        self.printer.end_line()?;
+        input.warn();
+        let (name, tally) = (input.name(), self.printer.take_tally());
+        remark(format_args!(
+            "{name}: {tally} in {:.1} s of signal{}",
+            input.seconds(),
+            sides(&decoder)
+        ));
+        say_hints(&decoder, &input, "", &mut said);
+        Ok(outcome)
+    }
+
+    fn report(&mut self, events: Vec<Event>, input: &Input) -> Result<()> {
+        for mut event in events {
+            event.input = (self.shared.inputs.len() > 1).then(|| input.name().into());
+            self.files.write(&mut event)?;
+            let news = match &event.content {
+                Content::Found(found) => Some(format!("found: {found}")),
+                Content::Advice(advice) => Some(advice.to_string()),
+                _ => None,
+            };
+            if let Some(news) = news {
+                self.printer.end_line()?;
+                remark(format_args!("{}: at {:.1} s, {news}", input.name(), event.time));
+            }
+            self.printer.print(&event)?;
+        }
+        Ok(self.printer.advance(input.seconds())?)
+    }
+}

@@ -1,0 +1,6 @@
+//! The user's terminal: results, remarks, progress and Ctrl-C.
+
+pub(crate) mod failure;
+pub(crate) mod interrupt;
+pub(crate) mod progress;
+pub(crate) mod report;

@@ -1,0 +1,82 @@
+//! What `decode` writes to files, beside what it prints.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use markspace::engine::{Attachment, AttachmentKind, Event};
+
+use super::pcap::Capture;
+use super::picture;
+use super::vocoder_file::Recorder;
+
+/// Where a mode's attachments go: a capture file for packets, or else a folder.
+#[derive(Clone, Debug)]
+pub(crate) struct Destination {
+    pub(crate) kind: AttachmentKind,
+    pub(crate) path: PathBuf,
+}
+
+/// The open files of all channels.
+#[derive(Default)]
+pub(crate) struct Files {
+    /// Channels that name one capture share it. Each has its own calls.
+    captures: BTreeMap<PathBuf, Capture>,
+    capture_paths: BTreeMap<usize, PathBuf>,
+    recorders: BTreeMap<usize, Recorder>,
+    chart_folders: BTreeMap<usize, PathBuf>,
+}
+
+impl Files {
+    /// Does nothing if the channel's file is open already.
+    pub(crate) fn open(&mut self, channel: usize, destination: &Destination) -> Result<()> {
+        let path = destination.path.as_path();
+        match destination.kind {
+            AttachmentKind::Packets => {
+                if let Entry::Vacant(slot) = self.captures.entry(path.into()) {
+                    slot.insert(Capture::create(path)?);
+                }
+                self.capture_paths.insert(channel, path.into());
+            }
+            AttachmentKind::Pictures => {
+                // Found out now, and not after ten minutes of a chart.
+                let probe =
+                    std::fs::create_dir_all(path).and_then(|()| tempfile::tempfile_in(path));
+                probe.with_context(|| path.display().to_string())?;
+                self.chart_folders.insert(channel, path.into());
+            }
+            AttachmentKind::Speech => {
+                if let Entry::Vacant(slot) = self.recorders.entry(channel) {
+                    slot.insert(Recorder::new(path)?);
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Gives the event the name of the file, if it starts one.
+    pub(crate) fn write(&mut self, event: &mut Event) -> Result<()> {
+        let channel = event.channel_index;
+        let capture = self.capture_paths.get(&channel).and_then(|path| self.captures.get_mut(path));
+        match (event.content.attachment(), capture, self.recorders.get_mut(&channel)) {
+            (Some(Attachment::Packet(frame)), Some(capture), _) => {
+                capture.write(event.time, frame)?
+            }
+            (Some(Attachment::Speech { voice, missed_frames, .. }), _, Some(recorder)) => {
+                event.file = recorder.write(voice, missed_frames)?;
+            }
+            (Some(Attachment::EndOfCall), _, Some(recorder)) => recorder.end_call(),
+            (Some(Attachment::Picture(chart)), ..)
+                if let Some(folder) = self.chart_folders.get(&channel) =>
+            {
+                let path = picture::save_in(chart, folder)
+                    .with_context(|| folder.display().to_string())?;
+                event.file = Some(path.strip_prefix(".").unwrap_or(&path).display().to_string());
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

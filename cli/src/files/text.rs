@@ -1,0 +1,47 @@
+//! Text as people type and save it.
+
+use anyhow::{Context, Result};
+
+use crate::console::failure::remark;
+
+pub(crate) fn unix_line_ends(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// UTF-16 with or without a byte-order mark, UTF-8 likewise, or else Latin-1.
+pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let (pairs, odd) = bytes.as_chunks();
+        let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
+        String::from_utf16(&units)
+            .ok()
+            .filter(|_| odd.is_empty())
+            .context("the text is not valid UTF-16")
+    };
+    let text = match bytes {
+        [0xFF, 0xFE, ..] | [(1..), 0, (1..), 0, ..] => utf16(u16::from_le_bytes)?,
+        [0xFE, 0xFF, ..] | [0, (1..), 0, (1..), ..] => utf16(u16::from_be_bytes)?,
+        _ => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| {
+            remark("the text is not UTF-8, so it is read as Latin-1");
+            bytes.iter().copied().map(char::from).collect()
+        }),
+    };
+    // Files that were joined have a mark at each join, and DOS ends a file with Ctrl-Z.
+    Ok(text.trim_end_matches('\x1A').replace('\u{FEFF}', ""))
+}
+
+#[test]
+fn every_encoding_gives_the_same_text() {
+    let units = |text: &'static str| text.encode_utf16();
+    let forms: [Vec<u8>; 6] = [
+        "Grüße".into(),
+        "\u{FEFF}Grüße".into(),
+        b"Gr\xFC\xDFe".into(),
+        units("\u{FEFF}Grüße").flat_map(u16::to_le_bytes).collect(),
+        units("\u{FEFF}Grüße").flat_map(u16::to_be_bytes).collect(),
+        units("Grüße").flat_map(u16::to_le_bytes).collect(),
+    ];
+    for form in forms {
+        assert_eq!(decode(&form).unwrap(), "Grüße");
+    }
+}

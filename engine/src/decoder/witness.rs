@@ -1,0 +1,255 @@
+//! What there was to see, when nothing was decoded.
+
+use fsk_dsp::search::{Spectrum, find_fsk};
+use fsk_dsp::{Channeliser, Complex32};
+
+use super::hint::Hint;
+use super::lanes::{Label, Lanes};
+use crate::auto::Auto;
+use crate::band::{Band, Keying};
+use crate::finding::Finding;
+use crate::role::Receives;
+use crate::samples::Block;
+use crate::stage::{Feed, Stage};
+use crate::{Content, Signal, Tuning};
+
+/// An excerpt is this many seconds long, but has no more samples than this.
+const EXCERPT_SECONDS: usize = 24;
+const LONGEST_EXCERPT: usize = 1 << 20;
+/// In seconds: no excerpt follows one that ends after this, so the first hour has the peak of memory.
+const LAST_EXCERPT: f64 = 1500.0;
+/// Lanes of which an excerpt is kept.
+const MOST_EXCERPTS: usize = 2;
+/// Below this the input is silent: three steps of 16-bit audio.
+const SILENCE: f32 = 1e-4;
+/// A sample is clipped in this range, and the input is if this share of them are.
+const FULL_SCALE: std::ops::RangeInclusive<f32> = 0.99..=1.0;
+const MUCH_CLIPPING: f64 = 0.02;
+/// The bass in Hz that a speaker or a microphone input takes away, the band to compare it with,
+/// and the loss in dB that shows it.
+const BASS: std::ops::Range<f32> = 30.0..120.0;
+const MIDDLE: std::ops::Range<f32> = 400.0..800.0;
+const LOST_BASS: f32 = 10.0;
+/// Bins across the IQ, and by how many dB a signal in it stands out.
+const IQ_BINS: f32 = 1024.0;
+const PROMINENCE: f32 = 10.0;
+/// The spectrum of wide IQ takes only so many samples a second.
+const SPECTRUM_RATE: u32 = 100_000;
+
+enum Excerpt {
+    Audio(Vec<f32>),
+    Iq(Box<Channeliser>, Vec<Complex32>),
+}
+
+impl Excerpt {
+    fn len(&self) -> usize {
+        match self {
+            Self::Audio(samples) => samples.len(),
+            Self::Iq(_, samples) => samples.len(),
+        }
+    }
+}
+
+/// Watches an input until something is decoded.
+pub(super) struct Witness {
+    sample_rate: u32,
+    lanes: Vec<(Label, Excerpt)>,
+    band: Option<Spectrum>,
+    blocks: u32,
+    peak: f32,
+    samples: u64,
+    clipped: u64,
+    /// When the next excerpt starts, in seconds. Each waits twice as long, so all cost little.
+    next_excerpt: f64,
+    is_recording: bool,
+    is_live: bool,
+    hints: Vec<Hint>,
+}
+
+impl Witness {
+    pub(super) fn new(signal: Signal, lanes: &Lanes) -> Self {
+        let sample_rate = signal.sample_rate();
+        let excerpt = |label: &Label| match label.tuning {
+            Some(Tuning { offset_hz, .. }) => {
+                let channeliser = Channeliser::new(sample_rate, offset_hz, Band::FM_WIDTH).ok()?;
+                Some((*label, Excerpt::Iq(Box::new(channeliser), Vec::new())))
+            }
+            None => Some((*label, Excerpt::Audio(Vec::new()))),
+        };
+        let band =
+            signal.is_iq().then(|| Spectrum::new(sample_rate, sample_rate as f32 / IQ_BINS).ok());
+        Self {
+            sample_rate,
+            lanes: lanes.labels().iter().take(MOST_EXCERPTS).filter_map(excerpt).collect(),
+            band: band.flatten(),
+            blocks: 0,
+            peak: 0.0,
+            samples: 0,
+            clipped: 0,
+            next_excerpt: 0.0,
+            is_recording: true,
+            hints: Vec::new(),
+            is_live: signal.is_live(),
+        }
+    }
+
+    /// Returns whether there was any sound.
+    fn measure(&mut self, samples: impl Iterator<Item = f32>) -> bool {
+        let mut peak = 0f32;
+        for size in samples.map(f32::abs) {
+            peak = if size > peak { size } else { peak };
+            self.samples += 1;
+            self.clipped += u64::from(FULL_SCALE.contains(&size));
+        }
+        self.peak = self.peak.max(peak);
+        peak > SILENCE
+    }
+
+    pub(super) fn listen(&mut self, block: Block<'_>) {
+        if !self.is_recording && self.peak > SILENCE {
+            return;
+        }
+        let has_sound = match block {
+            Block::Audio(sides) => self.measure(sides.iter().flatten().copied()),
+            Block::Iq(samples) => self.measure(samples.iter().map(|sample| sample.re)),
+        };
+        self.blocks = self.blocks.wrapping_add(1);
+        if let (Block::Iq(samples), Some(band)) = (block, &mut self.band)
+            && self.blocks % self.sample_rate.div_ceil(SPECTRUM_RATE) <= 1
+        {
+            band.process_iq(samples);
+        }
+        for (lane, (_, excerpt)) in self.lanes.iter_mut().enumerate() {
+            // Silence before a signal would only use up the room.
+            let is_wanted = has_sound || excerpt.len() > 0;
+            match (excerpt, block) {
+                (Excerpt::Audio(kept), Block::Audio(sides)) if is_wanted => {
+                    kept.extend(&sides[lane])
+                }
+                (Excerpt::Iq(channeliser, kept), Block::Iq(samples)) if is_wanted => {
+                    channeliser.process(samples, |channel| kept.extend(channel));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// After each block, with the length of the input so far. A live input gets its hints as they come, since it may never end.
+    pub(super) fn advance(&mut self, seconds: f64) {
+        let is_full = |(_, excerpt): &(Label, Excerpt)| {
+            let rate = if let Excerpt::Iq(channeliser, _) = excerpt {
+                channeliser.output_rate()
+            } else {
+                self.sample_rate
+            };
+            excerpt.len() >= LONGEST_EXCERPT.min(EXCERPT_SECONDS * rate as usize)
+        };
+        let is_dead =
+            self.peak <= SILENCE && self.hints.is_empty() && seconds > EXCERPT_SECONDS as f64;
+        if self.lanes.iter().any(is_full) {
+            self.examine();
+            self.next_excerpt = if seconds < LAST_EXCERPT { 2.0 * seconds } else { f64::INFINITY };
+        } else if is_dead && self.is_live {
+            self.examine();
+        }
+        self.is_recording = seconds >= self.next_excerpt;
+    }
+
+    pub(super) fn finish(&mut self) {
+        self.examine();
+        if self.hints.is_empty() {
+            self.hints.push(Hint::NothingStoodOut);
+        }
+    }
+
+    pub(super) fn hints(&self) -> &[Hint] {
+        &self.hints
+    }
+
+    fn examine(&mut self) {
+        let mut seen = Vec::new();
+        if self.peak <= SILENCE {
+            seen.push(Hint::Silent);
+        } else if self.clipped as f64 > MUCH_CLIPPING * self.samples as f64 {
+            seen.push(Hint::Clipped);
+        }
+        for (label, excerpt) in &mut self.lanes {
+            let found = match excerpt {
+                Excerpt::Audio(kept) => {
+                    examine_audio(label, &std::mem::take(kept), self.sample_rate)
+                }
+                Excerpt::Iq(channeliser, kept) => {
+                    let decoder = Auto.iq(channeliser.output_rate()).and_then(Result::ok);
+                    other_modes(label, decoder, &std::mem::take(kept))
+                }
+            };
+            seen.extend(found);
+        }
+        let tuning = self.lanes.first().and_then(|(label, _)| label.tuning);
+        seen.extend(
+            self.band.as_ref().zip(tuning).and_then(|(band, tuning)| strongest(band, tuning)),
+        );
+        for hint in seen {
+            if !self.hints.iter().any(|known| known.is_like(&hint)) {
+                self.hints.push(hint);
+            }
+        }
+    }
+}
+
+fn other_modes<S>(label: &Label, decoder: Option<Box<dyn Stage<S>>>, excerpt: &[S]) -> Vec<Hint> {
+    let mut findings: Vec<Finding> = Vec::new();
+    // `auto` itself, which alone has no keying, has tried them all.
+    if let Some(mut decoder) = decoder.filter(|_| label.keying.is_some()) {
+        decoder.feed(Feed::Samples(excerpt), &mut findings);
+        decoder.feed(Feed::End, &mut findings);
+    }
+    let hint = |finding: Finding| {
+        let Content::Found(mut found) = finding.content else { return None };
+        found.place_in(label.tuning);
+        Some(Hint::OtherMode(found))
+    };
+    findings.into_iter().filter_map(hint).collect()
+}
+
+fn examine_audio(label: &Label, excerpt: &[f32], sample_rate: u32) -> Vec<Hint> {
+    let mut hints = other_modes(label, Auto.audio(sample_rate).ok(), excerpt);
+    let Some(mut spectrum) = Spectrum::new(sample_rate, 10.0).ok().filter(|_| hints.is_empty())
+    else {
+        return hints;
+    };
+    spectrum.process(excerpt);
+    let level = |band: std::ops::Range<f32>| {
+        let levels: Vec<f32> =
+            spectrum.levels().filter(|(hz, _)| band.contains(hz)).map(|(_, db)| db).collect();
+        levels.iter().sum::<f32>() / levels.len() as f32
+    };
+    if let Some(signal) = find_fsk(excerpt, sample_rate).unwrap_or_default().first() {
+        hints.push(Hint::UnknownKeying { tones: signal.tones, baud: signal.baud });
+    } else if let Some(Keying::Direct { baud, .. }) = label.keying {
+        if level(BASS) < level(MIDDLE) - LOST_BASS {
+            hints.push(Hint::NoBass);
+        }
+        if (sample_rate as f32) < 2.5 * baud {
+            hints.push(Hint::LowSampleRate { sample_rate, baud });
+        }
+    } else if let [peak, ..] = spectrum.peaks(2.0 * PROMINENCE)[..] {
+        hints.push(Hint::SteadyTone(peak.hz));
+    }
+    hints
+}
+
+fn strongest(band: &Spectrum, tuning: Tuning) -> Option<Hint> {
+    let mut places: Vec<f64> = Vec::new();
+    for peak in band.peaks(PROMINENCE) {
+        let hz = (f64::from(peak.hz) / 100.0).round() * 100.0;
+        if places.len() < 4
+            && places.iter().all(|other| (other - hz).abs() > f64::from(Band::FM_WIDTH) / 2.0)
+        {
+            places.push(hz);
+        }
+    }
+    let places: Vec<_> =
+        places.into_iter().map(|offset_hz| Tuning { offset_hz, ..tuning }).collect();
+    (!places.is_empty()).then_some(Hint::Strongest(places))
+}

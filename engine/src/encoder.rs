@@ -1,0 +1,85 @@
+//! Messages in, samples out.
+
+use std::collections::VecDeque;
+
+use fsk_dsp::DEFAULT_LEVEL;
+
+use crate::role::{Output, Transmission};
+use crate::{Error, Message, SendMode, Settings, Signal};
+
+/// Values that are made at once. They are few, so that a transmitter's queue is topped up long
+/// before it runs empty.
+const PIECE: usize = 64;
+
+/// Turns messages into the signal of any mode.
+pub struct Encoder {
+    mode: SendMode,
+    output: Output,
+    transmissions: VecDeque<Transmission>,
+    /// Values that were made and not yet taken.
+    ready: VecDeque<f32>,
+}
+
+fsk_dsp::short_debug!(Encoder, mode, output);
+
+impl Encoder {
+    /// Makes an encoder of IQ or of one channel of audio.
+    ///
+    /// # Errors
+    /// Names a setting that is missing, or that does not fit the others or the signal.
+    pub fn new(mode: SendMode, signal: Signal) -> Result<Self, Error> {
+        if signal.is_iq() && !mode.role().has_iq() {
+            return Err(Error::NoIqTransmitter);
+        }
+        if !signal.is_iq() && signal.channels() != 1 {
+            return Err(Error::Layout("an encoder makes only one channel of audio".into()));
+        }
+        crate::settings::check(&mode.settings())?;
+        let (sample_rate, is_iq) = (signal.sample_rate(), signal.is_iq());
+        let output = Output { sample_rate, level: DEFAULT_LEVEL, is_iq };
+        mode.role().check(output)?;
+        Ok(Self { mode, output, transmissions: VecDeque::new(), ready: VecDeque::new() })
+    }
+
+    /// Sets the level of what is sent from now on; 0.5 by default. A negative one inverts the signal.
+    ///
+    /// # Errors
+    /// If it is beyond ±1.
+    pub fn with_level(mut self, level: f32) -> Result<Self, Error> {
+        self.output.level = level;
+        self.mode.role().check(self.output)?;
+        Ok(self)
+    }
+
+    /// Queues messages as one transmission, or pictures as one each. Blank lines are sent only by
+    /// the teleprinters.
+    ///
+    /// # Errors
+    /// Says which message cannot be sent, and why. None is then sent.
+    pub fn send(&mut self, messages: &[Message<'_>]) -> Result<(), Error> {
+        self.transmissions.extend(self.mode.role().prepare(self.output, messages)?);
+        Ok(())
+    }
+
+    /// Writes the next samples, and returns how many values that is. It is less than the buffer
+    /// holds only when all has been sent. IQ is I and Q in turn.
+    pub fn fill(&mut self, buffer: &mut [f32]) -> usize {
+        let mut filled = 0;
+        loop {
+            let count = self.ready.len().min(buffer.len() - filled);
+            let values = self.ready.drain(..count);
+            buffer[filled..].iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
+            filled += count;
+            let (true, Some(transmission)) =
+                (filled < buffer.len(), self.transmissions.front_mut())
+            else {
+                return filled;
+            };
+            let mut piece = [0.0; PIECE];
+            match transmission(&mut piece) {
+                0 => drop(self.transmissions.pop_front()),
+                count => self.ready.extend(&piece[..count]),
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! What can be sent.
+
+use c4fm_ysf::Speech;
+
+/// Something to send. Most modes take text alone.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Message<'a> {
+    /// One line, without its line end: a frame as `SOURCE>DESTINATION:TEXT`, a page as
+    /// `ADDRESS:TEXT`, a teleprinter's line, or a Fusion call of data.
+    Text(&'a str),
+    /// A packet frame without its FCS, or a Fusion call of data.
+    Bytes(&'a [u8]),
+    /// A Fusion call of speech, in vocoder frames.
+    Speech(&'a [Speech]),
+    /// A fax chart.
+    Picture(&'a Picture),
+}
+
+impl<'a> From<&'a str> for Message<'a> {
+    fn from(text: &'a str) -> Self {
+        Self::Text(text)
+    }
+}
+
+/// What a mode sends, so that a front end knows what to ask for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Takes {
+    /// Lines of text.
+    Text,
+    /// Calls of speech, of bytes or of text.
+    Calls,
+    /// Pictures.
+    #[non_exhaustive]
+    Pictures {
+        /// The width at which pixels come out square.
+        width: usize,
+        /// The most rows that a receiver takes for one chart.
+        most_rows: usize,
+    },
+}
+
+/// A picture in shades of grey.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Picture {
+    /// Pixels in a row.
+    pub width: usize,
+    /// Whole rows from the top, with 0 for black and 255 for white.
+    pub pixels: Vec<u8>,
+}
+
+fsk_dsp::short_debug!(Picture, width);

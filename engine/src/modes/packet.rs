@@ -1,0 +1,274 @@
+//! AX.25 over AFSK, G3RUH and BPSK.
+
+use std::time::Duration;
+
+use ax25::{Config, Escaped, Modem, ParseError, Received, Tones};
+use fsk_dsp::modulate::Pulse;
+use fsk_dsp::{Complex32, ConfigError};
+use serde_json::{Value, json};
+
+use crate::band::{Band, Keying, Sideband, Ssb};
+use crate::event::Described;
+use crate::finding::Finding;
+use crate::packet_modem::PacketTransmitter;
+use crate::role::{Output, Receives, Sends, Transmission, check_each, transmission};
+use crate::settings::settings;
+use crate::stage::{Made, adapt};
+use crate::{Attachment, AttachmentKind, Error, Message, Refusal};
+
+/// Slower AFSK is HF packet, which is sent in SSB.
+const SLOWEST_FM_AFSK: f32 = 600.0;
+
+settings! {
+    /// The AFSK modem for 1200 baud.
+    pub struct Afsk1200 {
+        /// Bits a second
+        baud: f32 = 1200.0,
+        /// The mark tone
+        mark: f32 = 1200.0 => placeholder("HZ"),
+        /// The space tone
+        space: f32 = 2200.0 => placeholder("HZ"),
+    }
+}
+
+impl From<&Afsk1200> for Modem {
+    fn from(afsk: &Afsk1200) -> Self {
+        Self::afsk(afsk.baud, Tones::new(afsk.mark, afsk.space))
+    }
+}
+
+settings! {
+    /// The AFSK modem for 300 baud.
+    pub struct Afsk300 {
+        /// Bits a second
+        baud: f32 = 300.0,
+        /// The mark tone
+        mark: f32 = 1600.0 => placeholder("HZ"),
+        /// The space tone
+        space: f32 = 1800.0 => placeholder("HZ"),
+    }
+}
+
+impl From<&Afsk300> for Modem {
+    fn from(afsk: &Afsk300) -> Self {
+        Self::afsk(afsk.baud, Tones::new(afsk.mark, afsk.space))
+    }
+}
+
+settings! {
+    /// The G3RUH modem.
+    pub struct G3ruh {
+        /// Bits a second; the sample rate must be at least twice this
+        baud: f32 = 9600.0,
+        /// The signal is not scrambled
+        no_scrambler: bool,
+    }
+}
+
+impl From<&G3ruh> for Modem {
+    fn from(g3ruh: &G3ruh) -> Self {
+        Self::g3ruh(g3ruh.baud).with_scrambler(!g3ruh.no_scrambler)
+    }
+}
+
+settings! {
+    /// The BPSK modem.
+    pub struct Bpsk {
+        /// Bits a second
+        baud: f32 = 9600.0,
+        /// The signal is not scrambled
+        no_scrambler: bool,
+        /// The carrier in audio. A receiver searches as far as the baud to each side. By default
+        /// it is 1.25 times the baud
+        carrier: Option<f32> => placeholder("HZ"),
+    }
+}
+
+impl From<&Bpsk> for Modem {
+    fn from(bpsk: &Bpsk) -> Self {
+        let modem = Self::bpsk(bpsk.baud).with_scrambler(!bpsk.no_scrambler);
+        bpsk.carrier.into_iter().fold(modem, Self::with_carrier)
+    }
+}
+
+settings! {
+    /// The settings for receiving with one of the modems.
+    pub struct Decode<M> {
+        /// The modem
+        modem: M,
+        /// Do not try to mend a frame by flipping its most doubtful bits
+        no_repair: bool,
+    }
+}
+
+impl<M> Decode<M> {
+    pub(crate) fn with(modem: M) -> Self {
+        Self { modem, no_repair: false }
+    }
+
+    fn config(&self, modem: Modem, sample_rate: u32) -> Config {
+        Config::new(sample_rate).with_modem(modem).with_repair(!self.no_repair)
+    }
+}
+
+impl<M> Receives for Decode<M>
+where
+    for<'a> &'a M: Into<Modem>,
+{
+    fn band(&self) -> Band {
+        match (&self.modem).into() {
+            Modem::Afsk { baud, tones, .. } if baud < SLOWEST_FM_AFSK => {
+                Band::Ssb(Ssb::around(tones, Sideband::Usb))
+            }
+            Modem::Afsk { .. } => Band::FM,
+            modem => Band::Channel { bandwidth_hz: Band::FM_WIDTH.max(2.0 * modem.baud()) },
+        }
+    }
+
+    fn keying(&self) -> Option<Keying> {
+        Some(match (&self.modem).into() {
+            Modem::Bpsk { baud, carrier_hz, .. } => Keying::Phase { baud, carrier_hz },
+            Modem::Afsk { baud, tones, .. } => Keying::Tones { baud, tones },
+            modem => Keying::Direct { baud: modem.baud(), pulse: Pulse::RaisedCosine(0.5) },
+        })
+    }
+
+    fn audio(&self, sample_rate: u32) -> Made {
+        adapt(ax25::Receiver::new(self.config((&self.modem).into(), sample_rate)), finding)
+    }
+
+    fn iq(&self, sample_rate: u32) -> Option<Made<Complex32>> {
+        Some(adapt(ax25::IqReceiver::new(self.config((&self.modem).into(), sample_rate)), finding))
+    }
+
+    fn attachments(&self) -> Option<AttachmentKind> {
+        Some(AttachmentKind::Packets)
+    }
+
+    fn modem(&self) -> Option<Modem> {
+        Some((&self.modem).into())
+    }
+}
+
+/// A frame with a good FCS. Its addresses may still break the rules, as many satellites' do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The frame without its FCS.
+    pub bytes: Vec<u8>,
+}
+
+impl Frame {
+    /// Its addresses, its control field and its information.
+    ///
+    /// # Errors
+    /// Says which rule the frame breaks.
+    pub fn parse(&self) -> Result<ax25::Frame<'_>, ParseError> {
+        ax25::Frame::parse(&self.bytes)
+    }
+}
+
+impl Described for Frame {
+    fn kind(&self) -> &'static str {
+        "frame"
+    }
+
+    fn fields(&self) -> Value {
+        let hex = hex::encode(&self.bytes);
+        match self.parse() {
+            Ok(frame) => {
+                let hop = ax25::Hop::to_string;
+                json!({
+                    "hex": hex,
+                    "source": frame.source.to_string(),
+                    "destination": frame.destination.to_string(),
+                    "path": frame.path().iter().map(hop).collect::<Vec<_>>(),
+                    "type": frame.control.name(),
+                    "pid": frame.control.pid().map(|pid| pid.0),
+                    "info": Escaped(frame.info).to_string(),
+                    "tnc2": frame.to_string(),
+                })
+            }
+            Err(error) => json!({ "hex": hex, "error": error.to_string() }),
+        }
+    }
+
+    fn attachment(&self) -> Option<Attachment<'_>> {
+        Some(Attachment::Packet(&self.bytes))
+    }
+}
+
+fn finding(received: Received<'_>) -> Option<Finding> {
+    let mark = if received.reception().corrected_bits > 0 { "(repaired) " } else { "" };
+    let finding = Finding::new(Frame { bytes: received.bytes().to_vec() }, received.reception())
+        .with_line(format_args!("{mark}{received}"))
+        .identified_by(hex::encode(received.bytes()));
+    Some(finding)
+}
+
+settings! {
+    /// The settings for sending with one of the modems.
+    pub struct Encode<M> {
+        /// The modem
+        modem: M,
+        /// Each message is a whole frame in hex, without its FCS, instead of SOURCE>DESTINATION:TEXT
+        hex: bool,
+        /// How long flags are sent before the first frame
+        tx_delay: u64 = 300 => placeholder("MS"),
+    }
+}
+
+impl<M> Encode<M> {
+    fn transmitter(&self, modem: Modem, output: Output) -> Result<PacketTransmitter, ConfigError> {
+        let config = Config::new(output.sample_rate).with_modem(modem).with_level(output.level);
+        PacketTransmitter::new(
+            config.with_tx_delay(Duration::from_millis(self.tx_delay)),
+            output.is_iq,
+        )
+    }
+
+    fn frame(&self, message: Message<'_>) -> Result<Vec<u8>, Refusal> {
+        match message {
+            Message::Bytes(bytes) => Ok(bytes.into()),
+            Message::Text(line) if self.hex => {
+                hex::decode(line.split_whitespace().collect::<String>())
+                    .map_err(|error| Refusal::Invalid(format!("it is not hex: {error}")))
+            }
+            Message::Text(line) => {
+                let (mut info, mut bytes) = ([0; ax25::MAX_INFO_LEN], [0; ax25::MAX_FRAME_LEN]);
+                let frame = ax25::Frame::from_tnc2(line, &mut info).map_err(Refusal::invalid)?;
+                Ok(frame.emit(&mut bytes).map_err(Refusal::invalid)?.to_vec())
+            }
+            _ => Err(Refusal::WrongKind),
+        }
+    }
+}
+
+impl<M> Sends for Encode<M>
+where
+    for<'a> &'a M: Into<Modem>,
+{
+    fn has_iq(&self) -> bool {
+        true
+    }
+
+    fn check(&self, output: Output) -> Result<(), ConfigError> {
+        self.transmitter((&self.modem).into(), output).map(drop)
+    }
+
+    fn prepare(
+        &self,
+        output: Output,
+        messages: &[Message<'_>],
+    ) -> Result<Vec<Transmission>, Error> {
+        let transmitter = self.transmitter((&self.modem).into(), output)?;
+        let frames = check_each(messages, |message| {
+            let frame = self.frame(message)?;
+            transmitter.clone().send_bytes(&frame).map_err(Refusal::invalid)?;
+            Ok(frame)
+        })?;
+        Ok(vec![transmission(transmitter, frames, |transmitter, frame| {
+            transmitter.send_bytes(frame)
+        })])
+    }
+}
