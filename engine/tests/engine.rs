@@ -60,6 +60,11 @@ fn iq_may_be_cut_between_i_and_q() {
     let [whole, cut] = [samples.len(), 333]
         .map(|block| decode(Decoder::with_channels(&channels, iq).unwrap(), &samples, block));
     assert_eq!(whole, cut);
+    let complex: Vec<_> =
+        samples.chunks(2).map(|pair| markspace_engine::Complex32::new(pair[0], pair[1])).collect();
+    let mut decoder = Decoder::with_channels(&channels, iq).unwrap();
+    assert_eq!([decoder.process_iq(&complex).unwrap(), decoder.flush()].concat(), whole);
+    assert!(Decoder::new(Mode::Auto, AUDIO).unwrap().process_iq(&complex).is_err());
     assert_eq!(
         (whole.len(), whole[0].channel_index, whole[0].to_string()),
         (1, 1, format!("{line}\n"))

@@ -68,3 +68,17 @@ impl ImpulseLimiter {
         if power > limit { sample * (limit / power) } else { sample }
     }
 }
+
+#[test]
+fn a_crash_is_turned_down_but_the_start_of_a_signal_is_not() {
+    let mut limiter = ImpulseLimiter::new(2000.0);
+    let size = |n: usize| match n {
+        100..103 => 100.0,
+        ..200 => 1.0,
+        _ => 30.0,
+    };
+    let output: std::vec::Vec<f32> = (0..400).map(|n| limiter.limit(size(n).into()).re).collect();
+    for (n, &got) in output[limiter.delay()..].iter().enumerate() {
+        assert!(if size(n) == 100.0 { got < 1.0 } else { got == size(n) }, "{n}: {got}");
+    }
+}

@@ -16,6 +16,18 @@ pub(crate) fn load(values: &[f32]) -> f32x4 {
     f32x4::from_array([values[0], values[1], values[2], values[3]])
 }
 
+/// The sum of the lanes, from the first to the last.
+#[inline(always)]
+pub(crate) fn sum(lanes: f32x4) -> f32 {
+    lanes.to_array().iter().sum()
+}
+
+/// Every lane, held within ±`most`.
+#[inline(always)]
+pub(crate) fn limit(lanes: f32x4, most: f32) -> f32x4 {
+    lanes.fast_max((-most).into()).fast_min(most.into())
+}
+
 /// [`crate::math::wrap`] in every lane.
 #[inline(always)]
 pub(crate) fn wrap(turns: f32x4) -> f32x4 {

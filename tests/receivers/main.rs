@@ -2,4 +2,5 @@
 
 mod modes;
 mod sensitivity;
+mod shape;
 mod tolerance;

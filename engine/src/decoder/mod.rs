@@ -82,11 +82,19 @@ impl Decoder {
     }
 
     /// Like [`process`](Self::process), for IQ as complex numbers.
-    #[must_use = "the events are not given again"]
-    pub fn process_iq(&mut self, samples: &[Complex32]) -> Vec<Event> {
+    ///
+    /// # Errors
+    /// If the decoder was made for audio.
+    pub fn process_iq(&mut self, samples: &[Complex32]) -> Result<Vec<Event>, Error> {
+        if !self.splitter.signal().is_iq() {
+            return Err(Error::Layout("the decoder was made for audio, not for IQ".into()));
+        }
         let values =
             |block: &[Complex32]| block.iter().flat_map(|z| [z.re, z.im]).collect::<Vec<_>>();
-        samples.chunks(LONGEST_BLOCK / 2).flat_map(|block| self.process(&values(block))).collect()
+        Ok(samples
+            .chunks(LONGEST_BLOCK / 2)
+            .flat_map(|block| self.process(&values(block)))
+            .collect())
     }
 
     /// Returns what it holds when a live input pauses, as `rtl_fm` does while its squelch is shut.

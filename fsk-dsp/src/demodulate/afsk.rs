@@ -117,15 +117,14 @@ impl Detectors {
 
     fn detect(&mut self, span: &[Complex32; LEN], sink: &mut dyn FnMut(&Symbols)) {
         self.condition(span);
-        let mark_turn = self.shift.mark_turn();
-        let mut tones = self.sequences[0].correlator.correlate(&self.signal);
+        let tones = self.sequences[0].correlator.correlate(&self.signal);
         if let Some(tuner) = &mut self.tuner {
-            tuner.learn(&tones, mark_turn);
+            tuner.learn(&tones, self.shift.mark_turn());
         }
 
         let [space, mark]: [[f32; LEN]; 2] = [tones[0].sizes(), tones[1].sizes()];
         let (strobes, soft) = self.slicer.slice(&from_fn(|n| mark[n] - space[n]));
-        let mut symbols = Symbols {
+        let symbols = Symbols {
             soft,
             strobes,
             detector: 0,
@@ -138,8 +137,14 @@ impl Detectors {
         if self.effort == Effort::Light {
             return;
         }
+        let (strobes, soft) = self.slice_unfiltered();
+        sink(&Symbols { soft, strobes, detector: 1, delay: 0.0, ..symbols });
+        self.detect_sequences(tones, symbols, sink);
+    }
+
+    fn slice_unfiltered(&mut self) -> (Strobes, [f32; MOST_SYMBOLS]) {
         let raw = |tone| self.sequences[0].correlator.correlate_one(&self.raw, tone).sizes();
-        (symbols.strobes, symbols.soft) = match self.lone_tone {
+        match self.lone_tone {
             Some(0) => self.raw_slicer.slice(&raw(0).map(|space| -space)),
             Some(_) => self.raw_slicer.slice(&raw(1)),
             None => {
@@ -150,11 +155,17 @@ impl Detectors {
                     &from_fn(|n| max(mark[n], space[n])),
                 )
             }
-        };
-        symbols.detector = 1;
-        symbols.delay = 0.0;
-        sink(&symbols);
+        }
+    }
 
+    /// `tones` are the first path's correlations, and `symbols` has the measures of the signal.
+    fn detect_sequences(
+        &mut self,
+        mut tones: [IqBlock<LEN>; 2],
+        mut symbols: Symbols,
+        sink: &mut dyn FnMut(&Symbols),
+    ) {
+        let mark_turn = self.shift.mark_turn();
         symbols.delay = FILTER_DELAY + sequence::DELAY as f32;
         for (index, path) in self.sequences.iter_mut().enumerate() {
             if index > 0 {

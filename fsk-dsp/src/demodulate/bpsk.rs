@@ -8,8 +8,8 @@ use num_complex::Complex32;
 use super::MOST_SYMBOLS;
 use super::carrier::{BLOCK, CarrierSearch};
 use super::clock::Strobes;
-use super::costas::{GROUP, Loops};
 use super::finder::{self, SignalFinder};
+use super::loops::{GROUP, Loops};
 use super::{SPAN, Symbols};
 use crate::ConfigError;
 use crate::block::IqBlock;
@@ -101,9 +101,9 @@ impl Detector {
 
     /// Moves what the Costas loop has learnt to the mixer, which keeps the signal in the filter.
     fn tune(&mut self) {
-        let learnt = core::mem::take(&mut self.loops.frequency) / self.oversampling as f32;
+        let learnt = core::mem::take(&mut self.loops.carrier.frequency) / self.oversampling as f32;
         self.carrier = (self.carrier + learnt).clamp(-0.25, 0.25);
-        if self.loops.is_locked() {
+        if self.loops.lock.is_locked() {
             return self.search.forget();
         }
         let found = self.search.search(&self.samples[TAIL..]);
@@ -156,7 +156,7 @@ impl Detector {
                 first: 0.0,
                 period: 1.0,
                 count: 0,
-                is_locked: self.loops.is_locked(),
+                is_locked: self.loops.lock.is_locked(),
             },
             detector: 0,
             samples_per_symbol: self.samples_per_symbol,
@@ -166,7 +166,7 @@ impl Detector {
         };
         let last = (TAIL + BLOCK - TAPS) as f32 - GROUP as f32 * per_symbol;
         while self.next < last {
-            let period = per_symbol * (1.0 + self.loops.drift);
+            let period = per_symbol * (1.0 + self.loops.timing.drift);
             let places = self.next + period * wide::f32x4::from_array([0.0, 1.0, 2.0, 3.0]);
             let (soft, nudge) = self.loops.track(filtered(places), filtered(places + period / 2.0));
             if symbols.strobes.count == 0 {
@@ -176,12 +176,13 @@ impl Detector {
             symbols.strobes.count += GROUP;
             self.next += GROUP as f32 * period + nudge * per_symbol;
             if symbols.strobes.count == SPAN || self.next >= last {
-                symbols.snr = self.loops.snr();
+                symbols.snr = self.loops.lock.snr();
                 sink(&symbols);
                 symbols.strobes.count = 0;
             }
         }
-        self.loops.phase = wrap(self.loops.phase + self.carrier * (self.next - start));
+        self.loops.carrier.phase =
+            wrap(self.loops.carrier.phase + self.carrier * (self.next - start));
     }
 
     /// In input samples.
@@ -238,7 +239,7 @@ impl BpskDemodulator {
 
     /// Whether it is locked to a carrier with data on it.
     pub fn carrier_detected(&self) -> bool {
-        self.detector.loops.is_locked()
+        self.detector.loops.lock.is_locked()
     }
 }
 
@@ -294,7 +295,7 @@ impl BpskIqDemodulator {
             let reach_hz = COMFORTABLE_REACH * detector.baud * detector.oversampling as f32 / 4.0;
             if let Some(hz) = self.finder.as_mut().and_then(|finder| finder.push(block))
                 && (hz - detector.centre_hz).abs() > reach_hz
-                && !detector.loops.is_locked()
+                && !detector.loops.lock.is_locked()
             {
                 resampler.retune(hz);
                 detector.centre_hz = hz;
@@ -310,6 +311,6 @@ impl BpskIqDemodulator {
 
     /// Whether it is locked to a carrier with data on it.
     pub fn carrier_detected(&self) -> bool {
-        self.detector.loops.is_locked()
+        self.detector.loops.lock.is_locked()
     }
 }

@@ -46,3 +46,15 @@ impl CarrierSearch {
         crate::math::wrap((best.1 as f32 + between.clamp(-0.5, 0.5)) / BLOCK as f32) / 2.0
     }
 }
+
+#[test]
+fn it_finds_the_carrier_under_random_data() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for carrier in [-0.2, 0.0, 0.0123] {
+        let block: [Complex32; BLOCK] = core::array::from_fn(|n| {
+            crate::math::phasor(carrier * n as f32 + if rng.bool() { 0.5 } else { 0.0 })
+        });
+        let found = CarrierSearch::new().search(&block);
+        assert!((found - carrier).abs() < CarrierSearch::RESOLUTION / 4.0, "{carrier}: {found}");
+    }
+}

@@ -142,3 +142,15 @@ impl SignalFinder {
         judged.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(hz, _)| hz)
     }
 }
+
+#[test]
+fn it_finds_a_carrier_on_either_side() {
+    for hz in [-5000.0, 3000.0] {
+        let (mut finder, mut found) = (SignalFinder::new(48_000.0, 8000.0).unwrap(), None);
+        for block in 0..200 {
+            let sample = |n: usize| crate::math::phasor(hz / 48_000.0 * (64 * block + n) as f32);
+            found = finder.push(&core::array::from_fn::<_, 64, _>(sample)).or(found);
+        }
+        assert!((found.unwrap() - hz).abs() < 200.0, "{hz}: {found:?}");
+    }
+}

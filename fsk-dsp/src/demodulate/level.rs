@@ -163,3 +163,15 @@ impl LevelTracker {
         }
     }
 }
+
+#[test]
+fn it_finds_symbols_under_an_offset_that_is_larger_than_they_are() {
+    let (mut tracker, mut rng) = (LevelTracker::default(), fastrand::Rng::with_seed(1));
+    for span in 0..100 {
+        let sent = [(); 8].map(|()| if rng.bool() { 1.0f32 } else { -1.0 });
+        let mut symbols = sent.map(|symbol| 3.0 + 0.2 * symbol);
+        tracker.normalise(&mut symbols, true);
+        let is_clean = symbols.iter().zip(sent).all(|(symbol, sent)| (symbol - sent).abs() < 0.2);
+        assert!(span < 30 || is_clean, "{span}: {symbols:?}");
+    }
+}

@@ -5,7 +5,7 @@
 //!                                                                └─ mark minus space ─── slicer
 //! BasebandDemodulator   resampler, matched filter ── slicer ── phase ── sequence detector
 //! WideFskDemodulator    downconverter, filter bank, upper minus lower tone ── slicer
-//! BpskDemodulator       downconverter, carrier search, matched filter ── clock and Costas loops
+//! BpskDemodulator       downconverter, carrier search, matched filter ── Costas and Gardner loops
 //! slicer                clock, then level and DC tracking
 //! ```
 //!
@@ -22,7 +22,10 @@ mod clock;
 mod costas;
 mod discriminator;
 mod finder;
+mod gardner;
 mod level;
+mod lock;
+mod loops;
 mod phase;
 mod radio;
 mod sequence;

@@ -1,4 +1,5 @@
-//! Sequence detection for continuous-phase FSK.
+//! Sequence detection for continuous-phase FSK: a soft-output Viterbi algorithm with per-survivor
+//! processing.
 //!
 //! Each symbol starts at the phase where the last one ended, so the symbols before it are a phase
 //! reference for it. This is a Viterbi search over the last two symbols in which every survivor
@@ -113,5 +114,26 @@ impl MarginScale {
         self.0 = min(max(self.0, 0.5 * mean), 3.0 * mean) + crate::math::TINY;
         let scale = 1.0 / self.0;
         margins.iter_mut().for_each(|margin| *margin *= scale);
+    }
+}
+
+#[test]
+fn it_reads_continuous_phase_at_any_starting_phase() {
+    use crate::math::phasor;
+    // Bell 202: each tone turns by 5/12 in a symbol, and leaks a fifth into the other's correlator.
+    const MARK_TURNS: f32 = 5.0 / 12.0;
+    const LEAK: f32 = 0.19;
+    let mut rng = fastrand::Rng::with_seed(1);
+    let bits = [(); 200].map(|()| rng.bool());
+    let (mut detector, mut phase) = (SequenceDetector::default(), 0.0);
+    for (n, &bit) in bits.iter().enumerate() {
+        let turns = if bit { MARK_TURNS } else { -MARK_TURNS };
+        phase += turns;
+        let own = Iq4::from_fn(|lane| phasor(phase + lane as f32 / 7.0));
+        let other = own * Iq4::splat(phasor(-turns) * LEAK);
+        let step = detector.step(if bit { [other, own] } else { [own, other] }, phasor(MARK_TURNS));
+        if n > 2 * DELAY {
+            assert_eq!(step.soft.to_array().map(|soft| soft > 0.0), [bits[n - DELAY]; 4], "{n}");
+        }
     }
 }

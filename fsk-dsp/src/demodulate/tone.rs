@@ -109,3 +109,17 @@ impl Tuner {
             (self.offset * (1.0 - Self::LEAK) + step + TINY).clamp(-self.range, self.range);
     }
 }
+
+#[test]
+fn each_correlator_answers_to_its_own_tone() {
+    let mark = 0.5 / OVERSAMPLING as f32;
+    for (tone, turns) in [-mark, mark].into_iter().enumerate() {
+        let mut signal = IqHistory::default();
+        for span in 0..2 {
+            signal
+                .push(&IqBlock::from_fn(|n| crate::math::phasor(turns * (span * LEN + n) as f32)));
+        }
+        let sizes = ToneCorrelator::new(mark, 0.0).correlate(&signal).map(|block| block.sizes());
+        assert!((0..LEN).all(|n| sizes[tone][n] > 5.0 * sizes[1 - tone][n]), "{tone}");
+    }
+}

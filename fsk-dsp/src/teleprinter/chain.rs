@@ -194,3 +194,19 @@ impl<const SPAN: usize, const LEN: usize> Chain<SPAN, LEN> {
         self.priors[SPACINGS] -= self.spacing.irregular_cost;
     }
 }
+
+#[test]
+fn a_false_character_that_fits_better_than_one_true_one_does_not_throw_the_timing() {
+    let mut chain =
+        Chain::<64, 200>::new(Spacing { shortest: 28, regular: (28, 5), irregular_cost: 3.0 });
+    let mut ends = std::vec::Vec::new();
+    for step in 0..800 {
+        let gain = match step {
+            30..=300 if step % 30 == 0 => 10.0,
+            165 => 15.0,
+            _ => -10.0,
+        };
+        ends.extend(chain.push(gain, 0.0).map(|age| step - age));
+    }
+    assert!(ends.iter().copied().eq((30..=300).step_by(30)), "{ends:?}");
+}
