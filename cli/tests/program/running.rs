@@ -55,6 +55,12 @@ impl Running {
     /// Returns its exit code.
     pub(crate) fn stop(&mut self, name: &str) -> Option<i32> {
         signal(&self.child, name);
+        self.wait()
+    }
+
+    /// Returns its exit code. `Child::wait` would close its input, and so give it a second reason to end.
+    pub(crate) fn wait(&mut self) -> Option<i32> {
+        let _input = self.child.stdin.take();
         self.child.wait().unwrap().code()
     }
 }

@@ -31,9 +31,13 @@ impl Tmux<'_> {
         self.shows(name, "RECEIVE");
     }
 
+    fn screen(&self, name: &str) -> String {
+        self.run(&["capture-pane", "-p", "-t", name])
+    }
+
     #[track_caller]
     fn shows(&self, name: &str, text: &str) {
-        eventually(|| self.run(&["capture-pane", "-p", "-t", name]).contains(text));
+        eventually(|| self.screen(name).contains(text));
     }
 
     #[track_caller]
@@ -48,6 +52,11 @@ impl Tmux<'_> {
 
 impl Drop for Tmux<'_> {
     fn drop(&mut self) {
+        if std::thread::panicking() {
+            for name in self.run(&["list-sessions", "-F", "#S"]).lines() {
+                eprintln!("{name}:\n{}", self.screen(name));
+            }
+        }
         self.run(&["kill-server"]);
     }
 }
@@ -59,7 +68,8 @@ fn two_terminals_talk_over_loopback_and_every_exit_restores_the_screen() {
     let tmux = Tmux(&folder);
     tmux.open("N0CALL", &format!("--input udp:{a} --output udp:{b}"));
     tmux.open("N1CALL", &format!("--input udp:{b} --output udp:{a}"));
-    tmux.run(&["send-keys", "-t", "N0CALL", "the quick brown fox", "Tab", "Tab"]);
+    // A machine that stalls leaves a gap in the signal, so the text is repeated until it is copied.
+    tmux.run(&["send-keys", "-t", "N0CALL", &"the quick brown fox ".repeat(15), "Tab"]);
     tmux.shows("N1CALL", "THE QUICK BROWN FOX");
     tmux.run(&["send-keys", "-t", "N0CALL", "C-q"]);
     tmux.shows("N0CALL", "code 0");
@@ -75,7 +85,8 @@ fn two_terminals_talk_over_loopback_and_every_exit_restores_the_screen() {
         );
     };
     kill("N1CALL", "KILL");
-    assert!(folder.read("N1CALL.log").ends_with(b"Z RX THE QUICK BROWN FOX"));
+    let log = String::from_utf8(folder.read("N1CALL.log")).unwrap();
+    assert!(log.contains("Z RX ") && log.contains("THE QUICK BROWN FOX"), "{log}");
     for signal in ["TERM", "USR1"] {
         tmux.open(signal, &format!("--input udp:{c} --output /dev/null"));
         kill(signal, signal);

@@ -226,7 +226,7 @@ fn the_key_follows_the_signal_and_comes_up_on_every_way_out() {
     let pipe = open();
     let (mut tnc, _client) = keyed("-o pipe", 1500);
     drop(pipe);
-    assert!(tnc.child.wait().unwrap().code() == Some(1) && !rig.is_keyed());
+    assert!(tnc.wait() == Some(1) && !rig.is_keyed());
 }
 
 #[test]
