@@ -51,6 +51,8 @@ pub use link::digipeat;
 pub use link::ip;
 pub use link::kiss;
 pub use link::tnc;
+#[doc(hidden)]
+pub use modem::SLOWEST_FM_AFSK;
 pub use modem::{
     Calibration, Config, IqReceiver, IqTransmitter, Levels, Meter, Modem, Receiver, Transmitter,
 };

@@ -104,5 +104,5 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
         panels.push(Panel { title, unit, curves });
     }
-    chart::draw(&panels, &FilePath::new(env!("CARGO_MANIFEST_DIR")).join("docs/sensitivity.svg"))
+    chart::draw(&panels, &FilePath::new(env!("CARGO_MANIFEST_DIR")).join("../docs/sensitivity.svg"))
 }

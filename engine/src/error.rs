@@ -33,6 +33,9 @@ pub enum Error {
     /// Some text is not a frequency.
     #[error("write it as 144800000, 144.8M or -25k")]
     NotAFrequency,
+    /// Some text is not a list of NAVTEX stations or subjects.
+    #[error("give letters from A to Z")]
+    NotLetters,
     /// A frequency lies outside the IQ.
     #[error("{tuning} is outside the IQ, which spans {} to {}", span[0], span[1])]
     #[non_exhaustive]

@@ -35,13 +35,13 @@ mod error;
 mod event;
 mod finding;
 mod frequency;
-mod impairments;
 mod message;
 mod packet_modem;
 mod role;
 mod samples;
 mod settings;
 mod signal;
+mod simulation;
 mod stage;
 mod tuned;
 
@@ -64,9 +64,9 @@ pub use signal::Signal;
 pub mod internal {
     pub use crate::band::{Band, Keying, Ssb};
     pub use crate::event::rounded;
-    pub use crate::impairments::AnyChannel;
     pub use crate::packet_modem::{PacketReceiver, PacketTransmitter};
     pub use crate::samples::{Block, Copies, Loudest, Splitter};
+    pub use crate::simulation::{AnyChannel, ErrorMeter, ErrorRate, LevelMeter, Pattern, Seat};
 }
 
 #[cfg(all(doctest, feature = "files"))]

@@ -8,7 +8,7 @@ use num_complex::Complex32;
 use crate::ConfigError;
 use crate::kernel::{LANES, dot_pair};
 use crate::math::{phasor, sanitise, sinc, sqrt};
-use crate::spike::SpikeRemover;
+use crate::stage::spike::SpikeRemover;
 
 /// A Kaiser window for 80 dB: its shape, and its length times the width of its edge.
 const KAISER_BETA: f32 = 7.9;

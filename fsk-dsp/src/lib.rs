@@ -41,14 +41,12 @@ mod block;
 mod channeliser;
 mod error;
 mod filter;
-mod impulse;
 mod kernel;
 mod lanes;
-mod limiter;
 mod math;
 mod modem;
 mod reception;
-mod spike;
+mod stage;
 mod teleprinter;
 mod text;
 mod tones;
@@ -64,8 +62,8 @@ pub use tones::Tones;
 /// What the mode crates share. It is no part of the interface, and changes between releases.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::limiter::NoiseLimiter;
-    pub use crate::spike::SpikeRemover;
+    pub use crate::stage::limiter::NoiseLimiter;
+    pub use crate::stage::spike::SpikeRemover;
     pub mod filter {
         pub use crate::filter::*;
     }

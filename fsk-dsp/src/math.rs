@@ -8,6 +8,8 @@ use num_complex::Complex32;
 
 /// Added to divisors and decaying states: far below any signal's power, far above the denormals.
 pub const TINY: f32 = 1e-30;
+/// The same for an amplitude, whose square must stay out of the denormals too.
+pub(crate) const TINY_AMPLITUDE: f32 = 1e-15;
 
 /// Larger samples are not believed; up to here, sums of their fourth powers stay finite.
 const LARGEST_SAMPLE: f32 = 1e5;

@@ -17,6 +17,7 @@ impl Nrzi {
     }
 
     /// The bit that `level` sends.
+    #[inline]
     pub fn decode(&mut self, level: bool) -> bool {
         core::mem::replace(&mut self.level, level) == level
     }
@@ -38,6 +39,7 @@ impl Scrambler {
     }
 
     /// Descrambles a bit. The output is right from the 18th bit on.
+    #[inline]
     pub fn decode(&mut self, scrambled: bool) -> bool {
         let bit = scrambled ^ self.feedback();
         self.history = self.history << 1 | u32::from(scrambled);
@@ -66,6 +68,7 @@ impl LineCode {
         self.scrambler.as_mut().map_or(level, |scrambler| scrambler.encode(level))
     }
 
+    #[inline]
     pub(crate) fn decode(&mut self, symbol: bool) -> bool {
         self.nrzi
             .decode(self.scrambler.as_mut().map_or(symbol, |scrambler| scrambler.decode(symbol)))

@@ -17,7 +17,7 @@ const WINDOW: u64 = (1 << 40) - 1;
 const CHANCE_DIFFERENCES: u32 = 6;
 const LONGEST_PERIOD: u32 = 24;
 /// The variance of the symbols' sizes, as a share of their power, is 0.29 in noise and below 0.13
-/// in a frame that can be read. The gain is for a span.
+/// in a frame that can be read. The smoothing factor is per span.
 const MOST_SCATTER: f32 = 0.17;
 const SCATTER_GAIN: f32 = 0.25;
 /// Spans of eight symbols that do not repeat, which after a flag are a frame's addresses. What

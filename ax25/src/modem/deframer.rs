@@ -3,7 +3,7 @@
 //! The bits are kept with their stuffing, because a wrong symbol can make or hide a stuffed bit,
 //! and a repair must be unstuffed afresh.
 
-use super::doubts::{Doubts, Flips};
+use super::repair::{Flips, LeastReliable};
 use crate::MIN_FRAME_LEN;
 use crate::hdlc::{self, FCS_LEN, FLAG};
 use crate::line::LineCode;
@@ -20,7 +20,7 @@ pub(super) struct Deframer<const N: usize> {
     len: usize,
     /// Where the frame starts in them: not at 0 if a repair has mended its opening flag.
     start: usize,
-    doubts: Doubts,
+    least_reliable: LeastReliable,
 }
 
 impl<const N: usize> Deframer<N> {
@@ -31,7 +31,7 @@ impl<const N: usize> Deframer<N> {
             bits: [0; N],
             len: 0,
             start: 0,
-            doubts: Doubts::default(),
+            least_reliable: LeastReliable::default(),
         }
     }
 
@@ -41,8 +41,8 @@ impl<const N: usize> Deframer<N> {
         self.recent = self.recent >> 1 | u8::from(self.line.decode(soft > 0.0)) << 7;
         if let Some(byte) = self.bits.get_mut(self.len / 8) {
             *byte = self.recent >> (7 - self.len % 8);
-            if self.doubts.wants(soft.abs()) {
-                self.doubts.note(self.len as u32, soft.abs());
+            if self.least_reliable.wants(soft.abs()) {
+                self.least_reliable.note(self.len as u32, soft.abs());
             }
         }
         self.len = self.len.saturating_add(1);
@@ -51,12 +51,12 @@ impl<const N: usize> Deframer<N> {
                 examine(self);
             }
             (self.start, self.len) = (0, 0);
-            self.doubts.clear();
+            self.least_reliable.clear();
         }
     }
 
-    pub(super) fn doubts(&self) -> &Doubts {
-        &self.doubts
+    pub(super) fn least_reliable(&self) -> &LeastReliable {
+        &self.least_reliable
     }
 
     /// Gives the bytes between the flags to `sink`, and returns the FCS if it is good.
@@ -71,7 +71,7 @@ impl<const N: usize> Deframer<N> {
     /// Flips symbols, or flips them back, and returns how many.
     pub(super) fn flip(&mut self, flips: Flips) -> u32 {
         let mut flipped = 0;
-        for symbol in self.doubts.symbols(flips).into_iter().flatten() {
+        for symbol in self.least_reliable.symbols(flips).into_iter().flatten() {
             let spoilt = self.line.error_spread().iter().map(|offset| symbol as usize + offset);
             for n in spoilt.take_while(|&n| n < self.len) {
                 self.bits[n / 8] ^= 1 << (n % 8);

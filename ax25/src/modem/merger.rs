@@ -52,7 +52,7 @@ impl<const N: usize> Merger<N> {
         }
         match inspect(deframer) {
             // Noise passes the FCS once in 65 536 tries, but has neither addresses nor clear bits.
-            Some(valid) if valid || deframer.doubts().are_plausible() => {
+            Some(valid) if valid || deframer.least_reliable().are_plausible() => {
                 if !seen {
                     self.release(sink);
                 }
@@ -70,7 +70,7 @@ impl<const N: usize> Merger<N> {
         mut reception: Reception,
         sink: &mut dyn FnMut(Received<'_>),
     ) {
-        for flips in deframer.doubts().repairs() {
+        for flips in deframer.least_reliable().repairs() {
             reception.corrected_bits = deframer.flip(flips);
             if inspect(deframer) == Some(true) {
                 self.release(sink);

@@ -3,7 +3,6 @@
 mod carrier;
 mod config;
 mod deframer;
-mod doubts;
 mod frames;
 mod iq_receiver;
 mod iq_transmitter;
@@ -11,6 +10,7 @@ mod merger;
 mod meter;
 mod queue;
 mod receiver;
+mod repair;
 mod transmitter;
 
 pub use config::{Config, Modem};
@@ -24,6 +24,6 @@ pub use transmitter::Transmitter;
 /// Bytes that hold the longest frame with its FCS and flags, when every sixth bit is stuffed.
 const LINE_BYTES: usize = (crate::MAX_FRAME_LEN + crate::hdlc::FCS_LEN) * 6 / 5 + 4;
 /// Slower AFSK is HF packet, which is sent in SSB.
-const SLOWEST_FM_AFSK: f32 = 600.0;
+pub const SLOWEST_FM_AFSK: f32 = 600.0;
 /// The deviation of a G3RUH transmitter as a share of its baud: 3 kHz at 9600.
 const G3RUH_DEVIATION: f32 = 3000.0 / 9600.0;

@@ -11,12 +11,12 @@ const UNDECIDED: usize = 336;
 const LONGEST: usize = 128;
 /// A character may follow this many steps early: with one stop bit, from a sender 3 % fast.
 const EARLY: usize = 3;
-/// In nats: after a pause, a character could start at any of about 50 steps.
+/// A log-likelihood ratio: after a pause, a character could start at any of about 50 steps.
 const PAUSE_COST: f32 = 3.0;
 /// The share of the odds against a signal at its start bit that counts against a character. It is
 /// below 1 because a deep fade also looks like no signal.
 const ABSENCE_WEIGHT: f32 = 0.45;
-/// In nats. With this lead over every other timing, a character is given at once.
+/// A log-likelihood ratio. With this lead over every other timing, a character is given at once.
 const DECISIVE_LEAD: f32 = 13.0;
 
 /// A character as it came.

@@ -7,7 +7,7 @@ use crate::{Alphabet, Format, Parity};
 /// Shortest first. Seven bits with parity are as long as eight without.
 const FORMATS: [Format; 3] =
     [Format::Baudot(Alphabet::Us), Format::Ascii7(Parity::None), Format::Ascii8(Parity::None)];
-/// In nats: only bits as sure as this are counted, so that noise says nothing.
+/// A log-likelihood ratio: only bits as sure as this are counted, so that noise says nothing.
 const SURE: f32 = 4.0;
 /// What each character leaves of the counts, and how many there must be, which takes 22 characters.
 const RETENTION: f32 = 31.0 / 32.0;

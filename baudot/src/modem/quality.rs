@@ -8,12 +8,14 @@ use fsk_dsp::internal::teleprinter::TonePowers;
 /// The Eb/N0, as a ratio, of a signal that is just readable and of a strong one.
 const WEAK: f32 = 4.0;
 const STRONG: f32 = 40.0;
-/// In nats. The search picks the likeliest timing, which flatters noise by about this much.
+/// A log-likelihood ratio. The search picks the likeliest timing, which flatters noise by about
+/// this much.
 const CHOICE_ALLOWANCE: f32 = 1.3;
 /// A character counts at most this many times what its less clear tone does.
 const MOST_IMBALANCE: f32 = 4.0;
-/// In nats: the most that a character with one tone missing counts, since the start or the end of
-/// a carrier looks the same. The second figure is for one that is out of step with those before it.
+/// A log-likelihood ratio: the most that a character with one tone missing counts, since the start
+/// or the end of a carrier looks the same. The second figure is for one that is out of step with
+/// those before it.
 const ONE_TONE_EVIDENCE: f32 = 3.0;
 const ONE_TONE_ALONE: f32 = 1.0;
 /// The bit before a start bit is mark. Evidence that it is not counts by this share, because a
@@ -22,7 +24,7 @@ const LEAD_WEIGHT: f32 = 0.5;
 /// Where the missing tone should be, the power must be below this share of the other's.
 const QUIET: f32 = 0.11;
 /// The logarithm of the ratio by which a tone's power usually differs between two characters. Each
-/// neper more costs so many nats, up to the last figure.
+/// neper more costs this log-likelihood, up to the last figure.
 const USUAL_CHANGE: f32 = 2.0;
 const CHANGE_COST: f32 = 2.0;
 const MOST_CHANGE_COST: f32 = 8.0;
@@ -78,7 +80,7 @@ impl Quality {
         Self { evidence: both_tones.max(one_tone) - CHOICE_ALLOWANCE, levels: power.map(ln) }
     }
 
-    /// In nats, how unlikely it is that a signal's level changed so much since the last character.
+    /// The log odds against one signal's level changing so much since the last character.
     pub(crate) fn change_from(&self, last: &Self) -> f32 {
         let change = |tone: usize| (self.levels[tone] - last.levels[tone]).abs();
         (CHANGE_COST * (change(0).max(change(1)) - USUAL_CHANGE)).clamp(0.0, MOST_CHANGE_COST)

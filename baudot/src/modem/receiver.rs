@@ -10,7 +10,7 @@ use crate::modem::format_watch::FormatWatch;
 use crate::modem::quality::Quality;
 use crate::{Alphabet, Code, Config, Decoder, Format, Received};
 
-/// In nats. Two clean characters open the squelch; noise does about once in a day.
+/// A log-likelihood ratio. Two clean characters open the squelch; noise does about once in a day.
 const OPENING: f32 = 13.0;
 const CLOSING: f32 = 10.0;
 /// One character counts at most this much against the signal, so that a crash does not close it.
@@ -89,7 +89,7 @@ impl Reader {
             let heard =
                 (bits, self.timebase.reception(end, Some(self.detector.snr_db()), offset_hz));
             let Some(squelch) = &mut self.squelch else { return deliver(Gated::Item(heard)) };
-            squelch.doubt(quality.change_from(&last), &mut deliver);
+            squelch.weigh_against(quality.change_from(&last), &mut deliver);
             squelch.push(heard, quality.evidence.max(WORST_EVIDENCE), deliver);
         } else if let Some(squelch) = &mut self.squelch
             && self.steps - self.last_character.0 == LONG_PAUSE * STEPS_PER_BIT as u64

@@ -40,7 +40,7 @@ impl Dibit {
     }
 }
 
-/// What each of the four dibits would cost as the reading of one symbol, in nats.
+/// What each of the four dibits would cost as the reading of one symbol: minus its log-likelihood.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Costs(pub(crate) [f32; 4]);
 

@@ -15,7 +15,7 @@ pub(crate) const FRAME_DIBITS: usize = 4 * FRAME_LEN;
 pub(crate) const SYNC: [u8; 5] = [0xD4, 0x71, 0xC9, 0x63, 0x4D];
 pub(crate) const SYNC_DIBITS: usize = 4 * SYNC.len();
 const PAYLOAD_START: usize = SYNC_DIBITS + FICH_DIBITS;
-/// In nats: how much likelier the top bit of a name's byte is to be clear, as in ASCII.
+/// A log-likelihood ratio: how much likelier the top bit of a name's byte is to be clear, as in ASCII.
 const ASCII_PRIOR: f32 = 5.0;
 
 /// Why a frame cannot be made or read.

@@ -13,7 +13,7 @@ const RHYTHM_TOLERANCE: u64 = 120;
 /// After a longer gap, in frames, the rhythm and the numbering may fit by chance.
 const LONGEST_REGULAR_GAP: u64 = 15;
 /// Frames that may wait for their source: two cycles, since a weak signal can lose it once.
-const MOST_IN_DOUBT: usize = 16;
+const MOST_UNASSIGNED: usize = 16;
 /// In so many frames' time, nobody else can have started and lost their header.
 const NO_PAUSE: u64 = 3;
 
@@ -22,7 +22,7 @@ const NO_PAUSE: u64 = 3;
 enum Belonging {
     Yes,
     No,
-    Doubtful,
+    Unknown,
 }
 
 fn source(frame: &Frame) -> Option<Callsign> {
@@ -49,7 +49,7 @@ fn may_follow(old: Fich, new: Fich) -> bool {
 pub struct Tracker {
     frame_time: u64,
     open: Option<OpenCall>,
-    in_doubt: heapless::Vec<(Frame, Reception), MOST_IN_DOUBT>,
+    unassigned: heapless::Vec<(Frame, Reception), MOST_UNASSIGNED>,
     /// The position of the last terminator, and its source.
     terminator: Option<(u64, Option<Callsign>)>,
 }
@@ -61,7 +61,7 @@ impl Tracker {
         Self {
             frame_time: u64::from(rate / 10).max(1),
             open: None,
-            in_doubt: heapless::Vec::new(),
+            unassigned: heapless::Vec::new(),
             terminator: None,
         }
     }
@@ -77,23 +77,23 @@ impl Tracker {
         if self.repeats_terminator(frame, reception.position) {
             return;
         }
-        if self.in_doubt.last().is_some_and(|last| !may_follow(last.0.fich(), frame.fich())) {
+        if self.unassigned.last().is_some_and(|last| !may_follow(last.0.fich(), frame.fich())) {
             self.settle_unnamed(&mut sink);
         }
         let belonging = self.belonging(frame, reception.position);
         // It was emptied when it last became full.
-        let _ = self.in_doubt.push((frame.clone(), reception));
-        if belonging != Belonging::Doubtful {
+        let _ = self.unassigned.push((frame.clone(), reception));
+        if belonging != Belonging::Unknown {
             self.settle(belonging == Belonging::Yes, &mut sink);
-        } else if self.in_doubt.is_full() || frame.fich().kind == FrameKind::Terminator {
+        } else if self.unassigned.is_full() || frame.fich().kind == FrameKind::Terminator {
             self.settle_unnamed(&mut sink);
         }
     }
 
     /// Says that time has come to `position`, which ends a call that has been silent for 3 s.
     pub fn advance(&mut self, position: u64, mut sink: impl FnMut(Received<'_>)) {
-        let in_doubt = self.in_doubt.last().map(|(_, reception)| reception);
-        let latest = in_doubt.or(self.open.as_ref().map(|open| &open.reception));
+        let unassigned = self.unassigned.last().map(|(_, reception)| reception);
+        let latest = unassigned.or(self.open.as_ref().map(|open| &open.reception));
         let silence = latest.map(|latest| position.saturating_sub(latest.position));
         if silence > Some(LOST_AFTER * self.frame_time) {
             self.flush(&mut sink);
@@ -123,12 +123,13 @@ impl Tracker {
         else {
             return Belonging::No;
         };
-        let is_regular = self.in_doubt.is_empty() && self.is_regular(open, frame.fich(), position);
+        let is_regular =
+            self.unassigned.is_empty() && self.is_regular(open, frame.fich(), position);
         match (open.call.source, source(frame)) {
             (Some(known), Some(named)) if known == named => Belonging::Yes,
             (Some(_), Some(_)) => Belonging::No,
             _ if is_regular => Belonging::Yes,
-            (Some(_), None) => Belonging::Doubtful,
+            (Some(_), None) => Belonging::Unknown,
             (None, _) if self.frames_between(open.reception.position, position) <= NO_PAUSE => {
                 Belonging::Yes
             }
@@ -153,7 +154,8 @@ impl Tracker {
     /// Frames that named nobody are a new call, so that no name passes from one station to the
     /// next. But the traffic of Voice FR never names its source, and belongs if it did not pause.
     fn settle_unnamed(&mut self, sink: Sink<'_>) {
-        let Some(((first, reception), open)) = self.in_doubt.first().zip(self.open.as_ref()) else {
+        let Some(((first, reception), open)) = self.unassigned.first().zip(self.open.as_ref())
+        else {
             return;
         };
         let belongs = first.fich().data_type == DataType::VoiceFullRate
@@ -161,12 +163,12 @@ impl Tracker {
         self.settle(belongs, sink);
     }
 
-    /// Gives the frames in doubt to the open call, or to a new one.
+    /// Gives the unassigned frames to the open call, or to a new one.
     fn settle(&mut self, belong: bool, sink: Sink<'_>) {
         if !belong {
             self.end(false, sink);
         }
-        for (frame, reception) in &core::mem::take(&mut self.in_doubt) {
+        for (frame, reception) in &core::mem::take(&mut self.unassigned) {
             let last = self.open.as_ref().map_or(*reception, |open| open.reception);
             let missed = self.frames_between(last.position, reception.position).saturating_sub(1);
             let open = self.open.get_or_insert_with(|| OpenCall::new(frame.fich(), *reception));

@@ -32,7 +32,7 @@ const WANDER: usize = 60;
 const CLICK: (f32, f32) = (4.0, 1.5);
 /// Clicks come with the noise: this often for each unit of it, against a clean symbol's 1.
 const CLICK_RATE: f32 = 0.06;
-/// They go mostly against the deviation, and more so the larger that is: nats for each level.
+/// They go mostly against the deviation, and more so the larger that is: the log odds for each level.
 const CLICK_BIAS: f32 = 0.6;
 /// Any other large error, as a share of the clicks.
 const OTHER_OUTLIERS: f32 = 0.02;

@@ -24,7 +24,7 @@ const BUFFER: usize = FRAME_SAMPLES + BLOCK + 2 * MARGIN;
 const LIKELY_SYNC: f32 = 0.54;
 /// Frames in a row that may be missed before the next is no longer expected.
 const MOST_MISSED: u8 = 4;
-/// In nats: a FICH is believed if it costs this little more than the best bits, and
+/// A log-likelihood ratio: a FICH is believed if it costs this little more than the best bits, and
 /// this little in all, which symbols far from every level do not. The CRC alone
 /// would let noise through a few times a day.
 const FICH_SLACK: f32 = 70.0;

@@ -7,15 +7,13 @@ use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use markspace::dsp::DEFAULT_LEVEL;
-use markspace::dsp::channel::Config;
+use markspace::engine::internal::Seat;
 
 use crate::console::failure::{remark, usage};
 use crate::console::interrupt::{self, Interrupted};
 use crate::signal::udp::DATAGRAM_LEN;
 use crate::signal::{Block, Input, InputOptions, Output, Pace, RawFormat, sample_rate};
 use crate::sync::lock;
-use markspace::engine::internal::AnyChannel;
 
 const EXAMPLE: &str = "\
 Example:
@@ -26,8 +24,6 @@ Example:
 const STEPS: usize = 200;
 /// The seconds of a station's signal that may wait. A station that keeps time has far less.
 const BACKLOG: usize = 2;
-/// What is heard is turned down by this, to leave room for the noise.
-const GAIN: f32 = 0.25;
 
 fn ports(text: &str) -> Result<[u16; 2]> {
     let (from, to) = text.split_once(':').context("give two ports, as 7001:7002")?;
@@ -64,29 +60,23 @@ pub(super) fn command() -> Command {
         .after_help(EXAMPLE)
 }
 
-struct Seat {
+struct Station {
+    /// What it has sent that is not on the air yet.
     waiting: Arc<Mutex<VecDeque<f32>>>,
-    /// What the station sends in this step.
-    sent: Vec<f32>,
-    /// Values that its stream was late by. They are made up from its silence, so that a stream such
-    /// as ARQ's keeps its delay. A long gap is the stream's end.
-    owed: usize,
-    gap: usize,
-    channel: AnyChannel,
+    seat: Seat,
     output: Output,
 }
 
-impl Seat {
+impl Station {
     fn new(options: &Options, index: usize) -> Result<Self> {
         let Options { format, rate, .. } = *options;
         let [from, to] = options.stations[index].map(|port| PathBuf::from(format!("udp:{port}")));
-        let rms = GAIN
-            * DEFAULT_LEVEL
-            * if format.is_iq() { 1.0 } else { std::f32::consts::FRAC_1_SQRT_2 };
-        let config = Config::new(rate).with_signal_level(1.0, rms).with_seed(index as u64);
-        let config = config.with_offset(if index == 0 { options.offset } else { -options.offset });
-        let config = options.snr.map_or(config, |snr| config.with_snr(snr, options.bandwidth));
-        let channel = AnyChannel::new(config, format.is_iq()).map_err(usage)?;
+        let seat = Seat::new(rate, format.is_iq(), |channel| {
+            let offset = if index == 0 { options.offset } else { -options.offset };
+            let channel = channel.with_seed(index as u64).with_offset(offset);
+            options.snr.map_or(channel, |snr| channel.with_snr(snr, options.bandwidth))
+        });
+        let seat = seat.map_err(usage)?;
         let mut input = Input::open(&from, &InputOptions::of_stream(Some(format), rate, None))?;
         let waiting = Arc::<Mutex<VecDeque<f32>>>::default();
         let (queue, room) = (Arc::clone(&waiting), 2 * BACKLOG * rate as usize);
@@ -100,43 +90,19 @@ impl Seat {
                 }
             }
         });
-        Ok(Self {
-            waiting,
-            sent: Vec::new(),
-            owed: 0,
-            gap: usize::MAX / 2,
-            channel,
-            output: Output::unpaced(&to, Some(format), rate)?,
-        })
+        Ok(Self { waiting, seat, output: Output::unpaced(&to, Some(format), rate)? })
     }
 }
 
 /// Moves every station on by `len` values.
-fn step(seats: &mut [Seat], len: usize) -> Result<()> {
-    let (mut on_air, silence, mut heard) =
-        (vec![0.0; len], vec![0.0; len], Vec::with_capacity(len));
-    for seat in seats.iter_mut() {
-        let mut waiting = lock(&seat.waiting);
-        while seat.owed >= len
-            && waiting.len() >= 2 * len
-            && waiting.range(..len).all(|&value| value == 0.0)
-        {
-            waiting.drain(..len);
-            seat.owed -= len;
-        }
-        let count = waiting.len().min(len);
-        seat.gap = if count == 0 { seat.gap.saturating_add(len) } else { 0 };
-        seat.owed = if seat.gap > STEPS * len { 0 } else { seat.owed + len - count };
-        seat.sent.clear();
-        seat.sent.extend(waiting.drain(..count));
-        on_air.iter_mut().zip(&seat.sent).for_each(|(sum, value)| *sum += GAIN * value);
+fn step(stations: &mut [Station], len: usize) -> Result<()> {
+    let mut on_air = vec![0.0; len];
+    for station in stations.iter_mut() {
+        station.seat.send(&mut lock(&station.waiting), &mut on_air);
     }
-    for seat in seats {
-        let is_sending = seat.sent.iter().any(|value| value.abs() > 0.01);
-        heard.clear();
-        seat.channel.process(if is_sending { &silence } else { &on_air }, &mut heard);
-        seat.output.write(&heard)?;
-        seat.output.flush()?;
+    for station in stations {
+        station.output.write(&station.seat.hear(&on_air))?;
+        station.output.flush()?;
     }
     Ok(())
 }
@@ -147,15 +113,15 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     if let Some(port) = options.stations.as_flattened().iter().find(|&port| !ports.insert(port)) {
         return Err(usage(format_args!("the port {port} is given twice")));
     }
-    let mut seats = (0..options.stations.len())
-        .map(|index| Seat::new(&options, index))
+    let mut stations = (0..options.stations.len())
+        .map(|index| Station::new(&options, index))
         .collect::<Result<Vec<_>>>()?;
     interrupt::catch()?;
-    remark(format_args!("the channel is open for {} stations", seats.len()));
+    remark(format_args!("the channel is open for {} stations", stations.len()));
     let samples = (options.rate as usize / STEPS).min(DATAGRAM_LEN / options.format.sample_len());
     let mut pace = Pace::new(options.rate);
     loop {
-        match step(&mut seats, samples << usize::from(options.format.is_iq())) {
+        match step(&mut stations, samples << usize::from(options.format.is_iq())) {
             Err(error) if error.is::<Interrupted>() => return Ok(ExitCode::SUCCESS),
             outcome => outcome?,
         }

@@ -9,13 +9,13 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
 use markspace::dsp::channel::{Config, Fading, FmLink};
+use markspace::engine::internal::{AnyChannel, LevelMeter};
 
 use crate::console::failure::usage;
 use crate::console::interrupt;
 use crate::signal::{
     Block, Input, InputOptions, Loudest, Output, OutputOptions, ensure_not_an_input,
 };
-use markspace::engine::internal::AnyChannel;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -137,44 +137,24 @@ impl Options {
     }
 }
 
-/// In samples. Fewer zeros in a row are part of the signal, as where a tone crosses zero.
-const SHORTEST_SILENCE: u64 = 32;
-
 /// Samples kept on disk, because their level must be known before they are used.
 struct Spool {
     file: BufWriter<File>,
-    peak: f32,
-    energy: f64,
-    /// Samples that are not digital silence.
-    keyed: u64,
-    /// The length of the present run of zeros.
-    zeros: u64,
-    /// The values in a sample: two in IQ.
-    parts: usize,
+    level: LevelMeter,
 }
 
 impl Spool {
-    fn new(parts: usize) -> Result<Self> {
+    fn new(is_iq: bool) -> Result<Self> {
         let file = BufWriter::new(tempfile::tempfile().context("a temporary file")?);
-        Ok(Self { file, peak: 0.0, energy: 0.0, keyed: 0, zeros: 0, parts })
+        Ok(Self { file, level: LevelMeter::new(is_iq) })
     }
 
     fn write(&mut self, samples: &[f32]) -> Result<()> {
         interrupt::check()?;
-        for parts in samples.chunks(self.parts) {
-            if parts.iter().any(|part| part.is_normal()) {
-                self.keyed += 1 + if self.zeros < SHORTEST_SILENCE { self.zeros } else { 0 };
-                self.zeros = 0;
-            } else {
-                self.zeros += 1;
-            }
-        }
-        for sample in samples.iter().map(|&sample| if sample.is_finite() { sample } else { 0.0 }) {
-            self.peak = self.peak.max(sample.abs());
-            self.energy += f64::from(sample).powi(2);
-            self.file.write_all(&sample.to_le_bytes()).context("a temporary file")?;
-        }
-        Ok(())
+        self.level.measure(samples);
+        let finite = |&sample: &f32| if sample.is_finite() { sample } else { 0.0 };
+        let bytes: Vec<_> = samples.iter().map(finite).map(f32::to_le_bytes).collect();
+        self.file.write_all(bytes.as_flattened()).context("a temporary file")
     }
 
     fn replay(self, gain: f32, mut sink: impl FnMut(&[f32]) -> Result<()>) -> Result<()> {
@@ -218,21 +198,22 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let mut output = Output::create(&options.output, sample_rate)?;
 
     let padding = (options.pad * sample_rate as f32) as usize;
-    let (mut clean, mut loudest) = (Spool::new(parts)?, Loudest::default());
+    let (mut clean, mut loudest) = (Spool::new(input.is_iq())?, Loudest::default());
     (0..padding).try_for_each(|_| clean.write(&[0.0; 2][..parts]))?;
     while let Some(block) = input.read()? {
         match block {
-            Block::Iq(samples) => samples.iter().try_for_each(|z| clean.write(&[z.re, z.im]))?,
+            Block::Iq(samples) => clean
+                .write(samples.iter().map(|z| [z.re, z.im]).collect::<Vec<_>>().as_flattened())?,
             Block::Audio(_) => clean.write(loudest.pick(block))?,
         }
     }
     (0..padding).try_for_each(|_| clean.write(&[0.0; 2][..parts]))?;
     input.warn();
-    ensure!(clean.peak.is_normal(), "{}: it holds only silence", input.name());
+    let (peak, rms) = (clean.level.peak(), clean.level.rms());
+    ensure!(peak.is_normal(), "{}: it holds only silence", input.name());
 
-    let rms = (clean.energy / clean.keyed as f64).sqrt() / f64::from(clean.peak);
-    let mut channel = options.channel(sample_rate, (rms as f32).max(1.0), rms as f32)?;
-    let (mut heard, mut block, peak) = (Spool::new(parts)?, Vec::new(), clean.peak);
+    let mut channel = options.channel(sample_rate, rms.max(1.0), rms)?;
+    let (mut heard, mut block) = (Spool::new(input.is_iq())?, Vec::new());
     clean.replay(1.0 / peak, |samples| {
         block.clear();
         channel.process(samples, &mut block);
@@ -243,7 +224,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     heard.write(&block)?;
 
     // The signal keeps its level, unless the noise would then clip.
-    let gain = peak.min(OUTPUT_PEAK / heard.peak);
+    let gain = peak.min(OUTPUT_PEAK / heard.level.peak());
     heard.replay(gain, |samples| output.write(samples))?;
     output.finish().map(|()| ExitCode::SUCCESS)
 }

@@ -53,11 +53,11 @@ impl Writer {
                     "a WAV file holds at most 4 GiB; use --raw"
                 );
                 RawFormat::S16.write(samples, bytes);
-                bytes
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .try_for_each(|&pair| writer.write_sample(i16::from_le_bytes(pair)))?;
+                let mut writer = writer.get_i16_writer(samples.len() as u32);
+                for &pair in bytes.as_chunks().0 {
+                    writer.write_sample(i16::from_le_bytes(pair));
+                }
+                writer.flush()?;
             }
             Self::Stream(writer, format) => {
                 format.write(samples, bytes);
@@ -207,16 +207,11 @@ impl Output {
 
     /// Writes all that a transmitter's `fill` has.
     pub(crate) fn drain(&mut self, mut fill: impl FnMut(&mut [f32]) -> usize) -> Result<()> {
-        while self.pull(&mut fill)? {}
+        let mut buffer = [0.0; 1024];
+        while let count @ 1.. = fill(&mut buffer) {
+            self.write(&buffer[..count])?;
+        }
         Ok(())
-    }
-
-    /// Writes a little of a transmitter's signal, and returns whether there was any.
-    pub(crate) fn pull(&mut self, fill: impl FnOnce(&mut [f32]) -> usize) -> Result<bool> {
-        // Short, so that a full queue is topped up long before it runs empty.
-        let mut buffer = [0.0; 64];
-        let count = fill(&mut buffer);
-        self.write(&buffer[..count]).map(|()| count > 0)
     }
 
     /// Passes on what is buffered.

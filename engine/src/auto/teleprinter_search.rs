@@ -51,7 +51,7 @@ struct Station {
     /// The sample at which the decoder started.
     start: u64,
     /// Where another kind of signal first showed on the same tones.
-    doubted_since: Option<u64>,
+    changed_since: Option<u64>,
 }
 
 #[derive(Clone)]
@@ -125,7 +125,7 @@ impl TeleprinterSearch {
     fn rivals(&mut self, len: usize) -> Vec<FskSignal> {
         let find = |len| find_fsk(self.latest(len), RATE).unwrap_or_default();
         let mut signals = find(len);
-        let Some(Station { signal: ours, doubted_since, .. }) = self.station else {
+        let Some(Station { signal: ours, changed_since, .. }) = self.station else {
             return signals;
         };
         let is_ours = |signal: &FskSignal| is_same(&ours, signal);
@@ -147,8 +147,8 @@ impl TeleprinterSearch {
                 .retain(|finding| finding.text().is_none() || finding.reception.position < since);
         }
         if let Some(station) = &mut self.station {
-            station.doubted_since =
-                has_changed.then_some(doubted_since.unwrap_or(self.now.saturating_sub(len as u64)));
+            station.changed_since =
+                has_changed.then_some(changed_since.unwrap_or(self.now.saturating_sub(len as u64)));
         }
         signals
     }
@@ -170,12 +170,12 @@ impl TeleprinterSearch {
         if !is_confirmed && !self.has_ended {
             return;
         }
-        let takes_over = self.station.take().and_then(|station| station.doubted_since);
+        let takes_over = self.station.take().and_then(|station| station.changed_since);
         // What the old decoder has made of the new signal does not count as printed.
         self.printed = self.printed.min(takes_over.unwrap_or(u64::MAX));
         let len = (self.now.saturating_sub(self.printed) as usize + RUN_IN).min(self.history.len());
         self.station =
-            Some(Station { signal, decoder, start: self.now - len as u64, doubted_since: None });
+            Some(Station { signal, decoder, start: self.now - len as u64, changed_since: None });
         self.read(Some(len));
         self.release(findings);
     }

@@ -6,7 +6,7 @@
 use crate::finding::Finding;
 use crate::stage::{Feed, Stage};
 
-/// In seconds of signal: how long an finding that was given early is expected from the decoder
+/// In seconds of signal: how long a finding that was given early is expected from the decoder
 /// itself, and by how much a character's place may differ.
 const EXPECTED_FOR: f64 = 130.0;
 const SAME_CHARACTER: f64 = 0.05;

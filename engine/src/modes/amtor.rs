@@ -140,12 +140,12 @@ impl Receives for Listen {
 pub struct Letters(String);
 
 impl FromStr for Letters {
-    type Err = Refusal;
+    type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, Refusal> {
+    fn from_str(text: &str) -> Result<Self, Error> {
         match text.chars().all(|c| c.is_ascii_alphabetic() || c == ',') {
             true => Ok(Self(text.into())),
-            false => Err(Refusal::Invalid("give letters from A to Z".into())),
+            false => Err(Error::NotLetters),
         }
     }
 }

@@ -16,9 +16,6 @@ use crate::settings::settings;
 use crate::stage::{Made, adapt};
 use crate::{Attachment, AttachmentKind, Error, Message, Refusal};
 
-/// Slower AFSK is HF packet, which is sent in SSB.
-const SLOWEST_FM_AFSK: f32 = 600.0;
-
 settings! {
     /// The AFSK modem for 1200 baud.
     pub struct Afsk1200 {
@@ -106,8 +103,11 @@ impl<M> Decode<M> {
         Self { modem, no_repair: false }
     }
 
-    fn config(&self, modem: Modem, sample_rate: u32) -> Config {
-        Config::new(sample_rate).with_modem(modem).with_repair(!self.no_repair)
+    fn config(&self, sample_rate: u32) -> Config
+    where
+        for<'a> &'a M: Into<Modem>,
+    {
+        Config::new(sample_rate).with_modem((&self.modem).into()).with_repair(!self.no_repair)
     }
 }
 
@@ -117,7 +117,7 @@ where
 {
     fn band(&self) -> Band {
         match (&self.modem).into() {
-            Modem::Afsk { baud, tones, .. } if baud < SLOWEST_FM_AFSK => {
+            Modem::Afsk { baud, tones, .. } if baud < ax25::SLOWEST_FM_AFSK => {
                 Band::Ssb(Ssb::around(tones, Sideband::Usb))
             }
             Modem::Afsk { .. } => Band::FM,
@@ -134,11 +134,11 @@ where
     }
 
     fn audio(&self, sample_rate: u32) -> Made {
-        adapt(ax25::Receiver::new(self.config((&self.modem).into(), sample_rate)), finding)
+        adapt(ax25::Receiver::new(self.config(sample_rate)), finding)
     }
 
     fn iq(&self, sample_rate: u32) -> Option<Made<Complex32>> {
-        Some(adapt(ax25::IqReceiver::new(self.config((&self.modem).into(), sample_rate)), finding))
+        Some(adapt(ax25::IqReceiver::new(self.config(sample_rate)), finding))
     }
 
     fn attachments(&self) -> Option<AttachmentKind> {
@@ -219,7 +219,11 @@ settings! {
 }
 
 impl<M> Encode<M> {
-    fn transmitter(&self, modem: Modem, output: Output) -> Result<PacketTransmitter, ConfigError> {
+    fn transmitter(&self, output: Output) -> Result<PacketTransmitter, ConfigError>
+    where
+        for<'a> &'a M: Into<Modem>,
+    {
+        let modem = (&self.modem).into();
         let config = Config::new(output.sample_rate).with_modem(modem).with_level(output.level);
         PacketTransmitter::new(
             config.with_tx_delay(Duration::from_millis(self.tx_delay)),
@@ -253,7 +257,7 @@ where
     }
 
     fn check(&self, output: Output) -> Result<(), ConfigError> {
-        self.transmitter((&self.modem).into(), output).map(drop)
+        self.transmitter(output).map(drop)
     }
 
     fn prepare(
@@ -261,7 +265,7 @@ where
         output: Output,
         messages: &[Message<'_>],
     ) -> Result<Vec<Transmission>, Error> {
-        let transmitter = self.transmitter((&self.modem).into(), output)?;
+        let transmitter = self.transmitter(output)?;
         let frames = check_each(messages, |message| {
             let frame = self.frame(message)?;
             transmitter.clone().send_bytes(&frame).map_err(Refusal::invalid)?;

@@ -61,7 +61,7 @@ pub(super) struct FmRadios {
     discriminator: Discriminator,
     audio_taps: [f32; FILTER_TAPS],
     audio: Window<FILTER_TAPS>,
-    /// The gain a sample of the speaker's two one-pole filters, and their states.
+    /// The smoothing factor of the speaker's two one-pole filters, and their states.
     speaker: Option<(f32, [f32; 2])>,
     /// Brings the audio back to the level at which it was sent.
     gain: f32,

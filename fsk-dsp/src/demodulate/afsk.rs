@@ -4,25 +4,27 @@ use core::array::from_fn;
 
 use num_complex::Complex32;
 
-use super::MOST_SYMBOLS;
-use super::clock::{DelayLine, LOOKAHEAD, Strobes, SymbolClock};
-use super::sequence::{self, MarginScale, SequenceDetector};
-use super::shift::ShiftChooser;
-use super::slicer::Slicer;
-use super::tone::{LEN, OVERSAMPLING, ToneCorrelator, Tuner};
-use super::{SPAN, Symbols};
+use super::Symbols;
 use crate::block::IqBlock;
 use crate::filter::{Blocks, IqHistory, low_pass};
 use crate::kernel::sum;
 use crate::lanes::{Iq4, LANES};
 use crate::math::{TINY, max, min};
 use crate::resample::{AntiAlias, AudioDownconverter};
+use crate::stage::MOST_SYMBOLS;
+use crate::stage::SPAN;
+use crate::stage::clock::{DelayLine, LOOKAHEAD, Strobes, SymbolClock};
+use crate::stage::sequence::{self, MarginScale, SequenceDetector};
+use crate::stage::shift::ShiftChooser;
+use crate::stage::slicer::Slicer;
+use crate::stage::tone::{LEN, OVERSAMPLING, ToneCorrelator, Tuner};
 use crate::{ConfigError, Effort, Tones};
 
 /// The greatest baud error that is followed. One satellite in use is 3.3 % fast.
 const BAUD_TOLERANCE: f32 = 0.04;
-/// The greatest mistuning that is followed, in Hz, unless that is more than 0.3 of the baud.
+/// The greatest mistuning that is followed, in Hz, unless that is more than this share of the baud.
 const TUNING_RANGE: f32 = 80.0;
+const WIDEST_TUNING: f32 = 0.3;
 /// From this baud on, such mistuning does less harm than a tuner that twist and FM noise mislead.
 const FASTEST_TUNED: f32 = 800.0;
 /// The shift as a share of the centre, from which a harmonic of the lower tone falls near the upper.
@@ -186,7 +188,8 @@ impl Detectors {
 /// Demodulates synchronous audio FSK whose shift is near its baud, such as Bell 202.
 ///
 /// Detectors 0 and 1 decide symbol by symbol, so they take tones that jump in phase; the second
-/// hears the signal unfiltered, for distorted ones. The others detect sequences, each for another twist, and hear about 4 dB more.
+/// hears the signal unfiltered, for distorted ones. The others detect sequences, each for another
+/// twist, and hear about 4 dB more.
 #[derive(Clone)]
 pub struct AfskDemodulator {
     downconverter: AudioDownconverter,
@@ -244,7 +247,8 @@ impl AfskDemodulator {
                 samples_per_symbol: f64::from(sample_rate) / f64::from(baud),
                 effort,
                 shift: ShiftChooser::new(mark * OVERSAMPLING as f32),
-                tuner: (baud < FASTEST_TUNED).then(|| Tuner::new((TUNING_RANGE / baud).min(0.3))),
+                tuner: (baud < FASTEST_TUNED)
+                    .then(|| Tuner::new((TUNING_RANGE / baud).min(WIDEST_TUNING))),
                 channel_taps: low_pass(mark.abs() + CHANNEL_MARGIN / OVERSAMPLING as f32),
                 raw: IqHistory::default(),
                 limited: IqHistory::default(),

@@ -1,13 +1,14 @@
 //! Two-level direct FSK, from an FM receiver's discriminator.
 
-use super::clock::LOOKAHEAD;
-use super::phase::PhaseDetector;
-use super::sequence;
-use super::slicer::Slicer;
-use super::{SPAN, Symbols};
+use super::Symbols;
 use crate::ConfigError;
 use crate::filter::{Blocks, History, low_pass};
 use crate::resample::{AntiAlias, Resampler};
+use crate::stage::SPAN;
+use crate::stage::clock::LOOKAHEAD;
+use crate::stage::phase::PhaseDetector;
+use crate::stage::sequence;
+use crate::stage::slicer::Slicer;
 
 /// Samples a symbol: enough for the clock's line, and for a cubic to interpolate.
 const OVERSAMPLING: usize = 4;

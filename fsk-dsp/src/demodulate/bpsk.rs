@@ -5,12 +5,7 @@
 
 use num_complex::Complex32;
 
-use super::MOST_SYMBOLS;
-use super::carrier::{BLOCK, CarrierSearch};
-use super::clock::Strobes;
-use super::finder::{self, SignalFinder};
-use super::loops::{GROUP, Loops};
-use super::{SPAN, Symbols};
+use super::Symbols;
 use crate::ConfigError;
 use crate::block::IqBlock;
 use crate::filter::Blocks;
@@ -19,10 +14,19 @@ use crate::lanes::{Iq4, LANES};
 use crate::math::{sanitise, wrap};
 use crate::modulate::{BPSK_PULSE, check_bpsk_audio, check_bpsk_iq};
 use crate::resample::{AntiAlias, AudioDownconverter, Downconverter, MIX_BLOCK};
-use crate::spike::SpikeRemover;
+use crate::stage::MOST_SYMBOLS;
+use crate::stage::SPAN;
+use crate::stage::carrier::{BLOCK, CarrierSearch};
+use crate::stage::clock::Strobes;
+use crate::stage::finder::{self, SignalFinder};
+use crate::stage::loops::{GROUP, Loops};
+use crate::stage::spike::SpikeRemover;
 
 /// Samples a symbol. The carrier search reaches a quarter of this rate to each side.
 const AUDIO_OVERSAMPLING: usize = 4;
+/// The filter ends at this share of the way to the signal's mirror image, whose product with the
+/// signal would be a false carrier line.
+const IMAGE_GUARD: f32 = 0.95;
 const MOST_OVERSAMPLING: usize = 16;
 /// In Hz: what the search in IQ should reach. It is a low satellite's Doppler shift on 2 metres.
 const IQ_REACH: f32 = 4000.0;
@@ -213,8 +217,7 @@ impl BpskDemodulator {
     pub fn new(sample_rate: u32, baud: f32, carrier_hz: f32) -> Result<Self, ConfigError> {
         let nyquist = check_bpsk_audio(sample_rate, baud, carrier_hz)? / 2.0;
         let rate = baud * AUDIO_OVERSAMPLING as f32;
-        // The signal's mirror image must be kept out, or its product with the signal is a false line.
-        let cutoff = 0.95 * carrier_hz.min(nyquist - carrier_hz).min(rate / 2.0);
+        let cutoff = IMAGE_GUARD * carrier_hz.min(nyquist - carrier_hz).min(rate / 2.0);
         let filter = AntiAlias::channel(cutoff / rate.min(2.0 * nyquist));
         Ok(Self {
             downconverter: AudioDownconverter::new(

@@ -17,33 +17,15 @@
 mod afsk;
 mod baseband;
 mod bpsk;
-mod carrier;
-mod clock;
-mod costas;
-mod discriminator;
-mod finder;
-mod gardner;
-mod level;
-mod lock;
-mod loops;
-mod phase;
 mod radio;
-mod sequence;
-mod shift;
-mod slicer;
 mod symbols;
-mod tone;
 mod wide;
 
 pub use afsk::AfskDemodulator;
 pub use baseband::{BasebandDemodulator, BasebandSignal};
 pub use bpsk::{BpskDemodulator, BpskIqDemodulator};
-pub use discriminator::Discriminator;
 pub use radio::{Modulation, Radio};
 pub use symbols::Symbols;
 pub use wide::WideFskDemodulator;
 
-/// Symbols in a span. At a baud error of 3 % the clock turns a quarter of a cycle in this time.
-const SPAN: usize = 8;
-/// A span holds more or fewer symbols while the clock moves; this is whole vectors.
-const MOST_SYMBOLS: usize = SPAN + 4;
+pub use crate::stage::discriminator::Discriminator;

@@ -3,15 +3,18 @@
 use num_complex::Complex32;
 
 use super::Discriminator;
-use super::finder::SignalFinder;
 use crate::filter::Blocks;
 use crate::math::{Phase, phasor};
 use crate::resample::{AntiAlias, Downconverter, MIX_BLOCK};
-use crate::spike::SpikeRemover;
+use crate::stage::finder::SignalFinder;
+use crate::stage::spike::SpikeRemover;
 use crate::{ConfigError, Reception};
 
 /// FM is decimated by a whole number, to no less than this in Hz or three times the bandwidth.
 const FM_AUDIO_RATE: f32 = 48_000.0;
+/// A wide channel's discriminator runs at least at this multiple of its width, so the phase never
+/// steps by more than a sixth of a turn.
+const FM_OVERSAMPLING: f32 = 3.0;
 /// A sideband's audio rate is this multiple of its bandwidth, which gives the filter edges a fifth
 /// as wide as that. But the filter is long enough only for this much decimation.
 const SSB_OVERSAMPLING: f32 = 4.0;
@@ -138,7 +141,7 @@ impl Radio {
         let audio_rate = if side.is_some() {
             libm::ceilf((SSB_OVERSAMPLING * bandwidth_hz).max(rate / MOST_SSB_DECIMATION)).into()
         } else {
-            let decimation = (rate / FM_AUDIO_RATE.max(3.0 * bandwidth_hz)) as u32;
+            let decimation = (rate / FM_AUDIO_RATE.max(FM_OVERSAMPLING * bandwidth_hz)) as u32;
             f64::from(sample_rate) / f64::from(decimation.max(1))
         };
         let half_width = (bandwidth_hz / 2.0 / rate.min(audio_rate as f32)).min(0.5);

@@ -1,9 +1,9 @@
 //! The output of a demodulator.
 
-use super::MOST_SYMBOLS;
-use super::clock::Strobes;
 use crate::Reception;
 use crate::math::to_db;
+use crate::stage::MOST_SYMBOLS;
+use crate::stage::clock::Strobes;
 
 /// A few consecutive soft symbols from one detector.
 #[derive(Clone, Copy, Debug)]

@@ -8,20 +8,23 @@ use core::ops::Range;
 
 use num_complex::Complex32;
 
-use super::clock::LOOKAHEAD;
-use super::slicer::Slicer;
-use super::{SPAN, Symbols};
+use super::Symbols;
 use crate::ConfigError;
 use crate::filter::Blocks;
 use crate::kernel::sum;
 use crate::lanes::{Iq4, LANES};
-use crate::math::{TINY, max, min, phasor, sqrt};
+use crate::math::{TINY, TINY_AMPLITUDE, max, min, phasor, sqrt};
 use crate::resample::{AntiAlias, Downconverter};
+use crate::stage::SPAN;
+use crate::stage::clock::LOOKAHEAD;
+use crate::stage::slicer::Slicer;
 
 const OVERSAMPLING: usize = 4;
 const LEN: usize = SPAN * OVERSAMPLING;
 /// The filters reach this far to each side, in Hz: 4.5 kHz of deviation and 6 of mistuning.
 const REACH: f32 = 10_600.0;
+/// The long filter is flat to two fifths of the bank's rate, so that is this many times the reach.
+const RATE_PER_REACH: f32 = 2.5;
 /// The next channel's signal can have a tone beyond this, in Hz. So a pair that lies out there is
 /// taken only if its weaker tone is so many times as strong as that of the best pair within.
 const CHANNEL_EDGE: f32 = 7600.0;
@@ -35,10 +38,10 @@ const MOST_FILTERS: usize = 168;
 const LONGEST_SYMBOL: usize = 52;
 /// Each sample fades the sliding sums by this, so that rounding errors cannot pile up.
 const LEAK: f32 = 0.999;
-/// Gain a span of each filter's share of the power: 128 symbols.
+/// The smoothing factor per span of each filter's share of the power: 128 symbols.
 const SHARE_GAIN: f32 = 1.0 / 16.0;
 const BAUD_TOLERANCE: f32 = 0.015;
-/// Gains a sample of the AGC's two means, which remember 1.5 and 32 symbols.
+/// The smoothing factors per sample of the AGC's two means, which remember 1.5 and 32 symbols.
 const FAST_GAIN: f32 = 1.0 / (1.5 * OVERSAMPLING as f32);
 const SLOW_GAIN: f32 = 1.0 / (32.0 * OVERSAMPLING as f32);
 /// Noise on a readable signal keeps the fast mean within this factor of the slow one.
@@ -91,7 +94,7 @@ impl Bank {
         let oldest = Iq4::splat(self.symbol.pop_front().unwrap_or_default());
         let _ = self.symbol.push_back(sample);
         // The constant keeps the sums out of the denormals during silence.
-        let newest = Iq4::splat(sample + 1e-15);
+        let newest = Iq4::splat(sample + TINY_AMPLITUDE);
         for [turn, leaving, sums] in &mut self.filters {
             *sums = *sums * *turn + newest + oldest * *leaving;
         }
@@ -150,7 +153,7 @@ impl Detector {
     fn find_tones(&mut self, filters: usize) {
         let scale = 1.0 / (sum(&self.powers) + TINY);
         for (share, power) in self.shares.iter_mut().zip(&mut self.powers) {
-            *share += SHARE_GAIN * (core::mem::take(power) * scale - *share) + 1e-15;
+            *share += SHARE_GAIN * (core::mem::take(power) * scale - *share) + TINY_AMPLITUDE;
         }
         let outer = filters.saturating_sub((2.0 * CHANNEL_EDGE / self.filter_hz) as usize) / 2;
         let (within, anywhere) =
@@ -196,8 +199,7 @@ impl WideFskDemodulator {
     pub fn new(sample_rate: u32, baud: f32) -> Result<Self, ConfigError> {
         ConfigError::check("the baud", baud, 512.0..=2400.0)?;
         ConfigError::check_sample_rate(sample_rate, 12_000.0)?;
-        // The long filter is flat to two fifths of the bank's rate.
-        let stride = libm::ceilf(2.5 * REACH / (baud * OVERSAMPLING as f32)) as usize;
+        let stride = libm::ceilf(RATE_PER_REACH * REACH / (baud * OVERSAMPLING as f32)) as usize;
         let (symbol_len, filter_hz) = (stride * OVERSAMPLING, baud / FILTERS_PER_BAUD as f32);
         let filters = ((2.0 * REACH / filter_hz) as usize).next_multiple_of(LANES);
         let bank_rate = f64::from(baud) * symbol_len as f64;

@@ -10,8 +10,12 @@ use super::Trace;
 
 /// The most spacings whose likelihood is learnt.
 const SPACINGS: usize = 16;
-/// Gain a character of what is learnt.
+/// The smoothing factor per character of what is learnt.
 const GAIN: f32 = 1.0 / 24.0;
+/// No spacing becomes impossible, however long it has not been seen.
+const LEAST_CHANCE: f32 = 1e-9;
+/// Above this all scores are moved down, so that `f32` keeps their small differences.
+const HIGHEST_SCORE: f32 = 1e3;
 /// Every spacing keeps this chance, however long it has not been seen.
 const FLOOR: f32 = 0.004;
 /// Steps between decisions.
@@ -29,7 +33,7 @@ pub struct Spacing {
     pub shortest: usize,
     /// The first of the regular spacings, and how many of them there are, up to 16.
     pub regular: (usize, usize),
-    /// What any other spacing costs, in nats, on top of how seldom that has been seen.
+    /// What any other spacing costs, in log-likelihood, on top of how seldom that has been seen.
     pub irregular_cost: f32,
 }
 
@@ -39,7 +43,7 @@ pub struct Spacing {
 #[derive(Clone, Debug)]
 pub struct Chain<const SPAN: usize, const LEN: usize> {
     spacing: Spacing,
-    /// In nats: a chain that is this far behind the best is out of the race.
+    /// A log-likelihood ratio: a chain that is this far behind the best is out of the race.
     decisive_lead: Option<f32>,
     credits: Trace<f32, SPAN>,
     /// For each regular spacing and then all others: its chance, and the logarithm with its costs.
@@ -88,7 +92,7 @@ impl<const SPAN: usize, const LEN: usize> Chain<SPAN, LEN> {
         chain
     }
 
-    /// Decides on a link early when its chain leads all others by this many nats.
+    /// Decides on a link early when its chain leads all others by this log-likelihood ratio.
     #[must_use]
     pub fn with_decisive_lead(self, lead: f32) -> Self {
         Self { decisive_lead: Some(lead), ..self }
@@ -142,7 +146,7 @@ impl<const SPAN: usize, const LEN: usize> Chain<SPAN, LEN> {
     }
 
     fn decide(&mut self) -> Option<usize> {
-        if self.best.0 > 1e3 {
+        if self.best.0 > HIGHEST_SCORE {
             // Only differences matter, and small scores keep them exact.
             self.scores.values_mut().iter_mut().for_each(|score| *score -= self.best.0);
             self.head.0 -= self.best.0;
@@ -158,7 +162,7 @@ impl<const SPAN: usize, const LEN: usize> Chain<SPAN, LEN> {
         self.decided = age as u16;
         let (first, count) = self.spacing.regular;
         let regular = usize::from(self.links.at(age)).checked_sub(first).filter(|&n| n < count);
-        self.chances.iter_mut().for_each(|chance| *chance = *chance * (1.0 - GAIN) + 1e-9);
+        self.chances.iter_mut().for_each(|chance| *chance = *chance * (1.0 - GAIN) + LEAST_CHANCE);
         self.chances[regular.unwrap_or(SPACINGS)] += GAIN;
         self.update_priors();
         Some(age)

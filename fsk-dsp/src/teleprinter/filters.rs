@@ -1,7 +1,7 @@
 //! From audio to the power in each tone.
 //!
 //! ```text
-//! audio ── band ── ImpulseLimiter ─┬─ delay, while the tuning is in doubt ── MatchedFilters
+//! audio ── band ── ImpulseLimiter ─┬─ delay, while the tuning searches ───── MatchedFilters
 //!           └───────────────── Tuning ───────────────────────────────────────────┘
 //! ```
 
@@ -10,8 +10,8 @@ use num_complex::Complex32;
 use super::matched::{self, MatchedFilters, TonePowers};
 use super::tuning::{self, Tuning};
 use super::{STEPS_PER_BIT, Trace};
-use crate::impulse::ImpulseLimiter;
 use crate::resample::{AntiAlias, AudioDownconverter, Four};
+use crate::stage::impulse::ImpulseLimiter;
 use crate::{ConfigError, Reception, Tones};
 
 /// The widest shift, as a multiple of the baud: 850 Hz at 45 baud is 19.
@@ -37,7 +37,7 @@ pub enum Afc {
     Off,
     /// At once, so the start of a transmission may be heard off tune.
     Prompt,
-    /// The signal is held back while the frequency is in doubt.
+    /// The signal is held back while the frequency is not yet known.
     LookAhead,
 }
 
@@ -68,8 +68,8 @@ impl Baseband {
         {
             self.filters.retune(offset_hz);
         }
-        let is_in_doubt = self.tuning.as_ref().is_some_and(Tuning::is_in_doubt);
-        while self.waiting > if is_in_doubt { self.most_waiting } else { 0 } {
+        let is_searching = self.tuning.as_ref().is_some_and(Tuning::is_searching);
+        while self.waiting > if is_searching { self.most_waiting } else { 0 } {
             self.waiting -= 1;
             if let Some(powers) = self.filters.push(self.recent.at(self.waiting)) {
                 sink(powers, self.filters.offset_hz());

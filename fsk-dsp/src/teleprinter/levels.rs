@@ -13,7 +13,7 @@ use crate::math::{TINY, exp, ln, max, min, sqrt};
 /// Bits on each side of now that are fitted, and the distance at which their weight would reach 0.
 pub(super) const REACH: usize = 7;
 const WINDOW: f32 = 7.0;
-/// Gain a bit of the noise, and of the mean level and its variance.
+/// The smoothing factors per bit of the noise, and of the mean level and its variance.
 const NOISE_GAIN: f32 = 0.02;
 const LEVEL_GAIN: f32 = 0.01;
 /// The weaker tone's least power in a bit is this many times below the noise, as a geometric mean.
@@ -28,12 +28,14 @@ const OWN_NOISE: f32 = 0.02;
 /// A level far from the mean is believed, as if this share of the squared distance were the variance.
 const SURPRISE: f32 = 0.2;
 /// What a level may be wrong by: shares of the fit's variance, and of the fading's.
-const DOUBT_BY_FIT: f32 = 1.0;
-const DOUBT_BY_FADING: f32 = 0.05;
+const ERROR_BY_FIT: f32 = 1.0;
+const ERROR_BY_FADING: f32 = 0.05;
 /// A mean this many times the present level is that of a station that has gone.
 const FORGOTTEN: f32 = 5.0;
 /// Moments at a change of tone hold less than its full power. This factor makes up for them.
 const EDGES: f32 = 1.1;
+/// A tone that was not heard at all counts as heard for so many bits, which avoids a division by 0.
+const FEWEST_BITS: f32 = 0.01;
 
 /// One bit's part in the fit.
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,9 +55,9 @@ pub(super) struct Levels {
     variance: f32,
     /// The power of the noise.
     pub(super) noise: f32,
-    /// For space and mark: the amplitude, and the power by which it may be wrong.
+    /// For space and mark: the amplitude, and the variance of its error.
     pub(super) amplitudes: [f32; 2],
-    pub(super) doubts: [f32; 2],
+    pub(super) error_variances: [f32; 2],
 }
 
 fn weight(age: usize) -> f32 {
@@ -109,7 +111,10 @@ impl Levels {
         }
         sums.map(|sums| {
             let [power, bits] = sums.map(|sum| crate::kernel::total(sum) / 4.0);
-            (sqrt(max(EDGES * power / (bits + 0.01) - LUCKY_NOISE * self.noise, 0.0)), bits + 0.01)
+            (
+                sqrt(max(EDGES * power / (bits + FEWEST_BITS) - LUCKY_NOISE * self.noise, 0.0)),
+                bits + FEWEST_BITS,
+            )
         })
     }
 
@@ -121,11 +126,33 @@ impl Levels {
         let trust = fading / (fading + error + TINY);
         let amplitude = self.mean + trust * deviation;
         self.amplitudes[tone] = amplitude;
-        self.doubts[tone] =
-            DOUBT_BY_FIT * trust * error + DOUBT_BY_FADING * min(fading, amplitude * amplitude);
+        self.error_variances[tone] =
+            ERROR_BY_FIT * trust * error + ERROR_BY_FADING * min(fading, amplitude * amplitude);
         let gain = LEVEL_GAIN * bits / WINDOW;
         self.variance =
             max(self.variance + gain * (deviation * deviation - error - self.variance), 0.0) + TINY;
         self.mean += gain * deviation + TINY;
+    }
+}
+
+#[test]
+fn each_tone_has_its_own_level_and_a_dip_is_followed_at_once() {
+    let mut levels = Levels::default();
+    // The space is 6 dB down throughout, and both tones drop by 15 dB at bit 200.
+    let amplitudes =
+        |bit: usize| [0.5, 1.0].map(|tone| if bit < 200 { tone } else { tone * 0.178 });
+    for bit in 0..300 {
+        let mut powers = [1e-5; 2];
+        powers[bit % 2] += amplitudes(bit)[bit % 2] * amplitudes(bit)[bit % 2];
+        levels.push(powers.map(|power| [f32x4::splat(power); 2]));
+        if (100..200).contains(&bit) || bit >= 200 + 2 * REACH {
+            for (measured, sent) in levels.amplitudes.into_iter().zip(amplitudes(bit)) {
+                let allowed_db = if (200..240).contains(&bit) { 3.0 } else { 1.0 };
+                assert!(
+                    2.0 * crate::math::to_db(measured / sent).abs() < allowed_db,
+                    "bit {bit}: {measured} for {sent}"
+                );
+            }
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! A matched filter for each tone.
+//! A non-coherent matched filter for each tone. It assumes that a tone holds still for one bit, and
+//! nothing about its phase.
 
 use num_complex::Complex32;
 use wide::f32x4;
@@ -200,4 +201,20 @@ impl MatchedFilters {
 fn multiplier([space, mark]: [Complex32; 2]) -> [f32x4; 2] {
     [[space.re, space.im, mark.re, mark.im], [-space.im, space.re, -mark.im, mark.re]]
         .map(f32x4::from_array)
+}
+
+#[test]
+fn a_tone_shows_in_its_own_filter_and_a_neighbour_in_neither() {
+    // 50 baud and a shift of 170 Hz, tuned 30 Hz up.
+    let powers = |hz: f32| {
+        let mut filters = MatchedFilters::new(1600.0, 85.0, 4);
+        filters.retune(30.0);
+        (0..400).filter_map(|n| filters.push(phasor(hz * n as f32 / 1600.0))).last().unwrap()
+    };
+    let (mark, space) = (powers(115.0), powers(-55.0));
+    assert!(mark.contrast() > 0.999 && space.contrast() < -0.999);
+    assert!((mark.mark / space.space - 1.0).abs() < 0.01);
+    for neighbour in [-430.0, -240.0, 290.0, 480.0].map(powers) {
+        assert!(neighbour.mark + neighbour.space < 1e-5 * mark.mark, "{neighbour:?}");
+    }
 }

@@ -1,4 +1,5 @@
-//! A squelch that looks back, and so loses nothing at the start of a transmission.
+//! A squelch that looks back, and so loses nothing at the start of a transmission. It is a
+//! cumulative-sum (CUSUM) test on log-likelihood ratios.
 
 /// What comes out of a [`Squelch`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,7 +23,8 @@ pub struct Squelch<T, const N: usize> {
 }
 
 impl<T, const N: usize> Squelch<T, N> {
-    /// A squelch that opens on `opening` nats for a signal, and closes on `closing` against it.
+    /// A squelch that opens when the log odds for a signal reach `opening`, and closes when those
+    /// against it reach `closing`.
     pub const fn new(opening: f32, closing: f32) -> Self {
         Self { held: heapless::Deque::new(), evidence: 0.0, open: false, opening, closing }
     }
@@ -35,7 +37,7 @@ impl<T, const N: usize> Squelch<T, N> {
     /// Takes an item, with the log odds that it is a signal and not noise.
     pub fn push(&mut self, item: T, evidence: f32, mut sink: impl FnMut(Gated<T>)) {
         if self.held.is_full() {
-            // The doubt has lasted long without being settled, so the present state stands.
+            // The test has gone on for long without a verdict, so the present state stands.
             let oldest = self.held.pop_front();
             oldest.filter(|_| self.open).into_iter().for_each(|item| sink(Gated::Item(item)));
         }
@@ -47,12 +49,12 @@ impl<T, const N: usize> Squelch<T, N> {
                 sink(Gated::Item(item));
             }
         } else {
-            self.doubt(0.0, sink);
+            self.weigh_against(0.0, sink);
         }
     }
 
-    /// Takes evidence, in nats, that the next item does not belong with those before it.
-    pub fn doubt(&mut self, evidence: f32, sink: impl FnMut(Gated<T>)) {
+    /// Takes the log odds that the next item does not belong with those before it.
+    pub fn weigh_against(&mut self, evidence: f32, sink: impl FnMut(Gated<T>)) {
         self.evidence -= evidence;
         if self.evidence <= if self.open { -self.closing } else { 0.0 } {
             self.close(sink);

@@ -11,7 +11,7 @@ use num_complex::Complex32;
 use super::Trace;
 use crate::Tones;
 use crate::filter::hann;
-use crate::math::{TINY, max, min};
+use crate::math::{TINY, TINY_AMPLITUDE, max, min};
 
 /// Bits in one spectrum. Longer would resolve the keying sidebands and not the tones.
 const WINDOW_BITS: usize = 3;
@@ -20,9 +20,13 @@ const MOST_SAMPLES_PER_BIT: usize = 64;
 const MOST_BINS: usize = BINS_PER_BAUD * MOST_SAMPLES_PER_BIT;
 /// In Hz: how far off a station is found even if its shift is narrow.
 const USUAL_REACH: f32 = 85.0;
+/// In bins. The reach is rounded up a little more often than down, and a peak may lie this far
+/// beyond it, because its place between two bins is noisy.
+const REACH_ROUNDING: f32 = 0.6;
+const REACH_SLACK: f32 = 0.25;
 /// In Hz: no tone is followed closer than this to the ends of the audio band.
 const BAND_EDGE: f32 = 100.0;
-/// Gains a spectrum of the means, which remember about 6 and 75 bits.
+/// The smoothing factors per spectrum of the means, which remember about 6 and 75 bits.
 const FAST_GAIN: f32 = 0.25;
 const SLOW_GAIN: f32 = 0.02;
 /// A tone is there if it has so many times the power of the floor, in the slow or the fast mean.
@@ -81,7 +85,7 @@ impl Shares {
 
     fn approach(&mut self, latest: &Self, gain: f32) {
         for (mean, share) in self.bins[..self.len].iter_mut().zip(&latest.bins) {
-            *mean += gain * (share - *mean) + 1e-15;
+            *mean += gain * (share - *mean) + TINY_AMPLITUDE;
         }
     }
 }
@@ -131,7 +135,7 @@ impl Tuning {
             slow: empty,
             bin_hz,
             half_shift: tones.shift_hz() / 2.0 / bin_hz,
-            reach: (reach_hz(tones) / bin_hz + 0.6) as i32,
+            reach: (reach_hz(tones) / bin_hz + REACH_ROUNDING) as i32,
             limits: lowest.min(0.0) / bin_hz..=highest.max(0.0) / bin_hz,
             place: 0.0,
             is_confirmed: false,
@@ -141,7 +145,7 @@ impl Tuning {
     }
 
     /// Whether the latest samples show no signal where the tuning is.
-    pub(super) fn is_in_doubt(&self) -> bool {
+    pub(super) fn is_searching(&self) -> bool {
         !self.is_confirmed
     }
 
@@ -257,7 +261,7 @@ impl Tuning {
 
     /// Only a station that is followed there gets further, or the search would walk to a neighbour.
     fn is_in_reach(&self, pair: Pair) -> bool {
-        (pair.place - self.centre() as f32).abs() <= self.reach as f32 + 0.25
+        (pair.place - self.centre() as f32).abs() <= self.reach as f32 + REACH_SLACK
     }
 
     fn beats_present(&self, shares: &Shares, pair: Pair) -> bool {
@@ -331,5 +335,24 @@ impl Tuning {
             (0, None) => (0.0, None, PATIENCE),
             _ => (0.0, Some(self.place), PATIENCE),
         };
+    }
+}
+
+#[test]
+fn a_station_is_found_on_either_side_within_two_characters() {
+    use crate::math::{Phase, phasor};
+
+    const SAMPLES_PER_BIT: usize = 32;
+    for offset_hz in [-70.0, -20.0, 45.0] {
+        let mut tuning = Tuning::new(8000, 50.0, Tones::new(2125.0, 2295.0), SAMPLES_PER_BIT);
+        let (mut recent, mut phase) = (Trace::<Complex32, 128>::default(), Phase::default());
+        let mut found_hz = 0.0;
+        for n in 0..15 * SAMPLES_PER_BIT {
+            let is_mark = 0b110_0110_1100_0011 >> (n / SAMPLES_PER_BIT) & 1 == 1;
+            phase.advance((offset_hz + if is_mark { -85.0 } else { 85.0 }) / 1600.0);
+            recent.push(phasor(phase.turns()));
+            found_hz = tuning.listen(1, &recent).unwrap_or(found_hz);
+        }
+        assert!((found_hz - offset_hz).abs() < 8.0, "{found_hz} for {offset_hz}");
     }
 }

@@ -11,7 +11,7 @@ const WEAK_BITS: usize = 6;
 const MIN_DISTANCE: usize = 6;
 /// One error pattern in this many, of those with the right parity, leads to a codeword.
 const PATTERNS_PER_CODEWORD: f32 = 1024.0;
-/// In nats. It keeps the odds of eight errors within the range of an `f32`.
+/// A log-likelihood ratio. It keeps the odds of eight errors within the range of an `f32`.
 const SUREST_BIT: f32 = 10.0;
 
 /// The syndrome of an error in each place.

@@ -36,7 +36,7 @@ pub struct Chart {
     pub(crate) ending: Option<Ending>,
     pub(crate) clock_error_ppm: f32,
     /// The share by which the length of its lines may still be wrong.
-    pub(crate) doubt: f32,
+    pub(crate) uncertainty: f32,
     /// Whether neither phasing nor the user has said where its edge is.
     pub(crate) lacks_edge: bool,
 }
@@ -72,7 +72,7 @@ impl Chart {
             height: 0,
             ending: None,
             clock_error_ppm: 0.0,
-            doubt: 0.0,
+            uncertainty: 0.0,
             lacks_edge: false,
         }
     }
@@ -120,7 +120,7 @@ impl Chart {
     /// ppm, now in all.
     pub fn straighten(&self, pixels: &mut [u8]) -> f32 {
         let width = self.width();
-        mend_slips(pixels, width, self.doubt * width as f32);
+        mend_slips(pixels, width, self.uncertainty * width as f32);
         let slant = self.slant(pixels).unwrap_or(0.0);
         let mut copy = [0; MOST_PIXELS];
         for (index, row) in pixels.chunks_exact_mut(width).enumerate() {
@@ -142,7 +142,7 @@ impl Chart {
     /// In pixels a row. The search narrows as its strips grow to the whole chart.
     fn slant(&self, pixels: &[u8]) -> Option<f32> {
         let width = self.width();
-        let (rows, most) = ((pixels.len() / width).min(MAX_LINES), self.doubt * width as f32);
+        let (rows, most) = ((pixels.len() / width).min(MAX_LINES), self.uncertainty * width as f32);
         let pixels = Some(&pixels[..rows * width]).filter(|_| rows >= FEWEST_ROWS && most > 0.0)?;
         let (mut best, mut reach, mut strip) = (0.0, most, FIRST_STRIP.min(rows));
         loop {

@@ -44,7 +44,7 @@ pub(crate) struct Fit {
     pub(crate) edge: f64,
     pub(crate) period: f64,
     /// The period's standard error.
-    pub(crate) doubt: f32,
+    pub(crate) uncertainty: f32,
 }
 
 /// Pulses that follow each other at one speed.
@@ -102,7 +102,7 @@ impl Train {
                         self.first + f64::from(late - slope * line),
                         self.lpm.period() + f64::from(slope),
                     );
-                    return Fit { edge, period, doubt: scatter / sqrt(count * spread) };
+                    return Fit { edge, period, uncertainty: scatter / sqrt(count * spread) };
                 }
             }
         }

@@ -41,7 +41,7 @@ const WHITE_ABOVE: f32 = 0.5;
 const DARK_LINES: usize = 18;
 const FIRST_LINES: usize = 20;
 /// The clock error that is searched for in a chart without phasing.
-const UNPHASED_DOUBT: f32 = 600e-6;
+const UNPHASED_UNCERTAINTY: f32 = 600e-6;
 
 #[derive(Clone, Copy, Debug)]
 struct Picture {
@@ -62,7 +62,7 @@ enum State {
     /// Whether the last line was unlike phasing.
     Phasing {
         since: f64,
-        is_doubted: bool,
+        is_unlike: bool,
     },
     Picture(Picture),
 }
@@ -121,15 +121,15 @@ impl Reader {
     fn rest(&mut self) {
         (self.state, self.chart) =
             (State::Idle { alike: 0 }, Chart::new(self.config.ioc, self.config.lpm));
-        self.set_period(self.config.lpm.period(), UNPHASED_DOUBT);
+        self.set_period(self.config.lpm.period(), UNPHASED_UNCERTAINTY);
     }
 
-    /// `doubt` is the share by which it may be wrong.
-    fn set_period(&mut self, measured: f64, doubt: f32) {
+    /// `uncertainty` is the share by which it may be wrong.
+    fn set_period(&mut self, measured: f64, uncertainty: f32) {
         let nominal = self.chart.lpm.period();
         let given =
             self.config.clock_error_ppm.map(|ppm| (nominal / (1.0 + 1e-6 * f64::from(ppm)), 0.0));
-        (self.period, self.chart.doubt) = given.unwrap_or((measured, doubt));
+        (self.period, self.chart.uncertainty) = given.unwrap_or((measured, uncertainty));
         self.chart.clock_error_ppm = ((nominal / self.period - 1.0) * 1e6) as f32;
     }
 
@@ -172,7 +172,7 @@ impl Reader {
         }
         match self.state {
             State::Idle { alike } => self.search(alike, sink),
-            State::Phasing { since, is_doubted } => self.await_picture(since, is_doubted, sink),
+            State::Phasing { since, is_unlike } => self.await_picture(since, is_unlike, sink),
             State::Picture(picture) => self.draw(picture, sink),
         }
     }
@@ -220,7 +220,7 @@ impl Reader {
         };
         self.has_usual_opening = start.is_some() && pattern == Pattern::WhitePulse;
         (self.start, self.chart) = (None, Chart { is_phased: true, ..Chart::new(ioc, lpm) });
-        self.state = State::Phasing { since: first, is_doubted: false };
+        self.state = State::Phasing { since: first, is_unlike: false };
         self.phasing.train.iter_mut().for_each(|train| train.is_used = true);
         self.follow_phasing();
         true
@@ -229,9 +229,9 @@ impl Reader {
     /// Moves the next line to the nearest edge that the pulses give.
     fn follow_phasing(&mut self) -> Option<Pattern> {
         let train = self.phasing.train.as_ref().filter(|train| train.is_used)?;
-        let (Fit { edge, period, doubt }, pattern) = (train.fit(), train.pattern);
+        let (Fit { edge, period, uncertainty }, pattern) = (train.fit(), train.pattern);
         self.next = edge + period * f64::from(((self.next - edge) / period + 0.5) as u32);
-        self.set_period(period, 5.0 * doubt / period as f32);
+        self.set_period(period, 5.0 * uncertainty / period as f32);
         Some(pattern)
     }
 
@@ -243,7 +243,7 @@ impl Reader {
         )
     }
 
-    fn await_picture(&mut self, since: f64, was_doubted: bool, sink: Sink<'_>) {
+    fn await_picture(&mut self, since: f64, was_unlike: bool, sink: Sink<'_>) {
         let pattern = self.follow_phasing();
         if self.next + self.period >= self.trace.now() {
             return;
@@ -253,15 +253,15 @@ impl Reader {
                 .and_then(|pattern| pattern.is_white((*part as f32 + 0.5) / PHASING_PARTS as f32));
             pattern.is_none() || wanted.is_some_and(|is_white| is_white != (*shade > 0.0))
         };
-        let is_doubted = self.parts(0.0, PHASING_PARTS).enumerate().filter(is_wrong).count() > 1;
+        let is_unlike = self.parts(0.0, PHASING_PARTS).enumerate().filter(is_wrong).count() > 1;
         let is_over = self.next - since > seconds(LONGEST_PHASING);
-        let is_doubted = is_doubted && !self.classifier.has_faded_since(self.next);
-        if is_doubted && was_doubted || is_over {
+        let is_unlike = is_unlike && !self.classifier.has_faded_since(self.next);
+        if is_unlike && was_unlike || is_over {
             self.next += (f64::from(self.config.left_edge) - 1.0) * self.period;
             self.begin_picture(sink);
         } else {
             (self.state, self.next) =
-                (State::Phasing { since, is_doubted }, self.next + self.period);
+                (State::Phasing { since, is_unlike }, self.next + self.period);
         }
     }
 

@@ -31,7 +31,7 @@ const DRIFT: f32 = 0.08;
 const PAIR_HOLDS: f64 = 120.0;
 /// In shades. Greys near black and white move the estimate by this much, so less is not corrected.
 const IN_TUNE: f32 = 0.025;
-/// Gain a look, once the tuning is that near.
+/// The loop gain per measurement, once the tuning is that near.
 const GAIN: f32 = 0.25;
 
 #[derive(Clone, Debug)]

@@ -20,22 +20,26 @@ const SLACK: usize = 1;
 const QUICKEST_ANSWER: usize = 16;
 /// The most power in a pause, as a share of the block's.
 const PAUSE_POWER: f32 = 0.25;
-/// In nats, for a block that does not follow another by one cycle.
+/// The log odds against a block that does not follow another by one cycle.
 const RESTART_COST: f32 = 16.0;
-/// In nats. A block that is lost costs no more than this, so the timing outlasts a fade.
+/// A log-likelihood ratio. A block that is lost costs no more than this, so the timing outlasts a
+/// fade.
 const WORST_EVIDENCE: f32 = -3.0;
-/// The squelch's thresholds in nats. A clean block gives 30, so it takes two.
+/// The squelch's thresholds, as log-likelihood ratios. A clean block gives 30, so it takes two.
 const OPENING: f32 = 35.0;
 const CLOSING: f32 = 40.0;
-/// In nats: a block is read, and a control signal believed, from this evidence on.
+/// A log-likelihood ratio: a block is read, and a control signal believed, from this evidence on.
 const BLOCK_EVIDENCE: f32 = 2.0;
 const CONTROL_EVIDENCE: f32 = 6.0;
-/// In nats: the same for its place, over several cycles. So much of a place's past is kept each cycle.
+/// A log-likelihood ratio: the same for its place, over several cycles. So much of a place's past
+/// is kept each cycle.
 const PLACE_EVIDENCE: f32 = 3.0 * CONTROL_EVIDENCE;
 const PLACE_MEMORY: f32 = 0.75;
-/// In nats. The search picks the likeliest timing, which flatters noise by about this much.
+/// A log-likelihood ratio. The search picks the likeliest timing, which flatters noise by about
+/// this much.
 const CHOICE_ALLOWANCE: f32 = 4.0;
-/// In nats: the most by which earlier blocks can favour a polarity. One clean block overturns it.
+/// A log-likelihood ratio: the most by which earlier blocks can favour a polarity. One clean block
+/// overturns it.
 const POLARITY_MEMORY: f32 = 15.0;
 /// Cycles without a block after which the contact is over, as the stations themselves would hold.
 const LOST_AFTER: usize = 32;

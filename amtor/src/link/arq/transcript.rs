@@ -11,7 +11,7 @@ use crate::{Event, Received, Selcal, Word};
 /// a repeat, and a word less likely than `LEGIBLE` is then marked as lost.
 const SURE: f32 = 0.9;
 const LEGIBLE: f32 = 0.5;
-/// In nats. Two blocks are the same unless reading them as one costs more than this.
+/// A log-likelihood ratio. Two blocks are the same unless reading them as one costs more than this.
 const SAME_BLOCK: f32 = 6.0;
 
 type Llrs = [[f32; WORD_BITS]; 3];

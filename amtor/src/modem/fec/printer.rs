@@ -11,17 +11,19 @@ use crate::{Event, Received, Selcal, Word};
 const END_ALPHAS: u8 = 2;
 /// A word less likely than this to be right is marked as lost.
 const LEGIBLE: f32 = 0.3;
-/// A word less likely than this is doubtful, as is one whose copies disagree by so many nats.
+/// A word less likely than this is doubtful, as is one whose copies disagree by this log-likelihood
+/// ratio.
 const SURE: f32 = 0.95;
 const CONTRADICTED: f32 = -6.0;
 /// So many pairs of phasing after a fade are a new transmission. A station sends fewer within its text.
 const NEW_PHASING: u8 = 8;
-/// In nats. Such pairs come where one transmission joins another, or phasing joins selective B.
+/// A log-likelihood ratio. Such pairs come where one transmission joins another, or phasing joins
+/// selective B.
 const MISMATCHED: f32 = -1.5;
 /// A false FIGS or a missed LTRS garbles all the text up to the next shift. So when the chance of
 /// either is above these, a space or a figure that is never sent returns to letters.
-const DOUBT_AT_SPACE: f32 = 0.03;
-const DOUBT_AT_ODD_FIGURE: f32 = 0.0005;
+const LETTERS_AT_SPACE: f32 = 0.03;
+const LETTERS_AT_ODD_FIGURE: f32 = 0.0005;
 /// The case mostly changes after a space, and a missed shift spoils a whole word. So there a shift
 /// counts as this many times as likely as any one character.
 const SHIFT_AFTER_SPACE: f32 = 10.0;
@@ -57,7 +59,7 @@ pub(super) struct Printer {
     alphas: u8,
     is_after_space: bool,
     /// The chance that the text is in letters although the decoder is in figures.
-    doubt: f32,
+    chance_of_letters: f32,
     /// Whether the last shift, or the word that is being printed, is doubtful.
     is_shift_doubtful: bool,
     is_word_doubtful: bool,
@@ -78,7 +80,7 @@ impl Printer {
             phased: None,
             alphas: 0,
             is_after_space: false,
-            doubt: 0.0,
+            chance_of_letters: 0.0,
             is_shift_doubtful: false,
             is_word_doubtful: false,
             period,
@@ -109,11 +111,14 @@ impl Printer {
 
     fn mend_case(&mut self, reading: &Reading) {
         let Some(code) = reading.word.code() else { return };
-        self.doubt =
-            if code == Code::FIGS { 1.0 - reading.confidence } else { self.doubt + reading.ltrs };
+        self.chance_of_letters = if code == Code::FIGS {
+            1.0 - reading.confidence
+        } else {
+            self.chance_of_letters + reading.ltrs
+        };
         let odd = matches!(Alphabet::Ita2.character(code, Case::Figures), None | Some('\x05'));
-        if code == Code::SPACE && self.doubt > DOUBT_AT_SPACE
-            || odd && self.doubt > DOUBT_AT_ODD_FIGURE
+        if code == Code::SPACE && self.chance_of_letters > LETTERS_AT_SPACE
+            || odd && self.chance_of_letters > LETTERS_AT_ODD_FIGURE
         {
             self.decoder.reset();
         }
@@ -146,7 +151,7 @@ impl Printer {
             (0..self.lost)
                 .for_each(|_| self.tell(Event::Character(char::REPLACEMENT_CHARACTER), sink));
             // A shift may be among them.
-            (self.lost, self.phasing_pairs, self.doubt) = (0, 0, 1.0);
+            (self.lost, self.phasing_pairs, self.chance_of_letters) = (0, 0, 1.0);
         }
     }
 

@@ -22,19 +22,20 @@ const COPY_BITS: usize = 5 * WORD_BITS;
 const SLACK: usize = 2;
 /// Steps for which the choice of a pair stays open: six pairs.
 const UNDECIDED: usize = 672;
-/// In nats, for starting a new chain.
+/// The log odds against starting a new chain.
 const RESTART_COST: f32 = 12.0;
-/// In nats: a lost pair costs no more than this, so the timing outlasts a fade.
+/// A log-likelihood ratio: a lost pair costs no more than this, so the timing outlasts a fade.
 const WORST_PAIR: f32 = -6.0;
 /// The bits' own strength at the strobes, which refines the timing, counts this much beside the code.
 const TIMING_WEIGHT: f32 = 0.5;
-/// The squelch's thresholds in nats. A clean pair gives 6.
+/// The squelch's thresholds, as log-likelihood ratios. A clean pair gives 6.
 const OPENING: f32 = 16.0;
 const CLOSING: f32 = 30.0;
-/// In nats. The search picks the likeliest timing, which flatters noise by about this much.
+/// A log-likelihood ratio. The search picks the likeliest timing, which flatters noise by about
+/// this much.
 const CHOICE_ALLOWANCE: f32 = 1.5;
 const WORST_EVIDENCE: f32 = -3.0;
-/// A pair with one copy lost has no evidence to spare. If it has this much, in nats, and its word
+/// A pair with one copy lost has no evidence to spare. If it has these log odds, and its word
 /// is this sure, it counts the last figure for the signal.
 const LONE_COPY: (f32, f32) = (1.0, 0.99);
 const LONE_COPY_EVIDENCE: f32 = 0.1;
@@ -42,14 +43,15 @@ const LONE_COPY_EVIDENCE: f32 = 0.1;
 const FADED_AFTER: usize = 20;
 /// Periods after which a fade is the end of the transmission: 30 s.
 const LOST_AFTER: usize = 214;
-/// In nats. With this lead, which is more than one pair can give, a pair is read at once.
+/// A log-likelihood ratio. With this lead, which is more than one pair can give, a pair is read at
+/// once.
 const DECISIVE_LEAD: f32 = 25.0;
 /// Steps of a bit that may be missing at the end of the input.
 const CUT_BIT: f64 = STEPS_PER_BIT as f64 / 2.0;
-/// In nats: a pair that is phasing beyond doubt.
+/// A log-likelihood ratio: a pair that is phasing beyond doubt.
 const PLAIN_PHASING: f32 = 5.0;
-/// In nats: the most by which earlier pairs can favour a polarity. Selective B must overturn it
-/// within a word.
+/// A log-likelihood ratio: the most by which earlier pairs can favour a polarity. Selective B must
+/// overturn it within a word.
 const POLARITY_MEMORY: f32 = 8.0;
 
 /// Everything after the tone filters.

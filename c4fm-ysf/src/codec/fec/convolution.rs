@@ -12,9 +12,9 @@ pub(crate) const MOST_DIBITS: usize = 8 * MOST_BYTES + TAIL;
 const DEPTH: usize = 20;
 /// Runners-up that are tried after the best path. Each is one more chance in 65 536 of a false CRC.
 const RUNNERS_UP: usize = 15;
-/// In nats: a runner-up that is further behind than this is not worth that risk.
+/// A log-likelihood ratio: a runner-up that is further behind than this is not worth that risk.
 const FURTHEST_BEHIND: f32 = 7.0;
-/// Margins are kept in bytes, in this fraction of a nat.
+/// Margins are kept in bytes, in so many steps for a log-likelihood ratio of 1.
 const MARGIN_STEPS: f32 = 16.0;
 
 /// The dibit sent for a register that holds the new bit in bit 0.

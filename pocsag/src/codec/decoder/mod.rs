@@ -18,7 +18,7 @@ use word::{Word, WordReader};
 const SYNC_ERRORS: u32 = 2;
 const SYNC_ERRORS_AFTER_PREAMBLE: u32 = 6;
 const PREAMBLE_ERRORS: u32 = 5;
-/// Evidence, in nats, at which words are believed without an idle or sync word after them.
+/// The log-likelihood ratio at which words are believed without an idle or sync word after them.
 const PROOF: f32 = 6.5;
 /// The signal is taken to have ended once the evidence has fallen this far from its peak.
 const LOST: f32 = 10.0;
@@ -53,8 +53,8 @@ pub struct Decoder<const N: usize = DEFAULT_WORDS> {
     framing: Option<Framing>,
     reader: WordReader,
     held: heapless::Vec<Word, HELD_WORDS>,
-    /// What the held words must make up for: doubt about the sync, or noise before them.
-    doubt: f32,
+    /// What the held words must make up for: an uncertain sync, or noise before them.
+    handicap: f32,
     assembler: Assembler<N>,
 }
 
@@ -74,7 +74,7 @@ impl<const N: usize> Default for Decoder<N> {
             framing: None,
             reader: WordReader::default(),
             held: heapless::Vec::new(),
-            doubt: 0.0,
+            handicap: 0.0,
             assembler: Assembler::default(),
         }
     }
@@ -153,7 +153,7 @@ impl<const N: usize> Decoder<N> {
         if let Some(framing) = self.framing {
             // Bits from where the sync word was due.
             let due = (framing.place + 1) % (BATCH_WORDS + 1) * 32 + usize::from(framing.bits);
-            let (slip, in_step) = (due.abs_diff(32), self.doubt == 0.0 && !framing.missed_sync);
+            let (slip, in_step) = (due.abs_diff(32), self.handicap == 0.0 && !framing.missed_sync);
             let plain_start = after_preamble && errors.min(32 - errors) <= SYNC_ERRORS;
             if slip == 0 && inverted == framing.inverted {
                 return;
@@ -167,7 +167,7 @@ impl<const N: usize> Decoder<N> {
             self.end_signal(sink);
         }
         self.framing = Some(Framing { inverted, bits: 0, place: 0, missed_sync: false });
-        self.doubt = if after_preamble { 0.0 } else { PROOF };
+        self.handicap = if after_preamble { 0.0 } else { PROOF };
         self.reader = WordReader::after_sync(&self.latest(inverted));
         self.assembler.set_inverted(inverted);
     }
@@ -196,14 +196,14 @@ impl<const N: usize> Decoder<N> {
         let _ = self.held.push(word);
         if word.anchor {
             self.release(self.held.len(), sink);
-            self.doubt = 0.0;
+            self.handicap = 0.0;
         } else if second_miss
             || self.evidence().fold(0.0, f32::max) - self.evidence().last().unwrap_or(0.0) > LOST
         {
             self.end_signal(sink);
             // A fade may end before the batch does.
             self.framing = (!framing.missed_sync).then_some(framing);
-            self.doubt = PROOF;
+            self.handicap = PROOF;
         }
     }
 
@@ -223,7 +223,7 @@ impl<const N: usize> Decoder<N> {
             .take(count)
             .zip(1..)
             .fold((0.0, 0), |a, b| if b.0 < a.0 { b } else { a });
-        let first = if self.doubt > 0.0 { lowest.1 } else { 0 };
+        let first = if self.handicap > 0.0 { lowest.1 } else { 0 };
         self.held[first..count].iter().for_each(|word| self.assembler.take(word, sink));
         self.held.clear();
     }
@@ -231,7 +231,7 @@ impl<const N: usize> Decoder<N> {
     fn end_signal(&mut self, sink: &mut dyn FnMut(Received<'_>)) {
         let (peak, count) =
             self.evidence().zip(1..).fold((0.0, 0), |a, b| if b.0 > a.0 { b } else { a });
-        let needed = if self.assembler.is_open() { 0.0 } else { PROOF + self.doubt };
+        let needed = if self.assembler.is_open() { 0.0 } else { PROOF + self.handicap };
         self.release(if peak > needed { count } else { 0 }, sink);
         self.assembler.end_signal(sink);
         self.framing = None;

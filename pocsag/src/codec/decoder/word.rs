@@ -7,22 +7,22 @@ use fsk_dsp::internal::math::{TINY, exp, ln, sqrt};
 
 use crate::{BATCH_WORDS, Codeword};
 
-/// No bit is trusted more than this, in nats: clicks and interference are not Gaussian.
+/// No bit is trusted more than this log-likelihood ratio: clicks and interference are not Gaussian.
 const SUREST_BIT: f32 = 9.0;
 /// The least correlation for the idle word, and for the sync word where one is due. Noise reaches
 /// them about once in a million words and once in 50 000.
 const IDLE_CORRELATION: f32 = 0.72;
 const SYNC_CORRELATION: f32 = 0.66;
-/// How much likelier the idle word is than any one other word, in nats.
+/// How much likelier the idle word is than any one other word, as a log-likelihood ratio.
 const IDLE_PRIOR: f32 = 15.0;
-/// A page usually goes on, and no message word follows an idle word; in nats.
+/// A page usually goes on, and no message word follows an idle word. These are log odds.
 const MESSAGE_BIAS: f32 = 3.0;
 /// An address straight after a message word is seldom sent and often a misread message word, so
-/// the doubt about it counts this many times.
+/// the chance that it is wrong counts this many times.
 const UNUSUAL_ADDRESS: f32 = 10.0;
 /// An FM receiver's clicks make large errors commoner than in Gaussian noise of the same power.
 const TAIL_ALLOWANCE: f32 = 0.8;
-/// One bad word counts at most this much against the signal, in nats.
+/// One bad word counts at most this much against the signal, as a log-likelihood ratio.
 const WORST_EVIDENCE: f32 = -4.0;
 /// What a word with one or two plainly wrong bits counts: it proves nothing either way.
 const CORRECTABLE_EVIDENCE: f32 = -0.5;
@@ -31,7 +31,7 @@ const NOISE_SCATTER: f32 = 0.7;
 /// An error counts as at most this multiple of the level: a bit that is plainly wrong, as hard
 /// bits are, says nothing against the bits that are plainly right.
 const WORST_ERROR: f32 = 1.4;
-/// Gain a word of the noise estimate.
+/// The smoothing factor per word of the noise estimate.
 const NOISE_GAIN: f32 = 0.2;
 
 #[derive(Clone, Copy, Debug)]
@@ -134,7 +134,7 @@ impl WordReader {
             let decision = Codeword::decode_soft(&biased);
             let lead = likelihood(decision.codeword) - likelihood(fixed) - prior;
             if lead > 0.0 {
-                // What the priors may not decide, they still cast doubt on.
+                // What the priors may not decide, they still make less certain.
                 let is_unusual = self.message_bias > 0.0 && decision.codeword.payload().is_none();
                 let rivals =
                     (1.0 - decision.confidence) * if is_unusual { UNUSUAL_ADDRESS } else { 1.0 };

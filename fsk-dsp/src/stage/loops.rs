@@ -3,32 +3,30 @@
 use num_complex::Complex32;
 use wide::f32x4;
 
-use super::SPAN;
 use super::costas::CostasLoop;
 use super::gardner::{GardnerLoop, Transitions};
 use super::lock::LockDetector;
+use super::{SPAN, SUREST};
 use crate::lanes::{Iq4, LANES, limit, sum};
-use crate::math::{TINY, max, min};
+use crate::math::{TINY, TINY_AMPLITUDE, max, min};
 
-/// The AGC's gain a symbol.
+/// The AGC's smoothing factor per symbol.
 const LEVEL_GAIN: f32 = 1.0 / 32.0;
 /// The level stays within these multiples of the latest symbols' size. So a burst far above the
 /// noise is taken up at once, and one that has ended is let go.
 const LOWEST_LEVEL: f32 = 0.5;
 const HIGHEST_LEVEL: f32 = 5.0;
-/// No soft symbol is surer than this, where a clean one is 1.
-const SUREST: f32 = 4.0;
 
 /// Symbols that the loops take at once. Their response is far slower than that.
-pub(super) const GROUP: usize = LANES;
+pub(crate) const GROUP: usize = LANES;
 const _: () = assert!(SPAN.is_multiple_of(GROUP));
 
 #[derive(Clone, Debug)]
-pub(super) struct Loops {
+pub(crate) struct Loops {
     level: f32,
-    pub(super) carrier: CostasLoop,
-    pub(super) lock: LockDetector,
-    pub(super) timing: GardnerLoop,
+    pub(crate) carrier: CostasLoop,
+    pub(crate) lock: LockDetector,
+    pub(crate) timing: GardnerLoop,
     previous: Complex32,
 }
 
@@ -40,7 +38,7 @@ fn delayed(first: f32, lanes: f32x4) -> f32x4 {
 }
 
 impl Loops {
-    pub(super) fn new(baud: f32) -> Self {
+    pub(crate) fn new(baud: f32) -> Self {
         Self {
             level: TINY,
             carrier: CostasLoop::new(baud),
@@ -53,10 +51,10 @@ impl Loops {
     /// Takes the matched filter's output half a symbol before each strobe, and at the strobes.
     /// Returns the soft symbols, and by how many symbols the next strobe must move.
     #[inline(always)]
-    pub(super) fn track(&mut self, between: Iq4, strobed: Iq4) -> ([f32; GROUP], f32) {
+    pub(crate) fn track(&mut self, between: Iq4, strobed: Iq4) -> ([f32; GROUP], f32) {
         let size = sum(strobed.norm()) / GROUP as f32;
         let followed = self.level + GROUP as f32 * LEVEL_GAIN * (size - self.level);
-        self.level = min(max(followed, LOWEST_LEVEL * size), HIGHEST_LEVEL * size) + 1e-15;
+        self.level = min(max(followed, LOWEST_LEVEL * size), HIGHEST_LEVEL * size) + TINY_AMPLITUDE;
 
         let back = self.carrier.derotation() * Iq4::splat((1.0 / self.level).into());
         let now = strobed * back;

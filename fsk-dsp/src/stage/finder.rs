@@ -10,7 +10,7 @@ use crate::filter::hann;
 use crate::math::{TINY, max};
 
 /// In Hz: how far off a signal is found. That is 14 ppm on 70 cm.
-pub(super) const REACH: f32 = 6000.0;
+pub(crate) const REACH: f32 = 6000.0;
 /// In Hz: a centroid can lie this much further, because data is not always balanced.
 const SLACK: f32 = 1000.0;
 /// In Hz: the widest bin, unless that takes more than the most bins.
@@ -26,9 +26,15 @@ const ABOVE_NOISE: f32 = 1.8;
 /// What is above that must be this share of the power in the window.
 const LEAST_SIGNAL: f32 = 0.3;
 const CLIMBING_STEPS: usize = 6;
+/// The sample rate must be this many times the signal's width, or there is nowhere to search.
+const LEAST_ROOM: f32 = 1.5;
+/// The largest smoothing factor: at least four spectra are averaged.
+const MOST_GAIN: f32 = 0.25;
+/// In bins: the window's least half width, which is the main lobe of the Hann window.
+const NARROWEST: f32 = 2.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct SignalFinder {
+pub(crate) struct SignalFinder {
     samples: Vec<Complex32, MOST_BINS>,
     /// The first half of the Hann window.
     window: [f32; MOST_BINS / 2],
@@ -44,17 +50,17 @@ pub(super) struct SignalFinder {
 
 impl SignalFinder {
     /// `None` if the sample rate leaves such a signal no room to be off.
-    pub(super) fn new(sample_rate: f32, width_hz: f32) -> Option<Self> {
+    pub(crate) fn new(sample_rate: f32, width_hz: f32) -> Option<Self> {
         let bins = ((sample_rate / WIDEST_BIN) as usize).next_power_of_two();
         let bins = bins.clamp(FEWEST_BINS, MOST_BINS);
         let (bin_hz, seconds) = (sample_rate / bins as f32, bins as f32 / sample_rate);
-        (sample_rate > 1.5 * width_hz).then(|| Self {
+        (sample_rate > LEAST_ROOM * width_hz).then(|| Self {
             samples: Vec::new(),
             window: core::array::from_fn(|n| hann((2 * n + 1) as f32 / bins as f32 - 1.0)),
             shares: core::iter::repeat_n(1.0 / bins as f32, bins).collect(),
-            gain: (seconds / MEMORY).min(0.25),
+            gain: (seconds / MEMORY).min(MOST_GAIN),
             bin_hz,
-            half_width: (width_hz / 2.0 / bin_hz).max(2.0),
+            half_width: (width_hz / 2.0 / bin_hz).max(NARROWEST),
             spectra_per_search: ((INTERVAL / seconds) as u32).max(1),
             spectra: 0,
         })
@@ -62,7 +68,7 @@ impl SignalFinder {
 
     /// Takes samples in blocks that divide 64. Now and then it gives the frequency in Hz of a
     /// signal, if there is one; 0 if there is only a neighbour.
-    pub(super) fn push(&mut self, block: &[Complex32]) -> Option<f32> {
+    pub(crate) fn push(&mut self, block: &[Complex32]) -> Option<f32> {
         // The blocks fill a spectrum exactly.
         let _ = self.samples.extend_from_slice(block);
         if self.samples.len() < self.shares.len() {

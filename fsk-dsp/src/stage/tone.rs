@@ -11,18 +11,18 @@ use crate::lanes::{Iq4, LANES};
 use crate::math::{Phase, TINY, from_db, phasor, sin, sqrt};
 
 /// Samples a symbol. The sequence detector tries each as the timing, so it errs by 1/16 at most.
-pub(super) const OVERSAMPLING: usize = 8;
-pub(super) const LEN: usize = SPAN * OVERSAMPLING;
+pub(crate) const OVERSAMPLING: usize = 8;
+pub(crate) const LEN: usize = SPAN * OVERSAMPLING;
 /// One symbol, and a sample on each side for the tilt.
 const TAPS: usize = OVERSAMPLING + 2;
 
 /// Filters matched to one symbol of space and of mark, behind a tilt that undoes twist.
 #[derive(Clone, Debug)]
-pub(super) struct ToneCorrelator([IqBlock<TAPS>; 2]);
+pub(crate) struct ToneCorrelator([IqBlock<TAPS>; 2]);
 
 impl ToneCorrelator {
     /// `mark` is in turns a sample; the signal's mark is `twist_db` stronger than its space.
-    pub(super) fn new(mark: f32, twist_db: f32) -> Self {
+    pub(crate) fn new(mark: f32, twist_db: f32) -> Self {
         let ratio = sqrt(from_db(-twist_db));
         // A differentiator of this weight beside a straight path has the gain 1 + slope · sin ω.
         let slope = (ratio - 1.0) / (ratio + 1.0) / sin(mark);
@@ -38,12 +38,12 @@ impl ToneCorrelator {
 
     /// For each sample, the correlations of the symbol that ends there: space, then mark.
     #[inline]
-    pub(super) fn correlate(&self, signal: &IqHistory<LEN>) -> [IqBlock<LEN>; 2] {
+    pub(crate) fn correlate(&self, signal: &IqHistory<LEN>) -> [IqBlock<LEN>; 2] {
         [self.correlate_one(signal, 0), self.correlate_one(signal, 1)]
     }
 
     /// The same for one tone: 0 for space, 1 for mark.
-    pub(super) fn correlate_one(&self, signal: &IqHistory<LEN>, tone: usize) -> IqBlock<LEN> {
+    pub(crate) fn correlate_one(&self, signal: &IqHistory<LEN>, tone: usize) -> IqBlock<LEN> {
         let (re, im) = (signal.re.reach(TAPS - 1), signal.im.reach(TAPS - 1));
         let (taps, mut output) = (&self.0[tone], IqBlock::ZERO);
         correlate_onto(&mut output.re, &taps.re, re);
@@ -54,9 +54,10 @@ impl ToneCorrelator {
     }
 }
 
-/// Follows mistuning by the phase that the stronger tone gains from one symbol to the next.
+/// A frequency-locked loop. It measures mistuning by the phase that the stronger tone gains from
+/// one symbol to the next.
 #[derive(Clone, Debug)]
-pub(super) struct Tuner {
+pub(crate) struct Tuner {
     /// Turns a symbol.
     offset: f32,
     range: f32,
@@ -66,29 +67,29 @@ pub(super) struct Tuner {
 }
 
 impl Tuner {
-    /// Loop gain a span for each turn a symbol of range: a narrow range needs no haste.
+    /// The loop gain per span is this times the range, since a narrow range needs no haste.
     const GAIN: f32 = 0.6;
     /// What the offset loses a span, so that noise does not walk it to an end of its range.
     const LEAK: f32 = 1.0 / 100.0;
 
     /// `range` is the greatest offset, in turns a symbol.
-    pub(super) fn new(range: f32) -> Self {
+    pub(crate) fn new(range: f32) -> Self {
         Self { offset: 0.0, range, phase: Phase::default(), last: Default::default() }
     }
 
     /// In turns a symbol.
-    pub(super) fn offset(&self) -> f32 {
+    pub(crate) fn offset(&self) -> f32 {
         self.offset
     }
 
-    pub(super) fn retune(&mut self, span: &[Complex32; LEN]) -> IqBlock<LEN> {
+    pub(crate) fn retune(&mut self, span: &[Complex32; LEN]) -> IqBlock<LEN> {
         let (start, step) = (self.phase.turns(), -self.offset / OVERSAMPLING as f32);
         self.phase.advance(step * LEN as f32);
         let oscillator = IqBlock::<LEN>::from_fn(|n| phasor(start + step * n as i32 as f32));
         IqBlock::from_fn(|n| span[n] * oscillator.at(n))
     }
 
-    pub(super) fn learn(&mut self, [space, mark]: &[IqBlock<LEN>; 2], mark_turn: Complex32) {
+    pub(crate) fn learn(&mut self, [space, mark]: &[IqBlock<LEN>; 2], mark_turn: Complex32) {
         let (mut gained, mut power) = (f32x4::ZERO, f32x4::splat(TINY));
         let mark_turn = Iq4::splat(mark_turn);
         for start in (0..LEN).step_by(LANES) {

@@ -1,4 +1,5 @@
-//! Level and DC tracking for two-level symbols.
+//! Level and DC tracking for two-level symbols: decision-directed AGC, and baseline restoration by
+//! decision feedback. It assumes one sample a symbol, and that most decisions are right.
 //!
 //! Three things move the slicing level, and each has its estimate:
 //!
@@ -9,27 +10,32 @@
 //!   the data, so a quick mean of those finds it even when the offset exceeds the signal. The slow
 //!   estimates start again from there when it explains the symbols much better than they do.
 
-use super::SPAN;
+use super::{LEAST_NOISE, SPAN, SUREST};
 use crate::math::{TINY, max, min, sqrt};
 
-/// Gain a span of the quick estimates, which settle within about 16 symbols.
+/// The smoothing factor per span of the quick estimates, which settle within about 16 symbols.
 const QUICK_GAIN: f32 = 0.5;
 /// The slow estimates start again once the quick ones have this advantage, where 0 is a draw and
 /// 1 is a perfect fit against a bad one.
 const RESTART_ADVANTAGE: f32 = 0.3;
 /// While the scatter of a span is below this, the slow estimates are right, unless they have seen
 /// no transition for this many symbols although the clock has.
-const CONTENT_SCATTER: f32 = 0.15;
+const GOOD_FIT: f32 = 0.15;
 const LONGEST_RUN: usize = 64;
-/// Gain a symbol of the slow estimates.
+/// The loop gain per symbol of the slow estimates.
 const SLOW_GAIN: f32 = 1.0 / 100.0;
-/// Gain a span of the scatter.
+/// The smoothing factor per span of the scatter, which is the mean square error.
 const SCATTER_GAIN: f32 = 1.0 / 8.0;
 /// The fastest sag a symbol: a corner of 1/25 of the baud.
 const FASTEST_SAG: f32 = 0.25;
-/// Gain a span of the rate of sag, and the scatter above which decisions can't teach it.
+/// The step size per span (normalised LMS) of the rate of sag, and the scatter above which
+/// decisions can't teach it.
 const SAG_GAIN: f32 = 0.02;
 const LEARN_BELOW_SCATTER: f32 = 0.3;
+/// Keeps a span that says little about the sag from taking a long step.
+const REGULARISATION: f32 = 50.0;
+/// Quick estimates this many times the present level are left from a louder signal, and are dropped.
+const STALE: f32 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
 struct Levels {
@@ -48,7 +54,7 @@ impl Levels {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct LevelTracker {
+pub(crate) struct LevelTracker {
     slow: Levels,
     quick: Levels,
     advantage: f32,
@@ -82,28 +88,28 @@ impl Default for LevelTracker {
 
 impl LevelTracker {
     /// The slicing level, in the input's units.
-    pub(super) fn centre(&self) -> f32 {
+    pub(crate) fn centre(&self) -> f32 {
         self.slow.centre + self.sag * self.slow.level
     }
 
     /// The distance of a symbol from the slicing level, in the input's units.
-    pub(super) fn level(&self) -> f32 {
+    pub(crate) fn level(&self) -> f32 {
         self.slow.level
     }
 
-    pub(super) fn snr(&self) -> f32 {
-        1.0 / (self.scatter + 1e-6)
+    pub(crate) fn snr(&self) -> f32 {
+        1.0 / (self.scatter + LEAST_NOISE)
     }
 
     /// Rescales the symbols of a span so that clean ones are ±1.
     #[inline(always)]
-    pub(super) fn normalise(&mut self, symbols: &mut [f32], locked: bool) {
+    pub(crate) fn normalise(&mut self, symbols: &mut [f32], locked: bool) {
         self.consider_restart(symbols, locked);
         let scale = 1.0 / self.slow.level;
         let (mut drift, mut growth, mut scatter, mut balance) = (0.0, 0.0, 0.0, 0.0);
         let (mut gradient, mut curvature) = (0.0, 0.0);
         for symbol in symbols.iter_mut() {
-            let soft = min(max((*symbol - self.slow.centre) * scale - self.sag, -4.0), 4.0);
+            let soft = min(max((*symbol - self.slow.centre) * scale - self.sag, -SUREST), SUREST);
             let decision = 1f32.copysign(soft);
             let error = min(max(soft - decision, -1.0), 1.0);
             drift += error;
@@ -124,8 +130,7 @@ impl LevelTracker {
         self.slow.level = self.slow.level * (1.0 + SLOW_GAIN * growth) + TINY;
         self.scatter += SCATTER_GAIN * (scatter / SPAN as f32 - self.scatter) + TINY;
         if locked && self.scatter < LEARN_BELOW_SCATTER {
-            // The constant keeps a span that says little from taking a long step.
-            let step = SAG_GAIN * gradient / (curvature + 50.0);
+            let step = SAG_GAIN * gradient / (curvature + REGULARISATION);
             self.sag_rate = (self.sag_rate + step).clamp(0.0, FASTEST_SAG);
         }
         // With no coupling to discharge it, what is left of the sag must fade by itself.
@@ -136,9 +141,8 @@ impl LevelTracker {
     fn consider_restart(&mut self, symbols: &[f32], locked: bool) {
         let (slow, quick) = (self.slow.misfit(symbols, self.sag), self.quick.misfit(symbols, 0.0));
         let stuck = locked && self.run > LONGEST_RUN;
-        let content =
-            slow < CONTENT_SCATTER * SPAN as f32 * self.slow.level * self.slow.level && !stuck;
-        let advantage = if content { 0.0 } else { (slow - quick) / (slow + quick + TINY) };
+        let fits = slow < GOOD_FIT * SPAN as f32 * self.slow.level * self.slow.level && !stuck;
+        let advantage = if fits { 0.0 } else { (slow - quick) / (slow + quick + TINY) };
         self.advantage += QUICK_GAIN * (advantage - self.advantage) + TINY;
 
         let (mut weights, mut middles, mut sizes) = (TINY, 0.0, 0.0);
@@ -150,11 +154,10 @@ impl LevelTracker {
             self.previous = symbol;
         }
         // A run has no transitions to learn from.
-        if !content || self.run == 0 {
+        if !fits || self.run == 0 {
             let (centre, level) = (0.5 * middles / weights, 0.5 * sqrt(sizes / weights));
-            // After a much louder signal, what is left of it would swamp this one.
-            let stale = max(self.quick.level, (self.quick.centre - centre).abs()) > 4.0 * level;
-            let gain = if stale && !content { 1.0 } else { QUICK_GAIN };
+            let stale = max(self.quick.level, (self.quick.centre - centre).abs()) > STALE * level;
+            let gain = if stale && !fits { 1.0 } else { QUICK_GAIN };
             self.quick.centre += gain * (centre - self.quick.centre) + TINY;
             self.quick.level += gain * (level - self.quick.level) + TINY;
         }

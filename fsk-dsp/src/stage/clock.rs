@@ -1,4 +1,4 @@
-//! Symbol clock recovery, and carrier detect from it.
+//! Symbol clock recovery by the spectral-line method, and carrier detect from it.
 //!
 //! The clock is fed a measure of how open the eye is at every sample. That rises and falls once a
 //! symbol, so it holds a spectral line at the baud rate whose phase is the symbol timing.
@@ -22,46 +22,51 @@ use crate::math::{TINY, angle, max, phasor, sqrt, wrap};
 
 const RESONATORS: usize = 16;
 /// Symbols by which the strobes lag the newest sample, and the time constant of the resonators.
-pub(super) const LOOKAHEAD: usize = 32;
+pub(crate) const LOOKAHEAD: usize = 32;
 /// Spans that a [`DelayLine`] keeps: the lookahead, the span being strobed, and room to interpolate.
 const DELAY_SPANS: usize = LOOKAHEAD / SPAN + 2;
 const RESONATOR_GAIN: f32 = SPAN as f32 / (LOOKAHEAD + SPAN / 2) as f32;
-/// Gain a span of the power by which the resonators are compared.
+/// The smoothing factor per span of the power by which the resonators are compared.
 const POWER_GAIN: f32 = 0.25;
 /// The handicap of the outermost resonators: most transmitters keep good time.
 const EDGE_HANDICAP: f32 = 0.3;
 /// A span is scaled to its own strength, unless that fell below this share of the last one's.
 /// A run without transitions then adds little noise, and a weak signal after a strong one counts.
 const FASTEST_FADE: f32 = 0.25;
-/// Gain a span of the mean cosine between the clock and new spans. Noise leaves it at 0 ± 0.2.
+/// The smoothing factor per span of the mean cosine between the clock and new spans. Noise leaves
+/// that mean at 0 ± 0.2.
 const AGREEMENT_GAIN: f32 = 1.0 / 6.0;
 const LOCK_ABOVE: f32 = 0.7;
 const UNLOCK_BELOW: f32 = 0.25;
 /// The loop narrows as if it fitted a line to this many spans, from lock onwards.
 const FIRST_FIT: f32 = 8.0;
 const LONGEST_FIT: f32 = 32.0;
+/// As a share of the eye opening: the line of a signal without transitions, which says nothing.
+const WEAKEST_LINE: f32 = 1e-3;
+/// Added to the line, to keep the resonators out of the denormals during silence.
+const SILENT_LINE: f32 = 1e-12;
 
 /// The instants at which to read the symbols of one span.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Strobes {
+pub(crate) struct Strobes {
     /// Nominal symbols since the start, at the end of the newest span.
-    pub(super) now: u64,
-    pub(super) first: f32,
-    pub(super) period: f32,
-    pub(super) count: usize,
-    pub(super) is_locked: bool,
+    pub(crate) now: u64,
+    pub(crate) first: f32,
+    pub(crate) period: f32,
+    pub(crate) count: usize,
+    pub(crate) is_locked: bool,
 }
 
 impl Strobes {
     /// In nominal symbols from the end of the newest span, so negative.
     #[inline(always)]
-    pub(super) fn time(&self, index: usize) -> f32 {
+    pub(crate) fn time(&self, index: usize) -> f32 {
         self.first + self.period * index as f32
     }
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct SymbolClock {
+pub(crate) struct SymbolClock {
     /// The greatest error of the symbol period that is followed.
     tolerance: f32,
     rotations: IqBlock<RESONATORS>,
@@ -84,7 +89,7 @@ fn place(resonator: usize) -> f32 {
 }
 
 impl SymbolClock {
-    pub(super) fn new(tolerance: f32) -> Self {
+    pub(crate) fn new(tolerance: f32) -> Self {
         Self {
             tolerance,
             rotations: IqBlock::from_fn(|k| {
@@ -102,13 +107,13 @@ impl SymbolClock {
     }
 
     /// Whether the input keeps time with the clock, which noise does not, however loud.
-    pub(super) fn is_locked(&self) -> bool {
+    pub(crate) fn is_locked(&self) -> bool {
         self.fit.is_some()
     }
 
     /// Takes the eye opening over a span, and returns the strobes that are now due.
     #[inline]
-    pub(super) fn advance<const LEN: usize>(&mut self, eye: &[f32; LEN]) -> Strobes {
+    pub(crate) fn advance<const LEN: usize>(&mut self, eye: &[f32; LEN]) -> Strobes {
         self.now += SPAN as u64;
         self.next -= SPAN as f32;
         let line = self.line(eye);
@@ -136,8 +141,7 @@ impl SymbolClock {
             total += sum.abs();
         }
         self.strength = max(total, FASTEST_FADE * self.strength) + TINY;
-        // The constant keeps the resonators out of the denormals during silence.
-        line / self.strength + 1e-12
+        line / self.strength + SILENT_LINE
     }
 
     /// Symbols from the next strobe to the middle of the newest span.
@@ -148,8 +152,7 @@ impl SymbolClock {
     #[inline(always)]
     fn judge_lock(&mut self, line: Complex32) {
         let expected = phasor(self.next + self.drift * self.lead());
-        // The floor is the line of a signal without transitions, which says nothing.
-        let cosine = (line * expected.conj()).re / (sqrt(line.norm_sqr()) + 1e-3);
+        let cosine = (line * expected.conj()).re / (sqrt(line.norm_sqr()) + WEAKEST_LINE);
         self.agreement += AGREEMENT_GAIN * (cosine - self.agreement) + TINY;
         self.fit = match self.fit {
             None if self.agreement > LOCK_ABOVE => Some(FIRST_FIT),
@@ -193,7 +196,7 @@ impl SymbolClock {
 
 /// Holds a signal back until the clock has strobes for it.
 #[derive(Clone, Debug)]
-pub(super) struct DelayLine<const LEN: usize>([[f32; LEN]; DELAY_SPANS]);
+pub(crate) struct DelayLine<const LEN: usize>([[f32; LEN]; DELAY_SPANS]);
 
 impl<const LEN: usize> Default for DelayLine<LEN> {
     fn default() -> Self {
@@ -203,14 +206,14 @@ impl<const LEN: usize> Default for DelayLine<LEN> {
 
 impl<const LEN: usize> DelayLine<LEN> {
     #[inline]
-    pub(super) fn push(&mut self, span: &[f32; LEN]) {
+    pub(crate) fn push(&mut self, span: &[f32; LEN]) {
         self.0.copy_within(1.., 0);
         self.0[DELAY_SPANS - 1] = *span;
     }
 
     /// The latest `count` samples.
     #[inline(always)]
-    pub(super) fn newest(&self, count: usize) -> &[f32] {
+    pub(crate) fn newest(&self, count: usize) -> &[f32] {
         &self.0.as_flattened()[DELAY_SPANS * LEN - count..]
     }
 
@@ -221,14 +224,14 @@ impl<const LEN: usize> DelayLine<LEN> {
 
     /// The sample nearest to a strobe's time.
     #[inline(always)]
-    pub(super) fn nearest(&self, time: f32) -> f32 {
+    pub(crate) fn nearest(&self, time: f32) -> f32 {
         self.0.as_flattened()[(Self::place(time) + 0.5) as usize]
     }
 
     /// The signal `offset` symbols after each strobe, on a cubic. Places beyond the last strobe
     /// hold nothing of use.
     #[inline(always)]
-    pub(super) fn strobed(&self, strobes: &Strobes, offset: f32) -> [f32; MOST_SYMBOLS] {
+    pub(crate) fn strobed(&self, strobes: &Strobes, offset: f32) -> [f32; MOST_SYMBOLS] {
         let mut symbols = [0.0; MOST_SYMBOLS];
         for (group, first) in symbols.chunks_exact_mut(LANES).zip((0..strobes.count).step_by(LANES))
         {

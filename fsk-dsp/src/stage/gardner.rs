@@ -7,7 +7,7 @@
 use crate::lanes::{Iq4, limit, sum};
 use crate::math::TINY;
 
-/// The loop gain a symbol while it searches and once it has settled, and then that of its rate.
+/// The loop gain per symbol while it searches and once it has settled, and then that of its rate.
 const SEARCH_GAIN: f32 = 0.06;
 const SETTLED_GAIN: f32 = 0.012;
 const RATE_GAIN: f32 = 6e-5;
@@ -24,22 +24,22 @@ const FEWEST_TRANSITIONS: f32 = 0.2;
 
 /// Four symbols, each with the one before it and the sample midway.
 #[derive(Clone, Copy)]
-pub(super) struct Transitions {
-    pub(super) before: Iq4,
-    pub(super) between: Iq4,
-    pub(super) now: Iq4,
+pub(crate) struct Transitions {
+    pub(crate) before: Iq4,
+    pub(crate) between: Iq4,
+    pub(crate) now: Iq4,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct GardnerLoop {
+pub(crate) struct GardnerLoop {
     /// The symbol period less 1.
-    pub(super) drift: f32,
+    pub(crate) drift: f32,
 }
 
 impl GardnerLoop {
     /// How late the strobes are, when so many of the symbols are transitions.
     #[inline(always)]
-    pub(super) fn lateness(Transitions { before, between, now }: Transitions, density: f32) -> f32 {
+    pub(crate) fn lateness(Transitions { before, between, now }: Transitions, density: f32) -> f32 {
         let errors = between.re * (now.re - before.re) + between.im * (now.im - before.im);
         sum(limit(errors, LARGEST_ERROR)) * USUAL_TRANSITIONS
             / density.clamp(FEWEST_TRANSITIONS, USUAL_TRANSITIONS)
@@ -47,7 +47,7 @@ impl GardnerLoop {
 
     /// Returns by how many symbols the next strobe must move. `settled` runs from 0 to 1.
     #[inline(always)]
-    pub(super) fn follow(&mut self, lateness: f32, settled: f32, is_locked: bool) -> f32 {
+    pub(crate) fn follow(&mut self, lateness: f32, settled: f32, is_locked: bool) -> f32 {
         let gain = SEARCH_GAIN + settled * (SETTLED_GAIN - SEARCH_GAIN);
         self.drift = if is_locked {
             let rate_gain = RATE_GAIN * (gain / SETTLED_GAIN) * (gain / SETTLED_GAIN);

@@ -13,13 +13,13 @@ use num_complex::Complex32;
 use wide::f32x4;
 
 use crate::lanes::Iq4;
-use crate::math::{max, min};
+use crate::math::{TINY_AMPLITUDE, max, min};
 
 const STATES: usize = 4;
 /// Symbols that a survivor remembers besides the two of its state. Survivors have merged by then.
 const DEPTH: usize = 3;
 /// Symbols by which the decisions lag.
-pub(super) const DELAY: usize = DEPTH + 1;
+pub(crate) const DELAY: usize = DEPTH + 1;
 /// What is left of the reference after one symbol. More is better on a perfect signal; this still
 /// follows a tuning error of 10° a symbol.
 const MEMORY: f32 = 0.78;
@@ -35,17 +35,17 @@ struct Survivor {
 
 /// Four detectors side by side, each on its own signal.
 #[derive(Clone, Debug, Default)]
-pub(super) struct SequenceDetector {
+pub(crate) struct SequenceDetector {
     /// By state: the older symbol is bit 1, the newer bit 0.
     survivors: [Survivor; STATES],
 }
 
 /// What one symbol time gives.
-pub(super) struct Step {
+pub(crate) struct Step {
     /// The decision on the symbol `DELAY` ago, in units of the correlations; positive for mark.
-    pub(super) soft: f32x4,
+    pub(crate) soft: f32x4,
     /// How much the best score rose: the amplitude of signal that the sequence explains.
-    pub(super) growth: f32x4,
+    pub(crate) growth: f32x4,
 }
 
 /// The margin of a symbol when two paths join, of which the first leads by `lead`.
@@ -61,7 +61,7 @@ impl SequenceDetector {
     /// Takes a symbol's correlations with space and with mark, their phases referred to the
     /// symbol's end, and the turn of the mark tone in one symbol. Space turns the other way.
     #[inline(always)]
-    pub(super) fn step(&mut self, tones: [Iq4; 2], mark_turn: Complex32) -> Step {
+    pub(crate) fn step(&mut self, tones: [Iq4; 2], mark_turn: Complex32) -> Step {
         let turn = Iq4::splat(mark_turn * MEMORY);
         let old = &self.survivors;
         let best_into = |state: usize| {
@@ -77,7 +77,7 @@ impl SequenceDetector {
             let mark_wins = lead.simd_gt(f32x4::ZERO);
             let mut reference = Iq4::select(mark_wins, mark.reference, space.reference);
             // This keeps the reference out of the denormals during silence.
-            reference.re += 1e-15;
+            reference.re += TINY_AMPLITUDE;
             let mut margins = [lead; DEPTH];
             for (age, margin) in margins[1..].iter_mut().enumerate() {
                 *margin = join(mark.margins[age], space.margins[age], lead);
@@ -101,17 +101,20 @@ impl SequenceDetector {
 
 /// Scales a detector's margins so that they average 1.
 #[derive(Clone, Debug, Default)]
-pub(super) struct MarginScale(f32);
+pub(crate) struct MarginScale(f32);
 
 impl MarginScale {
-    /// Gain a span of the mean margin.
+    /// The smoothing factor per span of the mean margin.
     const GAIN: f32 = 0.125;
+    /// The mean stays within these multiples of the latest span's, so that a jump in level does not
+    /// make whole spans look unreliable, or certain.
+    const LOWEST: f32 = 0.5;
+    const HIGHEST: f32 = 3.0;
 
-    pub(super) fn normalise(&mut self, margins: &mut [f32]) {
+    pub(crate) fn normalise(&mut self, margins: &mut [f32]) {
         let mean = margins.iter().map(|margin| margin.abs()).sum::<f32>() / super::SPAN as f32;
         self.0 += Self::GAIN * (mean - self.0);
-        // A jump in level must not make whole spans look doubtful, or certain.
-        self.0 = min(max(self.0, 0.5 * mean), 3.0 * mean) + crate::math::TINY;
+        self.0 = min(max(self.0, Self::LOWEST * mean), Self::HIGHEST * mean) + crate::math::TINY;
         let scale = 1.0 / self.0;
         margins.iter_mut().for_each(|margin| *margin *= scale);
     }

@@ -2,6 +2,7 @@
 //!
 //! Near its threshold a discriminator clicks: noise takes the phase once around the circle. In the
 //! audio that is a spike as large as a symbol and a half, but in the phase it is nothing at all.
+//! It assumes flat audio, and a known deviation.
 
 use num_complex::Complex32;
 use wide::f32x4;
@@ -15,11 +16,13 @@ use crate::math::{TINY, phasor};
 /// The audio's scale must be right to about 5 %, but filters on the way leave the slicer's level
 /// up to 30 % below that of a long run. So these multiples of it are tried side by side.
 const SCALES: [f32; LANES] = [1.02, 0.93, 0.85, 0.76];
-/// Gain a span of the score by which the scales are compared.
+/// The smoothing factor per span of the score by which the scales are compared.
 const SCORE_GAIN: f32 = 1.0 / 12.0;
+/// In turns: the largest step in half a symbol. Clicks stay below it, and a wild input is bounded.
+const LARGEST_STEP: f32 = 4.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct PhaseDetector<const LEN: usize> {
+pub(crate) struct PhaseDetector<const LEN: usize> {
     /// The turn of the carrier during one mark, and as phasors, ¾, ¼ and all of that.
     mark_turns: f32,
     rotations: [Complex32; 3],
@@ -32,7 +35,7 @@ pub(super) struct PhaseDetector<const LEN: usize> {
 }
 
 impl<const LEN: usize> PhaseDetector<LEN> {
-    pub(super) fn new(mark_turns: f32) -> Self {
+    pub(crate) fn new(mark_turns: f32) -> Self {
         Self {
             mark_turns,
             rotations: [0.75, 0.25, 1.0].map(|share| phasor(share * mark_turns)),
@@ -45,12 +48,12 @@ impl<const LEN: usize> PhaseDetector<LEN> {
     }
 
     /// Takes a span of the audio's mean over half a symbol.
-    pub(super) fn push(&mut self, halves: &[f32; LEN]) {
+    pub(crate) fn push(&mut self, halves: &[f32; LEN]) {
         self.halves.push(halves);
     }
 
     /// `lag` is the symbols by which the signal that was strobed lags the halves.
-    pub(super) fn detect(
+    pub(crate) fn detect(
         &mut self,
         strobes: &Strobes,
         lag: f32,
@@ -69,7 +72,7 @@ impl<const LEN: usize> PhaseDetector<LEN> {
         for (index, halves) in carrier[..strobes.count].iter_mut().enumerate() {
             for (half, audio) in halves.iter_mut().zip(&audio) {
                 self.phases += f32x4::from_array(SCALES)
-                    * ((audio[index] - centre) * turns_per_unit).clamp(-4.0, 4.0);
+                    * ((audio[index] - centre) * turns_per_unit).clamp(-LARGEST_STEP, LARGEST_STEP);
                 *half = Iq4::phasor(self.phases);
             }
         }
@@ -84,5 +87,32 @@ impl<const LEN: usize> PhaseDetector<LEN> {
         }
         self.margins.normalise(&mut soft[..strobes.count]);
         soft
+    }
+}
+
+#[test]
+fn a_click_that_reverses_a_symbol_in_the_audio_is_no_error() {
+    use super::SPAN;
+    use super::clock::LOOKAHEAD;
+    use super::sequence::DELAY;
+
+    const MARK_TURNS: f32 = 0.3;
+    let (mut detector, mut rng) =
+        (PhaseDetector::<32>::new(MARK_TURNS), fastrand::Rng::with_seed(1));
+    let sent = [(); 400].map(|()| if rng.bool() { 1.0f32 } else { -1.0 });
+    // Every eleventh symbol has a whole turn against it, in its first half.
+    let half = |n: usize| {
+        let click = if n.is_multiple_of(22) { 2.0 / MARK_TURNS / SCALES[0] } else { 0.0 };
+        sent[n / 2] * (1.0 - click)
+    };
+    for span in 0..sent.len() / SPAN {
+        detector.push(&core::array::from_fn(|n| half((span * 32 + n) / 2)));
+        let first = 0.5 - (LOOKAHEAD + SPAN) as f32;
+        let strobes = Strobes { now: 0, first, period: 1.0, count: SPAN, is_locked: true };
+        let soft = detector.detect(&strobes, 0.0, 0.0, 1.0);
+        for (index, soft) in soft[..SPAN].iter().enumerate().filter(|_| span > 15) {
+            let symbol = span * SPAN + index - LOOKAHEAD - DELAY;
+            assert!(soft * sent[symbol] > 0.0, "symbol {symbol}");
+        }
     }
 }

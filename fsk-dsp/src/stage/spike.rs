@@ -2,7 +2,8 @@
 //!
 //! The mean of the samples would take a carrier at 0 Hz for the spike. A signal of constant envelope
 //! lies on a circle around the offset, so this fits a circle instead (Kåsa's least squares). For
-//! noise, that gives the mean.
+//! noise, that gives the mean. It assumes that the phase goes most of the way round in 4 ms: a carrier
+//! at 0 Hz with little or no modulation is partly or wholly taken for the offset.
 
 use num_complex::Complex32;
 
@@ -120,5 +121,16 @@ impl SpikeRemover {
         self.weight = min(self.retention * self.weight, most) + 1.0 / loudness;
         // Samples along a line and not all around would give twice the distance.
         self.offset += lean / (variance + stretch.norm()) / (loudness * self.weight);
+    }
+}
+
+#[test]
+fn the_offset_goes_and_a_carrier_at_0_hz_stays() {
+    let (mut remover, offset) = (SpikeRemover::new(48_000.0), Complex32::new(0.7, -0.4));
+    for n in 0..24_000 {
+        // FM of this index has a carrier of 0.4, which a mean would take for offset.
+        let signal = crate::math::phasor(0.61 * crate::math::sin(n as f32 / 48.0));
+        let error = remover.remove(signal + offset) - signal;
+        assert!(n < 20_000 || error.norm() < 0.1, "{n}: {error}");
     }
 }

@@ -5,11 +5,12 @@
 
 use wide::f32x4;
 
+use super::LEAST_NOISE;
 use super::gardner::Transitions;
 use crate::lanes::{LANES, limit, sum};
 use crate::math::{TINY, min};
 
-/// The gain a symbol of the means.
+/// The smoothing factor per symbol of the means.
 const GAIN: f32 = 1.0 / 64.0;
 /// The mean cosine of twice the phase error: 0 ± 0.06 on noise, and 0.37 at an Eb/N0 of 0 dB.
 const LOCK_ABOVE: f32 = 0.35;
@@ -20,12 +21,14 @@ const SLIPPING_ABOVE: f32 = 0.2;
 const FEWEST_TRANSITIONS: f32 = 0.06;
 /// The loops narrow over this many symbols of lock, so that the clock can learn the rate.
 const SETTLING: f32 = 384.0;
+/// A symbol weaker than this is silence, and has no phase.
+const LEAST_POWER: f32 = 1e-9;
 
 #[derive(Clone, Debug)]
-pub(super) struct LockDetector {
+pub(crate) struct LockDetector {
     alignment: f32,
     /// The share of the symbols that differ from the one before.
-    pub(super) transitions: f32,
+    pub(crate) transitions: f32,
     /// The power in quadrature, which is noise.
     scatter: f32,
     /// Over the transitions: their weight, and the power of their middles beyond noise.
@@ -36,7 +39,7 @@ pub(super) struct LockDetector {
 }
 
 impl LockDetector {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             alignment: 0.0,
             transitions: 0.0,
@@ -48,24 +51,27 @@ impl LockDetector {
     }
 
     /// Whether there is a carrier with data on it.
-    pub(super) fn is_locked(&self) -> bool {
+    pub(crate) fn is_locked(&self) -> bool {
         self.locked_for.is_some() && self.transitions > FEWEST_TRANSITIONS
     }
 
     /// With any carrier in lock, how far the loops may narrow, from 0 to 1.
-    pub(super) fn settled(&self) -> Option<f32> {
+    pub(crate) fn settled(&self) -> Option<f32> {
         self.locked_for.map(|symbols| symbols / SETTLING)
     }
 
-    pub(super) fn snr(&self) -> f32 {
-        1.0 / (self.scatter + 1e-6)
+    pub(crate) fn snr(&self) -> f32 {
+        1.0 / (self.scatter + LEAST_NOISE)
     }
 
     #[inline(always)]
-    pub(super) fn measure(&mut self, Transitions { before, between, now }: Transitions) {
+    pub(crate) fn measure(&mut self, Transitions { before, between, now }: Transitions) {
         let follow =
             |mean: &mut f32, lanes| *mean += GAIN * (sum(lanes) - LANES as f32 * *mean) + TINY;
-        follow(&mut self.alignment, (now.re * now.re - now.im * now.im) / (now.norm_sqr() + 1e-9));
+        follow(
+            &mut self.alignment,
+            (now.re * now.re - now.im * now.im) / (now.norm_sqr() + LEAST_POWER),
+        );
         follow(&mut self.transitions, 0.5 - f32x4::splat(0.5).flipsign(now.re * before.re));
         follow(&mut self.scatter, now.im * now.im);
         let weights = limit((-now.re * before.re).fast_max(0.0.into()), 1.0);

@@ -1,4 +1,5 @@
-//! From a matched filter's output to soft symbols, one symbol at a time.
+//! From a matched filter's output to soft symbols, one symbol at a time: a rectifier for the clock's
+//! spectral line, then sampling and level tracking. It assumes two levels, and frequent transitions.
 
 use super::MOST_SYMBOLS;
 use super::SPAN;
@@ -14,12 +15,15 @@ const EYE_LIMIT: f32 = 1.3;
 /// they may outweigh the new ones, so that a loud signal is soon forgotten.
 const CENTRE_MEMORY: f32 = 0.85;
 const MOST_MEMORY: f32 = 8.0;
+/// A centre is forgotten at once if its squared error is this many times the mean square step
+/// between symbols: it then lies outside the signal altogether.
+const OUTSIDE: f32 = 4.0;
 
 /// Finds the timing, level and centre of a two-level signal in spans of `LEN` samples.
 #[derive(Clone, Debug)]
-pub(super) struct Slicer<const LEN: usize> {
-    pub(super) clock: SymbolClock,
-    pub(super) levels: LevelTracker,
+pub(crate) struct Slicer<const LEN: usize> {
+    pub(crate) clock: SymbolClock,
+    pub(crate) levels: LevelTracker,
     delay: DelayLine<LEN>,
     /// The clock works ahead of the level tracker, so it has a rough centre of its own.
     centre: f32,
@@ -27,7 +31,7 @@ pub(super) struct Slicer<const LEN: usize> {
 }
 
 impl<const LEN: usize> Slicer<LEN> {
-    pub(super) fn new(baud_tolerance: f32) -> Self {
+    pub(crate) fn new(baud_tolerance: f32) -> Self {
         Self {
             clock: SymbolClock::new(baud_tolerance),
             levels: LevelTracker::default(),
@@ -38,7 +42,7 @@ impl<const LEN: usize> Slicer<LEN> {
     }
 
     #[inline]
-    pub(super) fn slice(&mut self, span: &[f32; LEN]) -> (Strobes, [f32; MOST_SYMBOLS]) {
+    pub(crate) fn slice(&mut self, span: &[f32; LEN]) -> (Strobes, [f32; MOST_SYMBOLS]) {
         self.delay.push(span);
         self.follow_centre(span);
         let distances = span.map(|sample| (sample - self.centre).abs());
@@ -47,7 +51,7 @@ impl<const LEN: usize> Slicer<LEN> {
     }
 
     /// Like `slice`, for a caller that knows better how open the eye is.
-    pub(super) fn slice_by(
+    pub(crate) fn slice_by(
         &mut self,
         span: &[f32; LEN],
         eye: &[f32; LEN],
@@ -76,8 +80,29 @@ impl<const LEN: usize> Slicer<LEN> {
         let weight = sum(&weights) + TINY;
         self.centre_weight = min(CENTRE_MEMORY * self.centre_weight, MOST_MEMORY * weight) + weight;
         let pull = dot(&weights, &offsets);
-        // A centre that lies outside the signal altogether is not worth remembering.
-        let outside = (pull / weight) * (pull / weight) > 4.0 * weight / LEN as f32;
+        let outside = (pull / weight) * (pull / weight) > OUTSIDE * weight / LEN as f32;
         self.centre += pull / if outside { weight } else { self.centre_weight };
+    }
+}
+
+#[test]
+fn it_reads_symbols_at_any_timing_level_and_offset() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let sent = [(); 410].map(|()| if rng.bool() { 1.0f32 } else { -1.0 });
+    for (late, level, offset) in [(0.0, 1.0, 0.0), (0.5, 1e-3, 0.01), (0.3, 3e4, -2e4)] {
+        // A matched filter's output runs straight from one symbol to the next.
+        let signal = |time: f32| {
+            let (before, part) = (time as usize, time - time as usize as f32);
+            offset + level * (sent[before] + part * (sent[before + 1] - sent[before]))
+        };
+        let mut slicer = Slicer::<32>::new(0.02);
+        for span in 0..50 {
+            let samples = core::array::from_fn(|n| signal((span * 32 + n) as f32 / 4.0 + late));
+            let (strobes, soft) = slicer.slice(&samples);
+            for (index, soft) in soft[..strobes.count].iter().enumerate().filter(|_| span > 20) {
+                let symbol = sent[(strobes.now as f32 + strobes.time(index) + late + 0.5) as usize];
+                assert!((soft - symbol).abs() < 0.4, "{late}: {soft} for {symbol}");
+            }
+        }
     }
 }

@@ -6,37 +6,39 @@ use num_complex::Complex32;
 use crate::math::TINY;
 
 /// Samples in one search.
-pub(super) const BLOCK: usize = 512;
+pub(crate) const BLOCK: usize = 512;
 /// What is left of the earlier spectra after each block.
 const MEMORY: f32 = 0.5;
+/// Added to every bin, so that silence does not decay into the denormals.
+const FLOOR: f32 = 1e-9;
 
 #[derive(Clone, Debug)]
-pub(super) struct CarrierSearch {
+pub(crate) struct CarrierSearch {
     /// Each bin's share of the power.
     shares: [f32; BLOCK],
 }
 
 impl CarrierSearch {
     /// The distance between the frequencies that it can tell apart, in turns a sample.
-    pub(super) const RESOLUTION: f32 = 0.5 / BLOCK as f32;
+    pub(crate) const RESOLUTION: f32 = 0.5 / BLOCK as f32;
 
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { shares: [0.0; BLOCK] }
     }
 
-    pub(super) fn forget(&mut self) {
+    pub(crate) fn forget(&mut self) {
         self.shares.fill(0.0);
     }
 
     /// The likeliest carrier, within a quarter of a turn a sample. Noise gives any.
-    pub(super) fn search(&mut self, block: &[Complex32]) -> f32 {
+    pub(crate) fn search(&mut self, block: &[Complex32]) -> f32 {
         let scale = BLOCK as f32 / (block.iter().map(Complex32::norm_sqr).sum::<f32>() + TINY);
         let mut squares = [Complex32::ZERO; BLOCK];
         squares.iter_mut().zip(block).for_each(|(square, z)| *square = z * z * scale);
         let bins = microfft::complex::cfft_512(&mut squares);
         let mut best = (0.0, 0);
         for (index, (share, bin)) in self.shares.iter_mut().zip(bins.iter()).enumerate() {
-            *share = MEMORY * *share + bin.norm_sqr() + 1e-9;
+            *share = MEMORY * *share + bin.norm_sqr() + FLOOR;
             best = if *share > best.0 { (*share, index) } else { best };
         }
         // Jacobsen's estimate of where the line lies between the bins.

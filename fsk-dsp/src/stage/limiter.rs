@@ -1,4 +1,4 @@
-//! A limiter for the audio of an FM receiver below its threshold.
+//! An adaptive clipper for the audio of an FM receiver below its threshold.
 //!
 //! That noise is not Gaussian: its largest excursions say less about the signal than its middling
 //! ones. Cutting them off before the matched filter gains about half a decibel. A clear signal
@@ -60,4 +60,18 @@ impl<const LEN: usize> NoiseLimiter<LEN> {
         block.iter_mut().for_each(|sample| *sample = mean + min(max(*sample, -limit), limit));
         block
     }
+}
+
+#[test]
+fn hiss_is_clipped_and_a_clear_signal_is_not() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let settled = |sample: &mut dyn FnMut(usize) -> f32| {
+        let mut limiter = NoiseLimiter::<80>::new(48_000);
+        let blocks = (0..300).map(|_| core::array::from_fn(&mut *sample));
+        blocks.map(|block| (block, limiter.limit(&block))).last().unwrap()
+    };
+    let (tone, limited) = settled(&mut |n| crate::math::sin(n as f32 / 80.0));
+    assert!(tone.iter().zip(limited).all(|(before, after)| (before - after).abs() < 1e-6));
+    let (_, limited) = settled(&mut |_| 2.0 * rng.f32() - 1.0);
+    assert!((0.3..0.4).contains(&limited.into_iter().fold(0.0, max)));
 }

@@ -21,29 +21,29 @@ const PROPORTIONAL_GAIN: f32 = 8.0 / 3.0;
 const INTEGRAL_GAIN: f32 = 32.0 / 9.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct CostasLoop {
+pub(crate) struct CostasLoop {
     locked_bandwidth: f32,
     /// In turns at the next symbol, and in turns a symbol.
-    pub(super) phase: f32,
-    pub(super) frequency: f32,
+    pub(crate) phase: f32,
+    pub(crate) frequency: f32,
 }
 
 impl CostasLoop {
-    pub(super) fn new(baud: f32) -> Self {
+    pub(crate) fn new(baud: f32) -> Self {
         let locked_bandwidth = (DOPPLER_BANDWIDTH / baud).clamp(LEAST_BANDWIDTH, SEARCH_BANDWIDTH);
         Self { locked_bandwidth, phase: 0.0, frequency: 0.0 }
     }
 
     /// What takes the carrier off the next four symbols.
     #[inline(always)]
-    pub(super) fn derotation(&self) -> Iq4 {
+    pub(crate) fn derotation(&self) -> Iq4 {
         Iq4::phasor(-(self.phase + self.frequency * f32x4::from_array([0.0, 1.0, 2.0, 3.0])))
     }
 
     /// Takes those symbols with the carrier off. `settled` runs from 0 to 1 while there is lock.
     /// Without lock the frequency is held, because noise would walk it away.
     #[inline(always)]
-    pub(super) fn follow(&mut self, symbols: Iq4, settled: Option<f32>) {
+    pub(crate) fn follow(&mut self, symbols: Iq4, settled: Option<f32>) {
         let error = sum(limit(symbols.im.flipsign(symbols.re), 1.0)) / TAU;
         let bandwidth =
             SEARCH_BANDWIDTH + settled.unwrap_or(0.0) * (self.locked_bandwidth - SEARCH_BANDWIDTH);

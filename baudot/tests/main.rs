@@ -1,0 +1,5 @@
+//! The crate's tests, as one program, which builds much faster than several.
+
+mod codec;
+mod modem;
+mod on_air;

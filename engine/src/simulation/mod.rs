@@ -1,0 +1,11 @@
+//! Signals through simulated channels, and what can be measured on them.
+
+mod channel;
+mod error_rate;
+mod level;
+mod shared;
+
+pub use channel::AnyChannel;
+pub use error_rate::{ErrorMeter, ErrorRate, Pattern};
+pub use level::LevelMeter;
+pub use shared::Seat;

@@ -1,0 +1,6 @@
+//! The crate's tests, as one program, which builds much faster than several.
+
+mod codec;
+mod modem;
+mod network;
+mod reference;
