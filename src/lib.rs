@@ -48,3 +48,7 @@ pub use wefax;
 #[cfg(all(doctest, feature = "pocsag"))]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(all(doctest, feature = "engine"))]
+#[doc = include_str!("../docs/engine.md")]
+struct EnginePage;

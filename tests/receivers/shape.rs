@@ -46,3 +46,24 @@ fn one_generic_function_sends_and_receives_in_every_mode() {
     );
     assert!(through!(wefax, &[0, 255][..]) >= 1);
 }
+
+#[test]
+fn receivers_are_no_larger_than_the_manual_says() {
+    let kib = |bytes: usize| bytes.div_ceil(1024);
+    let audio = [
+        size_of::<ax25::Receiver>(),
+        size_of::<pocsag::Receiver>(),
+        size_of::<baudot::Receiver>(),
+        size_of::<amtor::Receiver>(),
+        size_of::<amtor::arq::Listener>(),
+        size_of::<ysf::Receiver>(),
+        size_of::<wefax::Receiver>(),
+    ];
+    let iq = [
+        size_of::<ax25::IqReceiver>(),
+        size_of::<pocsag::IqReceiver>(),
+        size_of::<ysf::IqReceiver>(),
+    ];
+    assert!(audio.into_iter().all(|size| kib(size) <= 32));
+    assert!(iq.into_iter().all(|size| kib(size) <= 47));
+}
