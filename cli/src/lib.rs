@@ -14,12 +14,15 @@ mod signal;
 mod station;
 mod sync;
 
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Command;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 use commands::COMMANDS;
+use commands::multimon::NAME as MULTIMON;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,7 +39,26 @@ fn command() -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .after_help(EXAMPLES)
-        .subcommands(COMMANDS.iter().map(|(command, _)| command()))
+        .subcommands(COMMANDS.iter().map(|(command, _)| in_any_case(command())))
+}
+
+/// Lets every option that has a list of values take them in capitals too.
+fn in_any_case(command: Command) -> Command {
+    command
+        .mut_args(|arg| {
+            let has_list = arg.get_action().takes_values() && !arg.get_possible_values().is_empty();
+            arg.ignore_case(has_list)
+        })
+        .mut_subcommands(in_any_case)
+}
+
+/// Through a link named `multimon-ng`, the program is that command alone.
+fn arguments() -> Vec<OsString> {
+    let mut arguments: Vec<_> = std::env::args_os().collect();
+    if arguments.first().and_then(|own| Path::new(own).file_stem()) == Some(MULTIMON.as_ref()) {
+        arguments.splice(..1, ["markspace".into(), MULTIMON.into()]);
+    }
+    arguments
 }
 
 /// clap does not say what there is to choose from when a mode's name is wrong.
@@ -53,7 +75,9 @@ fn list_modes(mut error: clap::Error) -> clap::Error {
 }
 
 pub fn main() -> ExitCode {
-    let matches = command().try_get_matches().unwrap_or_else(|error| list_modes(error).exit());
+    let matches = command()
+        .try_get_matches_from(arguments())
+        .unwrap_or_else(|error| list_modes(error).exit());
     let (name, matches) = matches.subcommand().expect("clap requires a command");
     let (_, run) = COMMANDS
         .iter()

@@ -33,6 +33,11 @@ pub enum Error {
     /// Some text is not a frequency.
     #[error("write it as 144800000, 144.8M or -25k")]
     NotAFrequency,
+    /// The centre of some IQ was given as this number, with no unit.
+    #[error(
+        "{0} Hz is no likely centre; write {0}M for MHz, {0}k for kHz, or {0}Hz if you mean it"
+    )]
+    UnlikelyCentre(f64),
     /// Some text is not a list of NAVTEX stations or subjects.
     #[error("give letters from A to Z")]
     NotLetters,
@@ -72,8 +77,32 @@ pub enum Error {
     #[error(transparent)]
     Io(#[from] std::io::Error),
     /// An input starts as no known kind of file does. It may be headerless samples.
-    #[error("it is not WAV, FLAC, Ogg Vorbis, MP3 or AIFF")]
+    #[error("it is not WAV, FLAC, Ogg, MP3, AAC, AIFF, CAF or an SDR's recording that is known")]
     UnknownFormat,
+    /// An input is audio or video of this kind, which another program must convert.
+    #[error("it is {0}, so it must be converted")]
+    NeedsConversion(&'static str),
+    /// An input has been compressed by this program.
+    #[error("it is compressed with {0}; unpack it first")]
+    Packed(&'static str),
+    /// An MP4 or CAF input came as a stream, and its index is not at its start.
+    #[error("this MP4 or CAF cannot be read from a pipe; save it as a file first")]
+    NeedsFile,
+    /// Neither the input nor the caller gives the sample rate.
+    #[error("nothing says what its sample rate is")]
+    NoSampleRate,
+    /// Two channels have this sample rate in Hz, which no audio has.
+    #[error("{0} Hz is too fast for audio, so its two channels may be I and Q")]
+    MayBeIq(u32),
+    /// An error in ppm was given, but not the centre of which it is a share.
+    #[error("a correction in ppm needs IQ whose centre is known")]
+    NoCentre,
+    /// A dongle was given nothing to tune to.
+    #[error("nothing says where to tune it")]
+    NoFrequency,
+    /// A dongle cannot have this sample rate in Hz.
+    #[error("the sample rate is {0} Hz, but a dongle takes 225001 to 300000 or 900001 to 3200000")]
+    DongleRate(u32),
     /// A SigMF recording is not one plain run of samples.
     #[error("it was retuned or has headers between its captures")]
     Retuned,
@@ -89,9 +118,15 @@ pub enum Refusal {
     /// A teleprinter's alphabet lacks a character. The setting `replace` gives one to send instead.
     #[error(transparent)]
     NotInAlphabet(#[from] MissingCharacter),
-    /// A pager's character set lacks this character. The setting `charset` picks another set.
-    #[error("the character set has no {0:?}")]
-    NotInCharset(char),
+    /// A pager's character set lacks a character.
+    #[error("the character set has no {character:?}")]
+    #[non_exhaustive]
+    NotInCharset {
+        /// The character.
+        character: char,
+        /// The values of the setting `charset` that have it.
+        others: Vec<&'static str>,
+    },
     /// Fusion's full-rate speech was to go with `vd1` or `position`.
     #[error("full-rate speech has no V/D mode and carries no position")]
     FullRateSpeech,

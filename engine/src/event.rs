@@ -1,9 +1,11 @@
 //! What a decoder gives, and its JSON.
 
 use std::fmt;
+use std::time::SystemTime;
 
 use baudot::Format;
 use c4fm_ysf::Voice;
+use chrono::{DateTime, SecondsFormat, Utc};
 use fsk_dsp::{Reception, is_printable};
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
@@ -24,7 +26,9 @@ pub struct Event {
     pub mode: &'static str,
     /// Seconds into the input at which it ended.
     pub time: f64,
-    /// That place in samples, and how well it was heard.
+    /// The time of day at which it ended, if the input has one.
+    pub utc: Option<SystemTime>,
+    /// Its end in samples, and how well it was heard.
     pub reception: Reception,
     /// The audio channel, counted from 1, if there are several.
     pub audio_channel: Option<usize>,
@@ -228,6 +232,19 @@ pub fn rounded(value: impl Into<f64>, decimals: i32) -> f64 {
     (value.into() * scale).round() / scale + 0.0
 }
 
+/// One line of JSON without a line end, in which no character could steer a terminal.
+pub fn json_line(object: Map<String, Value>) -> String {
+    let mut line = String::new();
+    // JSON needs only the C0 codes escaped, but a terminal obeys more than those.
+    for character in Value::Object(object).to_string().chars() {
+        match is_printable(character) {
+            true => line.push(character),
+            false => line += &format!("\\u{:04x}", u32::from(character)),
+        }
+    }
+    line
+}
+
 impl Event {
     /// Whether it displays as a line for another program, so that nothing may be put before it.
     pub fn is_verbatim(&self) -> bool {
@@ -236,15 +253,7 @@ impl Event {
 
     /// One line of JSON without a line end, in which no character could steer a terminal.
     pub fn to_json(&self) -> String {
-        let mut line = String::new();
-        // JSON needs only the C0 codes escaped, but a terminal obeys more than those.
-        for character in Value::Object(self.object()).to_string().chars() {
-            match is_printable(character) {
-                true => line.push(character),
-                false => line += &format!("\\u{:04x}", u32::from(character)),
-            }
-        }
-        line
+        json_line(self.object())
     }
 
     fn object(&self) -> Map<String, Value> {
@@ -253,6 +262,7 @@ impl Event {
             "mode": self.mode,
             "kind": self.content.kind(),
             "time": rounded(self.time, 4),
+            "utc": self.utc.map(|time| DateTime::<Utc>::from(time).to_rfc3339_opts(SecondsFormat::Millis, true)),
             "input": self.input,
             "channel": self.audio_channel,
             "frequency_hz": self.tuning.and_then(Tuning::frequency_hz),

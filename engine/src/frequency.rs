@@ -5,6 +5,11 @@ use std::str::FromStr;
 
 use crate::Error;
 
+/// A bare number below this is MHz, since SDRs reach 6 GHz and none tunes below 6 kHz. With decimals,
+/// one below the second is MHz or kHz.
+const LOWEST_CENTRE: f64 = 6000.0;
+const LOWEST_EXACT_CENTRE: f64 = 1e6;
+
 /// A frequency or, with a sign, an offset from the centre of the IQ.
 ///
 /// It is read from text such as `144800000`, `144.8M` or `-25k`.
@@ -31,6 +36,23 @@ impl FromStr for Frequency {
 }
 
 impl Frequency {
+    /// Reads the centre of some IQ.
+    ///
+    /// # Errors
+    /// If it is no frequency, or a bare number that is plainly not meant as Hz.
+    pub fn parse_centre(text: &str) -> Result<Self, Error> {
+        match text.trim().parse::<f64>() {
+            Ok(bare)
+                if bare > 0.0
+                    && bare
+                        < if bare.fract() == 0.0 { LOWEST_CENTRE } else { LOWEST_EXACT_CENTRE } =>
+            {
+                Err(Error::UnlikelyCentre(bare))
+            }
+            _ => text.parse(),
+        }
+    }
+
     /// A radio frequency in Hz. If the IQ's centre is not known, it is taken to be 0.
     pub const fn radio(hz: f64) -> Self {
         Self { hz, is_offset: false }
@@ -70,6 +92,11 @@ pub struct Tuning {
 }
 
 impl Tuning {
+    /// The centre of IQ, at this radio frequency.
+    pub const fn at_centre(hz: f64) -> Self {
+        Self { centre_hz: Some(hz), offset_hz: 0.0 }
+    }
+
     /// Its radio frequency, if that is known.
     pub fn frequency_hz(self) -> Option<f64> {
         self.centre_hz.map(|centre| centre + self.offset_hz)

@@ -21,11 +21,13 @@
 //! # Ok::<(), markspace_engine::Error>(())
 //! ```
 //!
-//! The `files` feature adds the module `file`, which reads audio, IQ and SigMF files.
+//! The `files` feature adds the module `file`, which reads audio files and SDR recordings.
 
 #[cfg(feature = "files")]
 pub mod file;
 pub mod modes;
+pub mod multimon;
+pub mod rtl_tcp;
 
 mod auto;
 mod band;
@@ -52,7 +54,7 @@ pub use error::{Error, Refusal};
 pub use event::{Advice, Attachment, Content, Event, Found};
 pub use frequency::{Frequency, Tuning};
 pub use fsk_dsp::{Complex32, ConfigError, Reception};
-pub use message::{Message, Picture, Takes};
+pub use message::{Message, Picture, Takes, plain_form};
 pub use modes::{Mode, SendMode};
 pub use role::AttachmentKind;
 pub use settings::{Form, Setting, Settings};
@@ -63,7 +65,7 @@ pub use signal::Signal;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::band::{Band, Keying, Ssb};
-    pub use crate::event::rounded;
+    pub use crate::event::{json_line, rounded};
     pub use crate::packet_modem::{PacketReceiver, PacketTransmitter};
     pub use crate::samples::{Block, Copies, Loudest, Splitter};
     pub use crate::simulation::{AnyChannel, ErrorMeter, ErrorRate, LevelMeter, Pattern, Seat};

@@ -23,6 +23,21 @@ impl<'a> From<&'a str> for Message<'a> {
     }
 }
 
+/// What was typed, where a word processor or a phone has made this character of it. No pager or
+/// teleprinter has such characters.
+pub fn plain_form(character: char) -> Option<&'static str> {
+    Some(match character {
+        '‘' | '’' | '‚' | '′' => "'",
+        '“' | '”' | '„' | '″' => "\"",
+        '\u{2010}'..='\u{2015}' | '−' => "-",
+        '…' => "...",
+        '\u{A0}' | '\u{2000}'..='\u{200A}' | '\u{202F}' => " ",
+        // A soft hyphen, and spaces of no width.
+        '\u{AD}' | '\u{200B}' | '\u{2060}' => "",
+        _ => return None,
+    })
+}
+
 /// What a mode sends, so that a front end knows what to ask for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -58,6 +58,10 @@ pub(crate) trait Sends {
     /// Checks the settings alone.
     fn check(&self, output: Output) -> Result<(), ConfigError>;
 
+    fn message_help(&self) -> &'static str {
+        "Lines of text"
+    }
+
     fn has_iq(&self) -> bool {
         false
     }

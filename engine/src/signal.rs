@@ -1,10 +1,17 @@
 //! What a stream of samples is.
 
 use std::ops::Range;
+use std::time::SystemTime;
+
+use fsk_dsp::{ConfigError, SAMPLE_RATES};
 
 use crate::{Error, Frequency, Tuning};
 
 const MOST_CHANNELS: usize = 64;
+/// The cheapest dongles are about 100 ppm off.
+const MOST_PPM: f32 = 1000.0;
+/// In Hz. A smaller number is more likely a frequency that lacks its M.
+const LEAST_BARE_OFFSET: f64 = 1500.0;
 
 /// The shape of a stream of samples: audio or IQ, and its rate.
 ///
@@ -16,6 +23,10 @@ pub struct Signal {
     only_channel: Option<usize>,
     is_iq: bool,
     centre_hz: Option<f64>,
+    /// Whether the centre came from a file's name or the like, so that the user may not know of it.
+    pub(crate) is_centre_assumed: bool,
+    ppm: f32,
+    start: Option<SystemTime>,
     is_live: bool,
 }
 
@@ -28,6 +39,9 @@ impl Signal {
             only_channel: None,
             is_iq: false,
             centre_hz: None,
+            is_centre_assumed: false,
+            ppm: 0.0,
+            start: None,
             is_live: false,
         }
     }
@@ -58,7 +72,19 @@ impl Signal {
     /// The radio frequency in Hz at the centre of the IQ.
     #[must_use]
     pub const fn with_centre(self, hz: f64) -> Self {
-        Self { centre_hz: Some(hz), ..self }
+        Self { centre_hz: Some(hz), is_centre_assumed: false, ..self }
+    }
+
+    /// How fast the SDR's crystal is, with the sign that `rtl_fm -p` takes. It needs a known centre.
+    #[must_use]
+    pub const fn with_ppm(self, ppm: f32) -> Self {
+        Self { ppm, ..self }
+    }
+
+    /// When the first sample was taken, so that events have their time of day.
+    #[must_use]
+    pub const fn with_start(self, start: SystemTime) -> Self {
+        Self { start: Some(start), ..self }
     }
 
     /// Whether it may never end, so that [hints](crate::Decoder::hints) must not wait for its end.
@@ -92,16 +118,38 @@ impl Signal {
         self.centre_hz
     }
 
+    /// How fast the SDR's crystal is said to be.
+    pub const fn ppm(self) -> f32 {
+        self.ppm
+    }
+
+    /// When the first sample was taken, if that is known.
+    pub const fn start(self) -> Option<SystemTime> {
+        self.start
+    }
+
     /// Where a frequency lies in the IQ. Without one, the centre.
     ///
     /// # Errors
     /// If it lies outside.
     pub fn tuning(self, frequency: Option<Frequency>) -> Result<Tuning, Error> {
-        let centre_hz = self.centre_hz;
-        let Some(frequency) = frequency else { return Ok(Tuning { centre_hz, offset_hz: 0.0 }) };
-        let (tuning, edge) = (frequency.around(centre_hz), f64::from(self.sample_rate) / 2.0);
-        if tuning.offset_hz.abs() <= edge {
-            return Ok(tuning);
+        let frequency = frequency.unwrap_or(Frequency::offset(0.0));
+        let error_hz = (self.centre_hz.unwrap_or(0.0) * f64::from(self.ppm) / 1e6).round();
+        let (centre_hz, edge) =
+            (self.centre_hz.map(|hz| hz + error_hz), f64::from(self.sample_rate) / 2.0);
+        let place = |frequency: Frequency| Tuning {
+            centre_hz,
+            offset_hz: frequency.around(self.centre_hz).offset_hz - error_hz,
+        };
+        let tuning = place(frequency);
+        // Where the caller gave no centre, it counts frequencies from 0.
+        let from_zero = (self.is_centre_assumed
+            && !(1.0..LEAST_BARE_OFFSET).contains(&frequency.hz()))
+        .then(|| place(Frequency::offset(frequency.hz())));
+        if let Some(inside) =
+            [tuning].into_iter().chain(from_zero).find(|tuning| tuning.offset_hz.abs() <= edge)
+        {
+            return Ok(inside);
         }
         Err(Error::OutsideIq {
             tuning,
@@ -117,6 +165,14 @@ impl Signal {
 
     pub(crate) fn check(self) -> Result<Self, Error> {
         let count = self.channels;
+        if ConfigError::check("the correction in ppm", self.ppm, -MOST_PPM..=MOST_PPM)? != 0.0
+            && !(self.is_iq && self.centre_hz.is_some())
+        {
+            return Err(Error::NoCentre);
+        }
+        if !self.is_iq && count == 2 && self.sample_rate > *SAMPLE_RATES.end() {
+            return Err(Error::MayBeIq(self.sample_rate));
+        }
         Err(Error::Layout(match self.only_channel {
             _ if !(1..=MOST_CHANNELS).contains(&count) => {
                 format!("it has {count} channels, but must have from 1 to {MOST_CHANNELS}")
@@ -145,4 +201,14 @@ fn frequencies_and_offsets_are_read_and_written() {
     assert_eq!(tune("518k", Some(5e5)).unwrap(), "518kHz");
     assert!(matches!(tune("144.8M", None), Err(Error::OutsideIq { lacks_centre: true, .. })));
     assert!(["", "nan", "inf", "144,8M"].iter().all(|text| tune(text, None).is_err()));
+}
+
+#[test]
+fn a_fast_crystal_puts_every_signal_lower() {
+    let signal = Signal::iq(250_000).with_centre(440e6).with_ppm(50.0);
+    for frequency in [Frequency::radio(440.05e6), Frequency::offset(50e3)] {
+        let tuning = signal.tuning(Some(frequency)).unwrap();
+        assert_eq!((tuning.offset_hz, tuning.frequency_hz()), (28e3, Some(440.05e6)));
+    }
+    assert!(matches!(Signal::iq(250_000).with_ppm(1.0).check(), Err(Error::NoCentre)));
 }

@@ -137,7 +137,10 @@ fn bad_settings_are_named() {
 fn one_bad_message_keeps_all_from_being_sent() {
     let mut encoder = Encoder::new("pocsag".parse().unwrap(), AUDIO).unwrap();
     let error = encoder.send(&["8:fine", "", "8:Grüße"].map(Message::Text)).unwrap_err();
-    assert!(matches!(error, Error::Message { index: 2, cause: Refusal::NotInCharset('ü'), .. }));
+    assert!(matches!(
+        error,
+        Error::Message { index: 2, cause: Refusal::NotInCharset { character: 'ü', .. }, .. }
+    ));
     assert_eq!(encoder.fill(&mut [0.0; 8]), 0);
     let mut encoder = Encoder::new("wefax".parse().unwrap(), AUDIO).unwrap();
     for (width, len) in [(0, 0), (0, 5), (3, 0), (3, 5), (100_000, 100_000)] {
@@ -165,7 +168,7 @@ fn a_file_that_is_cut_off_gives_its_events_and_then_an_error() {
     use markspace_engine::file::{Events, Reader};
     let mut bytes = std::fs::read("../samples/aprs.wav").unwrap();
     bytes.truncate(bytes.len() / 2);
-    let reader = Reader::new(std::io::Cursor::new(bytes), None).unwrap();
+    let reader = Reader::new(std::io::Cursor::new(bytes), Default::default()).unwrap();
     let decoder = Decoder::new("afsk1200".parse().unwrap(), reader.signal()).unwrap();
     let events: Vec<_> = Events::new(reader, decoder).collect();
     assert!(events[0].as_ref().unwrap().to_string().starts_with("N0CALL-9>APRS"));

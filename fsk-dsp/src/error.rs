@@ -6,7 +6,7 @@ use core::ops::RangeInclusive;
 pub const SAMPLE_RATES: RangeInclusive<u32> = 4_000..=384_000;
 
 /// Sample rates in Hz of the IQ that a [`Channeliser`](crate::Channeliser) takes.
-pub const IQ_SAMPLE_RATES: RangeInclusive<u32> = 4_000..=10_000_000;
+pub const IQ_SAMPLE_RATES: RangeInclusive<u32> = 4_000..=20_000_000;
 
 /// A setting that is outside its valid range.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]

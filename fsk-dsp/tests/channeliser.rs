@@ -21,7 +21,9 @@ fn run(
 
 #[test]
 fn the_channel_is_flat_and_in_time_and_nothing_folds_into_it() {
-    for rate in [8000, 48_000, 96_000, 250_000, 1_024_000, 2_400_000, 3_200_000, 10_000_000] {
+    for rate in
+        [8000, 48_000, 96_000, 250_000, 1_024_000, 2_400_000, 3_200_000, 10_000_000, 20_000_000]
+    {
         for bandwidth in [6000.0, 24_000.0, 120_000.0] {
             let offset = -0.31 * f64::from(rate);
             let channeliser = Channeliser::new(rate, offset, bandwidth).unwrap();

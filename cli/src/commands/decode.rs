@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
@@ -12,24 +11,23 @@ use markspace::engine::{
 
 use crate::console::failure::{Usage, explain, remark, usage};
 use crate::console::interrupt;
-use crate::console::report::Printer;
+use crate::console::report::{Form, Printer};
 use crate::files::attachments::{Destination, Files};
 use crate::files::pcap::Capture;
 use crate::modes::{Selection, examples};
-use crate::signal::{Frequency, Input, InputOptions, ensure_not_an_input};
-
-/// Each with the time without samples that it adds to the one before.
-const PAUSES: [(Pause, Duration); 2] =
-    [(Pause::Short, Duration::from_millis(300)), (Pause::Long, Duration::from_secs(10))];
+use crate::signal::{Frequency, Input, InputOptions, Step, ensure_not_an_input};
 
 #[derive(Debug, Args)]
 struct Shared {
-    /// Audio, IQ or SigMF files, - for standard input, card:NAME for a sound card, or udp:PORT
+    /// Audio, IQ or SigMF files, - for standard input, card:NAME for a sound card, udp:PORT, or rtl_tcp:HOST[:PORT]
     #[arg(value_name = "INPUT", default_value = "-")]
     inputs: Vec<PathBuf>,
     /// Print one JSON object a line
     #[arg(long)]
     json: bool,
+    /// Start each line with the time in UTC, or for a recording that has none with the time into it
+    #[arg(long)]
+    timestamp: bool,
     #[command(flatten)]
     input: InputOptions,
     /// A channel of the IQ: 439.9875M, or an offset such as -25k. Repeat it for several, and give
@@ -81,11 +79,12 @@ struct Session {
 
 pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let (mode, matches) = matches.subcommand().context("no mode was given")?;
-    let shared = Shared::from_arg_matches(matches)?;
+    let mut shared = Shared::from_arg_matches(matches)?;
     let wanted = Selection::from_matches(mode, matches)
         .and_then(|selection| channels(&shared, selection))
         .map_err(|error| usage(format_args!("{error:#}")))?;
     let (channels, destinations): (Vec<_>, Vec<_>) = wanted.into_iter().unzip();
+    shared.input.cover(channels.iter().filter_map(|channel| channel.frequency));
     shared.input.check(&shared.inputs)?;
     for Destination { kind, path } in destinations.iter().flatten() {
         if *kind == AttachmentKind::Packets {
@@ -94,7 +93,12 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         }
     }
     interrupt::catch()?;
-    let (printer, paths) = (Printer::new(shared.json, channels.len() > 1), shared.inputs.clone());
+    let form = match (shared.json, shared.timestamp) {
+        (true, _) => Form::Json,
+        (false, true) => Form::Stamped,
+        (false, false) => Form::Plain,
+    };
+    let (printer, paths) = (Printer::new(form, channels.len() > 1), shared.inputs.clone());
     let mut session = Session { channels, destinations, shared, printer, files: Files::default() };
     let mut code = ExitCode::SUCCESS;
     for path in &paths {
@@ -111,12 +115,19 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
 }
 
 /// With the options that would help.
-fn hint_words(hint: &Hint) -> String {
+fn hint_words(hint: &Hint, input: &Input) -> String {
     match hint {
         Hint::OtherMode(found) => {
             format!("it holds a signal that this reads: markspace decode {found}")
         }
         Hint::Strongest(_) => format!("{hint}; --tune picks one"),
+        Hint::BesideChannel { offset_hz, ppm, .. } => format!(
+            "a signal lies {:+.1} kHz from the channel; if the tuner is off, give --ppm {:.0}",
+            offset_hz / 1e3,
+            ppm + input.hardware_ppm()
+        ),
+        Hint::LooksLikeIq => format!("{hint}; if they are, give --iq"),
+        Hint::OtherFormat(format) => format!("{hint}; try --format {}", format.name()),
         Hint::NothingStoodOut => format!("{hint}; `markspace scope` draws what is there"),
         _ => hint.to_string(),
     }
@@ -124,10 +135,13 @@ fn hint_words(hint: &Hint) -> String {
 
 /// Says the hints after the first `said`, and counts them.
 fn say_hints(decoder: &Decoder, input: &Input, preface: &str, said: &mut usize) {
-    for hint in decoder.hints().iter().skip(*said) {
-        remark(format_args!("{}: {preface}{}", input.name(), hint_words(hint)));
-        *said += 1;
+    let new = decoder.hints().get(*said..).unwrap_or_default();
+    // The input's own comes first, because it would explain the others.
+    let own = (*said == 0 && !new.is_empty()).then(|| input.hint()).flatten();
+    for hint in own.iter().chain(new) {
+        remark(format_args!("{}: {preface}{}", input.name(), hint_words(hint, input)));
     }
+    *said += new.len();
 }
 
 /// Which sides of the audio had the signal, to end the summary with.
@@ -152,9 +166,9 @@ impl Session {
         let opened = Input::open(path, &self.shared.input).and_then(|input| {
             let decoder = Decoder::with_channels(&self.channels, input.signal()).map_err(explain);
             let decoder = decoder.with_context(|| input.name().to_owned())?;
-            Ok((input.noticing_pauses(), decoder.with_hints()))
+            Ok((input, decoder.with_hints()))
         });
-        let (mut input, mut decoder) = match opened {
+        let (input, mut decoder) = match opened {
             Ok(opened) => opened,
             Err(error) => return Ok(Err(error)),
         };
@@ -163,26 +177,15 @@ impl Session {
             destination.iter().try_for_each(|to| self.files.open(index, to))?;
         }
         let mut said = 0;
-        let outcome = loop {
-            if input.is_live() {
-                say_hints(&decoder, &input, "nothing so far; ", &mut said);
+        let (input, outcome) = input.follow(|step, input| {
+            self.report(step.through(&mut decoder), input)?;
+            if matches!(step, Step::Pause(Pause::Long) | Step::End) {
+                self.printer.advance(f64::INFINITY)?;
+            } else if input.is_live() {
+                say_hints(&decoder, input, "nothing so far; ", &mut said);
             }
-            for (pause, time) in PAUSES {
-                if !input.is_quiet_for(time) {
-                    break;
-                }
-                self.report(decoder.pause(pause), &input)?;
-                if pause == Pause::Long {
-                    self.printer.advance(f64::INFINITY)?;
-                }
-            }
-            match input.read_interleaved() {
-                Ok(Some(values)) => self.report(decoder.process(values), &input)?,
-                end => break end.map(drop),
-            }
-        };
-        self.report(decoder.flush(), &input)?;
-        self.printer.advance(f64::INFINITY)?;
+            Ok(())
+        })?;
         self.printer.end_line()?;
         input.warn();
         let (name, tally) = (input.name(), self.printer.take_tally());

@@ -8,6 +8,7 @@ mod devices;
 mod encode;
 #[cfg(target_os = "linux")]
 mod link;
+pub(crate) mod multimon;
 pub(crate) mod pager;
 mod scope;
 mod simulate;
@@ -34,6 +35,7 @@ pub(crate) const COMMANDS: &[(Options, Run)] = &[
     (link::command, link::run),
     (pager::command, pager::run),
     (terminal::command, terminal::run),
+    (multimon::command, multimon::run),
     (air::command, air::run),
     (devices::command, devices::run),
     (completions::command, completions::run),

@@ -40,6 +40,12 @@ pub(crate) fn explain(error: Error) -> anyhow::Error {
             anyhow!("{error}; --iq-centre gives its centre")
         }
         Error::UnknownFormat => anyhow!("{error}; for headerless samples give --format and --rate"),
+        Error::NoSampleRate => usage(format_args!("{error}; give --rate")),
+        Error::MayBeIq(_) => anyhow!("{error}; if so, give --iq"),
+        Error::NoCentre => usage("--ppm is for IQ whose centre is known; give --iq-centre"),
+        Error::NoFrequency => {
+            usage(format_args!("{error}; give --iq-centre, or --tune with a radio frequency"))
+        }
         Error::Retuned => anyhow!("{error}; read its data with --format and --rate"),
         other => other.into(),
     }

@@ -4,3 +4,4 @@ pub(crate) mod failure;
 pub(crate) mod interrupt;
 pub(crate) mod progress;
 pub(crate) mod report;
+pub(crate) mod trouble;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
 
+use chrono::{DateTime, Utc};
 use markspace::engine::{Attachment, Content, Event};
 
 use super::failure::escaped;
@@ -26,28 +27,55 @@ fn is_text(event: &Event) -> bool {
     matches!(event.content, Content::Text(_))
 }
 
+/// The time of day, or else the time into the input, and a gap.
+fn stamp(event: &Event) -> String {
+    let seconds = event.time as u64;
+    match event.utc {
+        Some(time) => DateTime::<Utc>::from(time).format("%FT%TZ  ").to_string(),
+        None => format!("+{:02}:{:02}:{:02}  ", seconds / 3600, seconds / 60 % 60, seconds % 60),
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Plain,
+    /// Each line starts with its time.
+    Stamped,
+    Json,
+}
+
+/// Running text that waits for its line's end.
+#[derive(Debug, Default)]
+struct Line {
+    text: String,
+    /// What is printed before it.
+    prefix: String,
+    /// The time of its last character.
+    last: f64,
+}
+
 /// Prints events on standard output as they arrive.
 #[derive(Debug)]
 pub(crate) struct Printer {
-    json: bool,
+    form: Form,
     /// Whether several channels of IQ are printed, so that each line must say which.
     is_tagged: bool,
     /// Whether running text has left a line unfinished.
     mid_line: bool,
-    /// Unfinished lines by their channel's tag, each with the time of its last character.
-    lines: BTreeMap<String, (String, f64)>,
+    /// Unfinished lines by their channel's tag.
+    lines: BTreeMap<String, Line>,
     /// How many events of each kind there have been.
     tally: BTreeMap<&'static str, u64>,
 }
 
 impl Printer {
-    pub(crate) fn new(json: bool, is_tagged: bool) -> Self {
-        Self { json, is_tagged, mid_line: false, lines: BTreeMap::new(), tally: BTreeMap::new() }
+    pub(crate) fn new(form: Form, is_tagged: bool) -> Self {
+        Self { form, is_tagged, mid_line: false, lines: BTreeMap::new(), tally: BTreeMap::new() }
     }
 
     pub(crate) fn print(&mut self, event: &Event) -> io::Result<()> {
         *self.tally.entry(event.content.kind()).or_default() += 1;
-        if self.json {
+        if self.form == Form::Json {
             return self.write(&(event.to_json() + "\n"));
         }
         if let Some(tuning) = event.tuning.filter(|_| self.is_tagged && !event.is_verbatim()) {
@@ -56,33 +84,45 @@ impl Printer {
         if !is_text(event) {
             self.end_line()?;
         }
-        self.write(&readable(event))
-    }
-
-    fn print_tagged(&mut self, event: &Event, tag: String) -> io::Result<()> {
-        let (mut line, _) = self.lines.remove(&tag).unwrap_or_default();
-        if !is_text(event) && !line.is_empty() {
-            line.push('\n');
+        for piece in readable(event).split_inclusive('\n') {
+            let prefix =
+                if self.mid_line || piece == "\n" { String::new() } else { self.stamp(event) };
+            self.write(&(prefix + piece))?;
         }
-        line += &readable(event);
-        if line.is_empty() || line.ends_with('\n') || line.len() >= LONGEST_LINE {
-            return self.write_tagged(&tag, &line);
-        }
-        self.lines.insert(tag, (line, event.time));
         Ok(())
     }
 
-    fn write_tagged(&mut self, tag: &str, text: &str) -> io::Result<()> {
-        text.lines().try_for_each(|line| self.write(&format!("{tag}{line}\n")))
+    fn stamp(&self, event: &Event) -> String {
+        if self.form == Form::Stamped { stamp(event) } else { String::new() }
+    }
+
+    fn print_tagged(&mut self, event: &Event, tag: String) -> io::Result<()> {
+        let mut line = self.lines.remove(&tag).unwrap_or_default();
+        if !is_text(event) {
+            self.write_tagged(&std::mem::take(&mut line))?;
+        }
+        if line.text.is_empty() {
+            line.prefix = self.stamp(event) + &tag;
+        }
+        line.text += &readable(event);
+        if line.text.is_empty() || line.text.ends_with('\n') || line.text.len() >= LONGEST_LINE {
+            return self.write_tagged(&line);
+        }
+        self.lines.insert(tag, Line { last: event.time, ..line });
+        Ok(())
+    }
+
+    fn write_tagged(&mut self, Line { text, prefix, .. }: &Line) -> io::Result<()> {
+        text.lines().try_for_each(|line| self.write(&format!("{prefix}{line}\n")))
     }
 
     /// Prints the unfinished lines whose channels have been quiet for long.
     pub(crate) fn advance(&mut self, seconds: f64) -> io::Result<()> {
-        for (tag, (line, last)) in std::mem::take(&mut self.lines) {
-            if seconds > last + LONGEST_PAUSE {
-                self.write_tagged(&tag, &line)?;
+        for (tag, line) in std::mem::take(&mut self.lines) {
+            if seconds > line.last + LONGEST_PAUSE {
+                self.write_tagged(&line)?;
             } else {
-                self.lines.insert(tag, (line, last));
+                self.lines.insert(tag, line);
             }
         }
         Ok(())

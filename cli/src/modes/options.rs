@@ -36,7 +36,7 @@ fn option<M: Settings + Send + Sync + 'static>(mode: &M, setting: Setting) -> Ar
         // A latitude and a longitude are not one number.
         .allow_hyphen_values(setting.placeholder.is_some_and(|word| word.contains(',')));
     if let Form::Choice(names) = setting.form {
-        return option.value_parser(PossibleValuesParser::new(names));
+        return option.ignore_case(true).value_parser(PossibleValuesParser::new(names));
     }
     let mode = mode.clone();
     option.value_parser(move |text: &str| match mode.clone().set(&setting.name, text) {
@@ -91,6 +91,10 @@ pub(crate) fn one_of<T: Copy + Send + Sync>(
     choices: &'static [(&str, T)],
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(|name| {
-        choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("no such value")
+        choices
+            .iter()
+            .find(|choice| choice.0.eq_ignore_ascii_case(&name))
+            .map(|choice| choice.1)
+            .ok_or("no such value")
     })
 }

@@ -47,6 +47,7 @@ impl Selection {
             .long(SIDEBAND)
             .value_name("SIDEBAND")
             .value_parser(one_of(SIDEBANDS))
+.ignore_case(true)
             .help_heading("Input")
             .help("For an HF mode in IQ: --tune is the dial of a radio in this sideband, and not the middle of the signal");
         mode_command(mode, |command| {

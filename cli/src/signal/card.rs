@@ -226,9 +226,10 @@ impl Source for Capture {
         Ok(())
     }
 
-    fn warning(&self) -> Option<String> {
+    fn faults(&self) -> super::Faults {
         let losses = self.shared.lock().losses;
-        (losses > 0).then(|| format!("samples were lost in {losses} overruns"))
+        let warning = (losses > 0).then(|| format!("samples were lost in {losses} overruns"));
+        super::Faults { warning, hint: None }
     }
 }
 

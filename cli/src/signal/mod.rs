@@ -2,7 +2,9 @@
 
 #[cfg_attr(not(feature = "soundcard"), path = "no_card.rs")]
 pub(crate) mod card;
+mod dongle;
 mod input;
+mod input_options;
 mod new_file;
 mod open;
 mod output;
@@ -12,12 +14,13 @@ mod relay;
 mod reopening;
 pub(crate) mod udp;
 
-pub(crate) use input::Input;
+pub(crate) use input::{Input, Step};
+pub(crate) use input_options::InputOptions;
 pub(crate) use markspace::engine::file::RawFormat;
 pub(crate) use markspace::engine::internal::{Block, Loudest};
 pub(crate) use markspace::engine::{Frequency, Tuning};
 pub(crate) use new_file::{NewFile, ensure_not_an_input, temporary_in};
-pub(crate) use open::{InputOptions, name_of};
+pub(crate) use open::name_of;
 pub(crate) use output::{Output, OutputOptions};
 pub(crate) use pace::Pace;
 
@@ -31,12 +34,34 @@ pub(crate) fn sample_rate(text: &str) -> Result<u32> {
     u32::try_from(text.parse::<Frequency>()?.hz() as i64).context("that is no sample rate")
 }
 
-pub(crate) fn raw_formats() -> impl TypedValueParser<Value = RawFormat> {
+fn formats(is_listed: fn(RawFormat) -> bool) -> impl TypedValueParser<Value = RawFormat> {
     let all = || RawFormat::ALL.iter().copied();
-    PossibleValuesParser::new(
-        all().map(|format| PossibleValue::new(format.name()).help(format.about())),
-    )
-    .try_map(move |name| all().find(|format| format.name() == name).ok_or("no such form"))
+    let value = |format: RawFormat| {
+        PossibleValue::new(format.name()).help(format.about()).hide(!is_listed(format))
+    };
+    PossibleValuesParser::new(all().map(value)).try_map(move |name| {
+        all().find(|format| format.name().eq_ignore_ascii_case(&name)).ok_or("no such form")
+    })
+}
+
+pub(crate) fn raw_formats() -> impl TypedValueParser<Value = RawFormat> {
+    formats(|_| true)
+}
+
+/// The forms of IQ are still parsed, so that the refusal can say why.
+pub(crate) fn audio_formats() -> impl TypedValueParser<Value = RawFormat> {
+    formats(|format| !format.is_iq())
+}
+
+/// Standard input or output as a plain file, which has no buffer for lines.
+#[cfg(unix)]
+fn standard_file(stream: impl std::os::fd::AsFd) -> std::io::Result<std::fs::File> {
+    stream.as_fd().try_clone_to_owned().map(Into::into)
+}
+
+#[cfg(windows)]
+fn standard_file(stream: impl std::os::windows::io::AsHandle) -> std::io::Result<std::fs::File> {
+    stream.as_handle().try_clone_to_owned().map(Into::into)
 }
 
 /// Whether a path on the command line means standard input or output.
@@ -78,6 +103,16 @@ trait Source: Send {
         false
     }
 
-    /// At the end: what was wrong with the stream, if it could be read all the same.
-    fn warning(&self) -> Option<String>;
+    fn faults(&self) -> Faults {
+        Faults::default()
+    }
+}
+
+/// What a source has found wrong with its stream, although it could read it.
+#[derive(Clone, Debug, Default)]
+struct Faults {
+    /// For the end.
+    warning: Option<String>,
+    /// For when nothing decodes.
+    hint: Option<markspace::engine::Hint>,
 }

@@ -29,10 +29,6 @@ impl Source for Capture {
     fn read(&mut self, _samples: &mut Vec<f32>) -> Result<()> {
         match *self {}
     }
-
-    fn warning(&self) -> Option<String> {
-        match *self {}
-    }
 }
 
 pub(super) enum Playback {}

@@ -4,65 +4,22 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use anyhow::{Context, Result};
-use markspace::engine::Signal;
-use markspace::engine::file::{Headerless, Reader};
+use anyhow::{Result, anyhow};
+use markspace::engine::file::Reader;
+use markspace::engine::{Error, Signal};
 
 use super::card::Capture;
+use super::input_options::as_options;
 use super::pipe::Pipe;
-use super::{Frequency, Layout, RawFormat, Source, card_name, is_standard, sample_rate, udp};
-use crate::console::failure::{explain, remark, usage};
+use super::{
+    Faults, Frequency, InputOptions, Layout, RawFormat, Source, card_name, dongle, is_standard, udp,
+};
+use crate::console::failure::{explain, remark};
 use crate::console::interrupt;
 use crate::console::progress::FileBar;
 
-/// In Hz. Every sound card has it.
-const CARD_RATE: u32 = 48_000;
-
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Input")]
-pub(crate) struct InputOptions {
-    /// The form of headerless samples. Audio files are recognised by their content
-    #[arg(long, requires = "rate", value_parser = crate::signal::raw_formats())]
-    format: Option<RawFormat>,
-    /// The sample rate of headerless samples, such as 22050 or 2.4M, or of a sound card
-    #[arg(long, value_name = "HZ", value_parser = sample_rate)]
-    rate: Option<u32>,
-    /// Read only this channel, where 1 is the left
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
-    channel: Option<u8>,
-    /// The two channels of the audio are I and Q
-    #[arg(long, conflicts_with = "channel")]
-    iq: bool,
-    /// The radio frequency at the centre of the IQ, such as 439.5M
-    #[arg(long, value_name = "HZ", alias = "iq-center")]
-    iq_centre: Option<Frequency>,
-}
-
-impl InputOptions {
-    /// For a station, whose options also describe its output.
-    pub(crate) fn of_stream(
-        format: Option<RawFormat>,
-        sample_rate: u32,
-        channel: Option<u8>,
-    ) -> Self {
-        Self { format, rate: Some(sample_rate), channel, ..Self::default() }
-    }
-
-    /// Refuses options that would have no effect on these inputs.
-    pub(crate) fn check(&self, inputs: &[impl AsRef<Path>]) -> Result<()> {
-        let mut paths = inputs.iter().map(AsRef::as_ref);
-        if self.rate.is_some()
-            && self.format.is_none()
-            && paths.clone().all(|path| card_name(path).is_none())
-        {
-            return Err(usage("--rate is for headerless samples, which need --format too"));
-        }
-        if paths.any(is_standard) && io::IsTerminal::is_terminal(&io::stdin()) {
-            return Err(usage("name an audio file, or pipe a signal to standard input"));
-        }
-        Ok(())
-    }
-}
+/// In Hz. Every sound card has it, and Gqrx sends it.
+const USUAL_RATE: u32 = 48_000;
 
 /// A file or a stream that the engine reads. A file has a progress bar.
 struct Stream(Reader, Option<FileBar>);
@@ -80,8 +37,8 @@ impl Source for Stream {
         Ok(())
     }
 
-    fn warning(&self) -> Option<String> {
-        self.0.warning()
+    fn faults(&self) -> Faults {
+        Faults { warning: self.0.warning(), hint: self.0.hint() }
     }
 }
 
@@ -89,51 +46,89 @@ pub(crate) fn name_of(path: &Path) -> String {
     if is_standard(path) { "standard input".into() } else { path.display().to_string() }
 }
 
+/// With the command that would convert the input, where that helps.
+fn explain_for(path: &Path, error: Error) -> anyhow::Error {
+    let Error::NeedsConversion(_) = error else { return explain(error) };
+    // ffmpeg takes what comes before a colon for a protocol.
+    let prefix = if path.is_relative() && path.to_string_lossy().contains(':') { "./" } else { "" };
+    let name = format!("{prefix}{}", path.display());
+    anyhow!(
+        "{error}: ffmpeg -i {} -vn converted.wav",
+        shlex::try_quote(&name).unwrap_or("FILE".into())
+    )
+}
+
+fn datagrams(listener: udp::Listener, options: &InputOptions) -> Result<Reader> {
+    let mut given = options.description();
+    given.format.get_or_insert(RawFormat::S16);
+    given.sample_rate = options.rate.or(Some(USUAL_RATE));
+    given.channels =
+        given.channels.or(options.channel.filter(|&number| number == 2).map(usize::from));
+    Ok(Reader::headerless(listener, given)?)
+}
+
 fn reader(path: &Path, options: &InputOptions) -> Result<Reader> {
-    let headerless = options.format.zip(options.rate).map(|(format, sample_rate)| {
-        let mut headerless = Headerless::new(format, sample_rate);
-        headerless.is_iq |= options.iq;
-        headerless
-    });
     if let Some(address) = udp::address(path)? {
-        let headerless = headerless.context("UDP needs --format and --rate")?;
-        return Ok(Reader::headerless(udp::Listener::bind(address)?, headerless));
+        return datagrams(udp::Listener::bind(address)?, options);
     }
+    if dongle::is_dongle(path) {
+        return dongle::connect(path, options);
+    }
+    let given = options.description();
     let reader = if is_standard(path) {
-        Reader::new(Pipe::new(|| Ok(io::stdin())), headerless)
-    } else if Reader::is_sigmf(path) && headerless.is_none() || path.metadata()?.is_file() {
-        Reader::open_as(path, headerless)
-    } else {
+        Reader::new(Pipe::new(|| Ok(io::stdin())), given)
+    } else if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
         let path = path.to_owned();
-        Reader::new(Pipe::new(|| File::open(path)), headerless)
+        Reader::new(Pipe::new(|| File::open(path)), given)
+    } else {
+        Reader::open_as(path, given)
     };
     // Ctrl-C ends a pipe, which then seems empty or cut off.
-    let reader =
-        reader.map_err(|error| interrupt::check().map_or_else(Into::into, |()| explain(error)))?;
-    if reader.has_header() && headerless.is_some() {
+    let reader = reader.map_err(|error| {
+        interrupt::check().map_or_else(Into::into, |()| explain_for(path, error))
+    })?;
+    let (name, assumed) = (name_of(path), as_options(reader.assumed()));
+    if reader.has_header() && given.format.is_some() {
+        remark(format_args!("{name}: it has a header, so --format and --rate are ignored"));
+    } else if given.sample_rate.is_some_and(|rate| rate != reader.signal().sample_rate()) {
+        remark(format_args!("{name}: it has a header, so --rate is ignored"));
+    }
+    if !assumed.is_empty() {
         remark(format_args!(
-            "{}: it has a WAV header, so --format and --rate are ignored",
-            name_of(path)
+            "{name}: going by its name or its recorder's notes, it is read with{assumed}"
         ));
     }
     Ok(reader)
 }
 
+fn card(name: &str, options: &InputOptions) -> Result<(Box<dyn Source>, Signal)> {
+    let card = Capture::open(name, options.rate.unwrap_or(USUAL_RATE))?;
+    let Layout { sample_rate, channels } = card.layout();
+    let mut signal = Signal::audio(sample_rate).with_channels(channels).with_live(true);
+    if options.iq || options.format.is_some_and(RawFormat::is_iq) {
+        signal = signal.as_iq();
+    }
+    Ok((
+        Box::new(card),
+        options.iq_centre.map(Frequency::hz).into_iter().fold(signal, Signal::with_centre),
+    ))
+}
+
+/// The part of `--ppm` that the input's own hardware corrects.
+pub(super) fn hardware_ppm(path: &Path, options: &InputOptions) -> f32 {
+    if dongle::is_dongle(path) { dongle::whole_ppm(options) } else { 0.0 }
+}
+
 pub(super) fn open(path: &Path, options: &InputOptions) -> Result<(Box<dyn Source>, Signal)> {
-    let (source, mut signal): (Box<dyn Source>, _) = if let Some(name) = card_name(path) {
-        let card = Capture::open(name, options.rate.unwrap_or(CARD_RATE))?;
-        let Layout { sample_rate, channels } = card.layout();
-        (Box::new(card), Signal::audio(sample_rate).with_channels(channels).with_live(true))
+    let (source, signal): (Box<dyn Source>, _) = if let Some(name) = card_name(path) {
+        card(name, options)?
     } else {
         let reader = reader(path, options)?;
         let bar = reader.progress().map(|_| FileBar::new());
         let signal = reader.signal().with_live(bar.is_none());
         (Box::new(Stream(reader, bar)), signal)
     };
-    if options.iq || options.format.is_some_and(RawFormat::is_iq) {
-        signal = signal.as_iq();
-    }
-    let signal = options.iq_centre.map(Frequency::hz).into_iter().fold(signal, Signal::with_centre);
+    let signal = signal.with_ppm(options.ppm.unwrap_or(0.0) - hardware_ppm(path, options));
     Ok((
         source,
         options.channel.map(usize::from).into_iter().fold(signal, Signal::with_only_channel),

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use hound::{SampleFormat, WavSpec, WavWriter};
 
 use super::card::Playback;
-use super::{NewFile, Pace, RawFormat, card_name, is_named_pipe, is_standard, udp};
+use super::{NewFile, Pace, RawFormat, card_name, is_named_pipe, is_standard, standard_file, udp};
 use crate::console::failure::{remark, usage};
 use crate::console::interrupt;
 
@@ -18,6 +18,9 @@ const MOST_WAV_SAMPLES: u32 = (u32::MAX - 64) / 2;
 /// How far a paced output runs ahead: so long, or so many bytes, which a socket's buffer holds.
 const LEAD: Duration = Duration::from_millis(200);
 const LEAD_BYTES: f64 = 160e3;
+/// A stream's buffer is filled in such pieces, so that a WAV header never leaves alone. sox tells
+/// the format by its first read, and fails if that is short.
+const PIECE_LEN: usize = udp::DATAGRAM_LEN / 7;
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -61,7 +64,7 @@ impl Writer {
             }
             Self::Stream(writer, format) => {
                 format.write(samples, bytes);
-                writer.write_all(bytes)?;
+                bytes.chunks(PIECE_LEN).try_for_each(|piece| writer.write_all(piece))?;
             }
             Self::Card(playback) => playback.write(samples)?,
         }
@@ -98,7 +101,7 @@ fn open(
     };
     if is_standard(path) {
         ensure!(!io::stdout().is_terminal(), usage("it is a terminal; pipe it, or name a file"));
-        return Ok((stream(Box::new(io::stdout()), raw)?, None));
+        return Ok((stream(Box::new(standard_file(io::stdout())?), raw)?, None));
     }
     if let Some(card) = card_name(path) {
         ensure!(!raw.is_some_and(RawFormat::is_iq), usage("a sound card takes audio, not IQ"));

@@ -5,16 +5,16 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::{Layout, Source};
+use super::{Faults, Layout, Source};
 
-/// A block of samples, which is empty at the end, and the source's warning so far.
-type Piece = (Result<Vec<f32>>, Option<String>);
+/// A block of samples, which is empty at the end, and the source's faults so far.
+type Piece = (Result<Vec<f32>>, Faults);
 
 pub(super) struct Relay {
     layout: Layout,
     pieces: Receiver<Piece>,
     next: Option<Piece>,
-    warning: Option<String>,
+    faults: Faults,
 }
 
 impl Relay {
@@ -25,12 +25,12 @@ impl Relay {
                 let mut samples = Vec::new();
                 let outcome = source.read(&mut samples);
                 let is_last = outcome.is_err() || samples.is_empty();
-                if sender.send((outcome.map(|()| samples), source.warning())).is_err() || is_last {
+                if sender.send((outcome.map(|()| samples), source.faults())).is_err() || is_last {
                     break;
                 }
             }
         });
-        Self { layout, pieces, next: None, warning: None }
+        Self { layout, pieces, next: None, faults: Faults::default() }
     }
 }
 
@@ -41,8 +41,8 @@ impl Source for Relay {
 
     fn read(&mut self, samples: &mut Vec<f32>) -> Result<()> {
         samples.clear();
-        if let Some((block, warning)) = self.next.take().or_else(|| self.pieces.recv().ok()) {
-            self.warning = warning;
+        if let Some((block, faults)) = self.next.take().or_else(|| self.pieces.recv().ok()) {
+            self.faults = faults;
             *samples = block?;
         }
         Ok(())
@@ -58,7 +58,7 @@ impl Source for Relay {
         false
     }
 
-    fn warning(&self) -> Option<String> {
-        self.warning.clone()
+    fn faults(&self) -> Faults {
+        self.faults.clone()
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-use super::{Layout, Source};
+use super::{Faults, Layout, Source};
 use crate::console::interrupt;
 
 pub(super) struct Reopening<Open, Tell> {
@@ -52,8 +52,8 @@ where
         Ok(())
     }
 
-    fn warning(&self) -> Option<String> {
-        self.source.as_ref()?.warning()
+    fn faults(&self) -> Faults {
+        self.source.as_ref().map(|source| source.faults()).unwrap_or_default()
     }
 }
 
@@ -68,9 +68,6 @@ fn reading_goes_on_when_the_device_is_back() {
         fn read(&mut self, samples: &mut Vec<f32>) -> Result<()> {
             *samples = vec![self.0.take().ok_or(anyhow::anyhow!("unplugged"))?];
             Ok(())
-        }
-        fn warning(&self) -> Option<String> {
-            None
         }
     }
     let (mut tries, mut told, mut samples) = (0, Vec::new(), Vec::new());

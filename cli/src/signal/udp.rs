@@ -12,6 +12,7 @@ use crate::console::interrupt;
 pub(crate) const DATAGRAM_LEN: usize = 7168;
 /// What we ask the kernel to hold for us while we are not running. It may grant less.
 const SOCKET_BUFFER: usize = 4 << 20;
+const GQRX_PORT: &str = "7355";
 
 /// `HOST:PORT`, or a port alone, which is then on loopback.
 pub(crate) fn socket_address(text: &str) -> Result<SocketAddr> {
@@ -25,7 +26,10 @@ pub(crate) fn socket_address(text: &str) -> Result<SocketAddr> {
 
 /// The address that a path on the command line means, if it starts with `udp:`.
 pub(super) fn address(path: &Path) -> Result<Option<SocketAddr>> {
-    path.to_str().and_then(|path| path.strip_prefix("udp:")).map(socket_address).transpose()
+    path.to_str()
+        .and_then(|path| path.strip_prefix("udp:"))
+        .map(|rest| socket_address(if rest.is_empty() { GQRX_PORT } else { rest }))
+        .transpose()
 }
 
 /// It ends when the program is interrupted.

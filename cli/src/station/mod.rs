@@ -1,4 +1,4 @@
-//! What the stations share: a radio's samples in and out, its key, and the reports of trouble.
+//! What the stations share: a radio's samples in and out, and its key.
 
 pub(crate) mod geography;
 mod input_watch;
@@ -10,11 +10,11 @@ mod radio;
 mod recorder;
 mod sender;
 pub(crate) mod tcp;
-mod trouble;
 
 pub(crate) use input_watch::InputWatch;
 pub(crate) use key::{guard_the_exits, release_keys, release_keys_by};
 pub(crate) use outbox::Outbox;
 pub(crate) use radio::{Listener, Radio};
 pub(crate) use sender::{End, Fill, OVERTIME, RETRY_AFTER, Sender, Transmission, ended};
-pub(crate) use trouble::{Trouble, uptime};
+
+pub(crate) use crate::console::trouble::{Trouble, uptime};

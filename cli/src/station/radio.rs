@@ -11,9 +11,9 @@ use markspace::dsp::{ConfigError, DEFAULT_LEVEL, IQ_SAMPLE_RATES};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
+use super::Sender;
 use super::key::Key;
 use super::ptt::Ptt;
-use super::{Sender, Trouble, uptime};
 use crate::console::failure::{remark, usage};
 use crate::console::interrupt;
 use crate::settings::values::{parsed, within};
@@ -109,19 +109,9 @@ impl Radio {
 
     /// This waits for a pipe's first bytes.
     pub(crate) fn listener(&self) -> Result<Listener> {
-        let is_udp = self.input.as_os_str().as_encoded_bytes().starts_with(b"udp:");
-        let format = self.format.or(is_udp.then_some(RawFormat::S16));
-        let options = InputOptions::of_stream(format, self.rate, self.channel.map(NonZeroU8::get));
-        let mut input = Input::open(&self.input, &options)?;
-        if card_name(&self.input).is_some() {
-            let (name, mut trouble) = (input.name().to_owned(), Trouble::default());
-            input = input.reopening(self.input.clone(), options, move |outcome| match outcome {
-                Ok(()) => trouble.clear(format_args!("{name} is back")),
-                Err(error) => {
-                    trouble.report(uptime(), format_args!("{name}: {error:#}; trying again"))
-                }
-            });
-        }
+        let options =
+            InputOptions::of_stream(self.format, self.rate, self.channel.map(NonZeroU8::get));
+        let input = Input::open_for_good(&self.input, &options)?;
         Ok(Listener { pace: (!input.is_live()).then(|| Pace::new(input.sample_rate())), input })
     }
 

@@ -128,6 +128,75 @@ fn iq_comes_as_wav_and_as_sigmf() {
     folder.refuses("decode afsk1200 b.sigmf --tune 145M", "", 1, "spans 144.705MHz to 144.945MHz");
     folder.refuses("decode afsk1200 iq.wav --tune 0", "", 2, "give --iq");
     folder.refuses("decode afsk1200 b.sigmf --tune 0:aprs", "", 2, "there is no mode 'aprs'");
-    folder.write("a.sigmf-meta", meta.to_string().replace("cu8", "ci16_be").as_bytes());
-    folder.refuses("decode afsk1200 a.sigmf-meta", "", 1, "a.sigmf-meta: its datatype is ci16_be");
+    folder.write("a.sigmf-meta", meta.to_string().replace("cu8", "ci12").as_bytes());
+    folder.refuses("decode afsk1200 a.sigmf-meta", "", 1, "a.sigmf-meta: its datatype is ci12");
+}
+
+#[test]
+fn a_recording_says_what_it_is_and_options_overrule_that() {
+    let folder = Folder::new();
+    let iq = band(&folder);
+    let [i, q] = [0, 1].map(|part| iq.iter().map(|sample| sample[part]).collect::<Vec<_>>());
+    let cs16: Vec<u8> =
+        iq.as_flattened().iter().flat_map(|x| ((3e4 * x) as i16).to_le_bytes()).collect();
+    folder.write("g1-144.825M-240k.cu8", &cu8(&iq));
+    folder.write("g2-145M-250k.cs8", &cu8(&iq));
+    folder.write("BBD.C16", &cs16);
+    folder.write("BBD.TXT", b"center_frequency=144825000\r\nsample_rate=240000\r\n");
+    folder.write_wav("SDRSharp-144825kHz-IQ.wav", RATE, &[&i, &q]);
+    for (input, assumed) in [
+        (
+            "g1-144.825M-240k.cu8 --tune 144.8M",
+            "read with --format cu8 --rate 240000 --iq-centre 144.825MHz",
+        ),
+        ("g2-145M-250k.cs8 --format CU8 --rate 240k --tune -25k", "read with --iq-centre 145MHz"),
+        ("BBD.C16 --tune 144.8M", "read with --format cs16 --rate 240000 --iq-centre 144.825MHz"),
+        ("SDRSharp-144825kHz-IQ.wav --iq-centre 145.025M --tune 145M", "read with --iq\n"),
+    ] {
+        let outcome = folder.run(&format!("decode afsk1200 {input}"), "");
+        assert!(
+            outcome.stdout == b"N0CALL>APRS:Hi\n" && outcome.stderr.contains(assumed),
+            "{}",
+            outcome.stderr
+        );
+    }
+    // Without --iq-centre, a bare number counts from the centre, whatever the name says.
+    assert!(folder.ok("decode pocsag g1-144.825M-240k.cu8 --tune 87500", "").contains("Hello"));
+    folder.refuses(
+        "decode pocsag SDRSharp-144825kHz-IQ.wav --channel 1 --tune 0",
+        "",
+        2,
+        "are for IQ",
+    );
+    folder.refuses("decode pocsag BBD.C16 --iq-centre 144.825", "", 2, "write 144.825M");
+    folder.refuses("decode pocsag g2-145M-250k.cs8 --format cs16", "", 0, "try --format cu8");
+    folder.write("a.cs8", &cu8(&iq));
+    folder.refuses("decode pocsag a.cs8", "", 2, "give --rate");
+
+    folder.write_wav("a.wav", RATE, &[&i, &q]);
+    folder.refuses("decode ysf a.wav", "", 0, "give --iq");
+    folder.write_wav(
+        "a.wav",
+        48_000,
+        &[&testkit::noise(99_000, 0.1, 1), &testkit::noise(99_000, 0.1, 2)],
+    );
+    assert!(!folder.run("decode ysf a.wav", "").stderr.contains("--iq"));
+}
+
+#[test]
+fn a_tuner_that_is_off_is_told_in_ppm_from_the_middle_of_the_signal() {
+    let (folder, mut iq) = (Folder::new(), Vec::new());
+    let audio = folder.audio(&format!("pocsag --rate {RATE}"), "8:Hello");
+    // A crystal that is 60 ppm fast, and a DC spike above the signal.
+    add(&mut iq, audio.iter().map(|&sample| 87_500.0 - 26_394.0 + 9000.0 * f64::from(sample)));
+    let noise = testkit::noise(2 * iq.len(), 0.02, 1);
+    iq.as_flattened_mut().iter_mut().zip(noise).for_each(|(value, noise)| *value += 0.3 + noise);
+    folder.write("a-439.9M-240k.cu8", &cu8(&iq));
+    let decode = "decode pocsag a-439.9M-240k.cu8 --tune 439.9875M";
+    let hints = folder.run(decode, "").stderr;
+    let after = |words: &str| hints.split_once(words).unwrap().1.lines().next().unwrap();
+    let ppm: f32 = after("give --ppm ").parse().unwrap();
+    let place: f64 = after("are near ").split_once("MHz;").unwrap().0.parse().unwrap();
+    assert!((ppm - 60.0).abs() <= 2.0 && (place - 439.9611).abs() < 0.001, "{hints}");
+    assert_eq!(folder.json(&format!("{decode} --ppm {ppm}"))[0]["frequency_hz"], 439.9875e6);
 }

@@ -32,7 +32,7 @@ fn a_bad_line_is_named_and_nothing_is_written() {
         "encode pocsag -o a.wav 8:5€",
         "",
         1,
-        "message 1: the character set has no '€'; --charset",
+        "message 1: the character set has no '€', and neither has any other",
     );
     folder.refuses("encode afsk300 -o a.wav --hex 0102", "", 1, "the frame has 2 bytes");
     folder.refuses("encode afsk300 -o a.wav", "\n", 1, "nothing to send");
@@ -141,4 +141,46 @@ fn fusion_data_stays_text() {
         serde_json::json!([frame["kind"], frame["source"], frame["fich"]["dt"]]),
         serde_json::json!(["frame", "N0CALL", 1])
     );
+}
+
+#[test]
+fn text_from_a_word_processor_is_sent_plainly_and_a_charset_that_helps_is_named() {
+    let folder = Folder::new();
+    let outcome =
+        folder.run("encode pocsag -o a.wav --charset DE", b"8:\x93It\x92s\xA0gr\xFCn\x94");
+    assert!(outcome.stderr.contains("sent as plain ones"));
+    assert!(folder.ok("decode pocsag a.wav --charset De", "").ends_with("\"It's grün\"\n"));
+    folder.ok("encode rtty -o a.wav", "IT’S\u{A0}1–2");
+    assert_eq!(folder.ok("decode rtty a.wav", ""), "IT'S 1-2\n");
+    folder.refuses("encode pocsag -o a.wav 8:ß", "", 1, "--charset de has it");
+    folder.write("notes", b"CQ");
+    folder.refuses("encode rtty -o a.wav notes", "", 0, "write < notes");
+    let help = folder.ok("encode pocsag --help", "");
+    assert!(help.contains("Pages, each as ADDRESS:TEXT") && !help.contains("cu8"));
+}
+
+#[test]
+fn the_first_read_of_a_pipe_gets_more_than_the_header() {
+    let folder = Folder::new();
+    folder.ok("encode rtty -o a.wav CQ", "");
+    for command in ["simulate a.wav --snr 9 -o -", "encode rtty -o - CQ"] {
+        let mut child = folder.command(command).spawn().unwrap();
+        let count = std::io::Read::read(child.stdout.as_mut().unwrap(), &mut [0; 256]).unwrap();
+        assert_eq!((count, child.wait_with_output().unwrap().status.code()), (256, Some(0)));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_recipe_gives_the_sample() {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("samples")).unwrap();
+    let recipe = include_str!("../../../samples/README.md").split("```").nth(1).unwrap();
+    let script = recipe["sh".len()..]
+        .replace("markspace encode", "\"$0\" encode")
+        .replace("markspace simulate", "\"$0\" simulate");
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_markspace")]).current_dir(folder.path(""));
+    assert!(shell.status().unwrap().success());
+    assert!(folder.read("samples/aprs.wav") == include_bytes!("../../../samples/aprs.wav"));
 }

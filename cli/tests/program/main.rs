@@ -7,8 +7,13 @@ mod ber;
 mod card;
 mod decode;
 mod encode;
+mod forms;
+#[cfg(target_os = "linux")]
+mod live;
 #[cfg(target_os = "linux")]
 mod manners;
+#[cfg(target_os = "linux")]
+mod multimon;
 #[cfg(target_os = "linux")]
 mod pager;
 #[cfg(target_os = "linux")]

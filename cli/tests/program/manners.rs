@@ -87,3 +87,40 @@ fn ten_hours_need_no_more_memory_than_one() {
         assert!(child.wait().unwrap().success() && ten <= one + one / 20);
     }
 }
+
+#[test]
+#[ignore = "needs ffmpeg and GNU time"]
+fn no_reader_needs_more_memory_for_ten_times_as_much() {
+    let folder = Folder::new();
+    let peak = |input: &str| -> u64 {
+        let mut command = std::process::Command::new("/usr/bin/time");
+        command.args(["-f", "%M", env!("CARGO_BIN_EXE_markspace"), "decode", "rtty", input]);
+        let output = command.current_dir(folder.path("")).output().unwrap();
+        let remarks = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success() && output.stdout.starts_with(b"RY"), "{remarks}");
+        remarks.lines().last().unwrap().parse().unwrap()
+    };
+    folder.ok("encode rtty --rate 8000 -o a.wav", "RY".repeat(180));
+    folder.ok("encode rtty --rate 8000 -o b.sigmf-data --raw s16", "RYRYRY");
+    let [once, tenfold] = [1, 10].map(|times: usize| {
+        let mut peaks = Vec::new();
+        for name in ["b.wav", "b.flac", "b.ogg", "b.mp3", "b.aac", "b.m4a", "b.caf", "b.aiff"] {
+            crate::forms::ffmpeg(&folder, &format!("-af aloop={}:1e6 {name}", times - 1));
+            peaks.push((name, peak(name)));
+        }
+        folder.write("joined.wav", &folder.read("a.wav").repeat(times));
+        let list = |item: &str| [item].repeat(40_000 * times).join(",");
+        let meta = format!(
+            r#"{{"annotations":[{}],"captures":[{}],"global":{{"core:datatype":"ri16_le","core:sample_rate":8e3}}}}"#,
+            list(r#"{"core:sample_start":1,"core:label":"RTTY"}"#),
+            list(r#"{"core:sample_start":1}"#)
+        );
+        folder.write("b.sigmf-meta", meta.as_bytes());
+        peaks.extend(["joined.wav", "b.sigmf-meta"].map(|name| (name, peak(name))));
+        peaks
+    });
+    for ((name, once), (_, tenfold)) in once.into_iter().zip(tenfold) {
+        println!("{name}: {once} KiB, and {tenfold} KiB for ten times as much");
+        assert!(tenfold < once + 2048, "{name}");
+    }
+}

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 
 use crate::Folder;
-use crate::running::Running;
+use crate::running::{Running, accept};
 
 const ALL_SLOTS: &str = "0123456789ABCDEF";
 
@@ -18,18 +18,18 @@ fn pages_are_sent_or_listed_and_the_key_is_in_no_log() {
     let (folder, core) = (Folder::new(), TcpListener::bind("127.0.0.1:0").unwrap());
     let mut pager =
         start(&folder, &format!("server = '{}'\nkey = 'Secret1'", core.local_addr().unwrap()));
-    let (mut master, mut login) = (BufReader::new(core.accept().unwrap().0), String::new());
+    let (mut master, mut login) = (BufReader::new(accept(&core)), String::new());
     master.read_line(&mut login).unwrap();
     assert_eq!(login, concat!("[markspace v", env!("CARGO_PKG_VERSION"), " N0CALL Secret1]\r\n"));
     write!(master.get_mut(), "{login}4:{ALL_SLOTS}\n#00 6:2:8:3:\x1b[2J\n").unwrap();
     pager.says("sent: 2400 baud 8/3: <ESC>[2J");
     drop(master);
-    let mut master = BufReader::new(core.accept().unwrap().0);
+    let mut master = BufReader::new(accept(&core));
     master.read_line(&mut login).unwrap();
     write!(master.get_mut(), "4:\n#00 6:1:9:3:Late\n").unwrap();
     master.read_exact(&mut [0; 10]).unwrap();
     drop(master);
-    let mut master = BufReader::new(core.accept().unwrap().0);
+    let mut master = BufReader::new(accept(&core));
     master.read_line(&mut login).unwrap();
     write!(master.get_mut(), "7 Transmitter disabled").unwrap();
     drop(master);

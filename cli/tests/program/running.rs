@@ -75,6 +75,18 @@ impl Drop for Running {
     }
 }
 
+/// Waits for a connection, but not for ever.
+#[track_caller]
+pub(crate) fn accept(server: &TcpListener) -> TcpStream {
+    let mut client = None;
+    server.set_nonblocking(true).unwrap();
+    eventually(|| {
+        client = server.accept().ok();
+        client.is_some()
+    });
+    client.unwrap().0
+}
+
 /// Ports on loopback that were free a moment ago.
 pub(crate) fn free_ports<const N: usize>() -> [u16; N] {
     [(); N]

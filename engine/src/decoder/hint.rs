@@ -38,6 +38,19 @@ pub enum Hint {
     SteadyTone(f32),
     /// The strongest signals in the IQ are at these places.
     Strongest(Vec<Tuning>),
+    /// A signal lies just outside the channel, as it does when the tuner is off.
+    #[non_exhaustive]
+    BesideChannel {
+        /// How far above the channel.
+        offset_hz: f64,
+        /// The [correction](crate::Signal::with_ppm) that would bring it there.
+        ppm: f32,
+    },
+    /// Its two channels of audio look like I and Q.
+    LooksLikeIq,
+    /// Its headerless samples look like this other form.
+    #[cfg(feature = "files")]
+    OtherFormat(crate::file::RawFormat),
     /// Nothing else could be said.
     NothingStoodOut,
 }
@@ -87,6 +100,15 @@ impl fmt::Display for Hint {
                 let places: Vec<_> = places.iter().map(Tuning::to_string).collect();
                 write!(f, "the strongest signals are near {}", places.join(", "))
             }
+            Self::BesideChannel { offset_hz, ppm } => write!(
+                f,
+                "a signal lies {:.1} kHz {} the channel, as it would if the tuner were {ppm:.0} ppm off",
+                offset_hz.abs() / 1e3,
+                if *offset_hz > 0.0 { "above" } else { "below" }
+            ),
+            Self::LooksLikeIq => write!(f, "its two channels look like I and Q"),
+            #[cfg(feature = "files")]
+            Self::OtherFormat(format) => write!(f, "its samples look like {}", format.name()),
             Self::NothingStoodOut => write!(f, "no tones or symbols stood out"),
         }
     }

@@ -5,7 +5,7 @@ use fsk_dsp::Complex32;
 use super::channel::Channel;
 use super::pauses::{Pausable, Pause};
 use super::stereo::Stereo;
-use crate::band::Keying;
+use crate::band::{Band, Keying};
 use crate::finding::Finding;
 use crate::samples::{Block, Splitter};
 use crate::stage::Feed;
@@ -20,6 +20,7 @@ pub(super) struct Label {
     pub(super) mode: &'static str,
     pub(super) side: Option<usize>,
     pub(super) tuning: Option<Tuning>,
+    pub(super) band: Band,
     pub(super) keying: Option<Keying>,
 }
 
@@ -50,6 +51,7 @@ impl Lanes {
             mode: channels[channel].mode.name(),
             side: None,
             tuning: None,
+            band: channels[channel].mode.band(),
             keying: channels[channel].mode.keying(),
         };
         let (mut labels, scratch) = (Vec::new(), Vec::new());

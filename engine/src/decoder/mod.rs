@@ -2,14 +2,18 @@
 
 mod channel;
 mod hint;
+mod iq_look;
 mod lanes;
 mod pauses;
 mod stereo;
+mod survey;
 mod witness;
 
 pub use channel::Channel;
 pub use hint::Hint;
 pub use pauses::Pause;
+
+use std::time::{Duration, SystemTime};
 
 use fsk_dsp::{Complex32, ConfigError};
 
@@ -29,6 +33,8 @@ pub struct Decoder {
     /// Until something is decoded, if hints are wanted.
     witness: Option<Witness>,
     frames: u64,
+    /// The time of day that the first sample had, going by the latest that is known.
+    start: Option<SystemTime>,
 }
 
 fsk_dsp::short_debug!(Decoder, frames);
@@ -55,7 +61,13 @@ impl Decoder {
         ConfigError::check("the number of channels", channels.len() as f32, 1.0..=most)?;
         channels.iter().try_for_each(|channel| crate::settings::check(&channel.mode.settings()))?;
         let splitter = Splitter::new(signal)?;
-        Ok(Self { lanes: Lanes::new(&splitter, channels)?, splitter, witness: None, frames: 0 })
+        Ok(Self {
+            lanes: Lanes::new(&splitter, channels)?,
+            splitter,
+            witness: None,
+            frames: 0,
+            start: signal.start(),
+        })
     }
 
     /// Makes it look for [`hints`](Self::hints). Until something is decoded, that keeps an excerpt
@@ -64,6 +76,12 @@ impl Decoder {
     pub fn with_hints(mut self) -> Self {
         self.witness = Some(Witness::new(self.splitter.signal(), &self.lanes));
         self
+    }
+
+    /// For a live input: says when the next sample was taken, so that events have their time of
+    /// day. Call it before each block, because a stream may pause and its clock drifts.
+    pub fn set_time_of_day(&mut self, time: SystemTime) {
+        self.start = time.checked_sub(Duration::from_secs_f64(self.seconds()));
     }
 
     /// Takes any number of values, and returns what they complete. Several audio channels are
@@ -157,10 +175,14 @@ impl Decoder {
     fn event(&self, lane: usize, mut finding: Finding) -> Event {
         let label = self.lanes.label(lane);
         finding.found_mut().into_iter().for_each(|found| found.place_in(label.tuning));
+        let time = self.time(finding.reception.position);
         Event {
             content: finding.content,
             mode: finding.mode.unwrap_or(label.mode),
-            time: self.time(finding.reception.position),
+            time,
+            utc: self
+                .start
+                .and_then(|start| start.checked_add(Duration::try_from_secs_f64(time).ok()?)),
             reception: finding.reception,
             audio_channel: label.side,
             channel_index: label.channel,

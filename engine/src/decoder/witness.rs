@@ -4,7 +4,9 @@ use fsk_dsp::search::{Spectrum, find_fsk};
 use fsk_dsp::{Channeliser, Complex32};
 
 use super::hint::Hint;
+use super::iq_look::looks_like_iq;
 use super::lanes::{Label, Lanes};
+use super::survey::Survey;
 use crate::auto::Auto;
 use crate::band::{Band, Keying};
 use crate::finding::Finding;
@@ -30,11 +32,8 @@ const MUCH_CLIPPING: f64 = 0.02;
 const BASS: std::ops::Range<f32> = 30.0..120.0;
 const MIDDLE: std::ops::Range<f32> = 400.0..800.0;
 const LOST_BASS: f32 = 10.0;
-/// Bins across the IQ, and by how many dB a signal in it stands out.
-const IQ_BINS: f32 = 1024.0;
-const PROMINENCE: f32 = 10.0;
-/// The spectrum of wide IQ takes only so many samples a second.
-const SPECTRUM_RATE: u32 = 100_000;
+/// By how many dB a steady tone stands out.
+const PROMINENCE: f32 = 20.0;
 
 enum Excerpt {
     Audio(Vec<f32>),
@@ -54,8 +53,8 @@ impl Excerpt {
 pub(super) struct Witness {
     sample_rate: u32,
     lanes: Vec<(Label, Excerpt)>,
-    band: Option<Spectrum>,
-    blocks: u32,
+    survey: Option<Survey>,
+    is_stereo: bool,
     peak: f32,
     samples: u64,
     clipped: u64,
@@ -76,13 +75,12 @@ impl Witness {
             }
             None => Some((*label, Excerpt::Audio(Vec::new()))),
         };
-        let band =
-            signal.is_iq().then(|| Spectrum::new(sample_rate, sample_rate as f32 / IQ_BINS).ok());
+        let first = lanes.label(0);
         Self {
             sample_rate,
             lanes: lanes.labels().iter().take(MOST_EXCERPTS).filter_map(excerpt).collect(),
-            band: band.flatten(),
-            blocks: 0,
+            survey: first.tuning.and_then(|channel| Survey::new(signal, channel, first.band)),
+            is_stereo: signal.channels() == 2,
             peak: 0.0,
             samples: 0,
             clipped: 0,
@@ -113,11 +111,8 @@ impl Witness {
             Block::Audio(sides) => self.measure(sides.iter().flatten().copied()),
             Block::Iq(samples) => self.measure(samples.iter().map(|sample| sample.re)),
         };
-        self.blocks = self.blocks.wrapping_add(1);
-        if let (Block::Iq(samples), Some(band)) = (block, &mut self.band)
-            && self.blocks % self.sample_rate.div_ceil(SPECTRUM_RATE) <= 1
-        {
-            band.process_iq(samples);
+        if let (Block::Iq(samples), Some(survey)) = (block, &mut self.survey) {
+            survey.process(samples);
         }
         for (lane, (_, excerpt)) in self.lanes.iter_mut().enumerate() {
             // Silence before a signal would only use up the room.
@@ -134,7 +129,8 @@ impl Witness {
         }
     }
 
-    /// After each block, with the length of the input so far. A live input gets its hints as they come, since it may never end.
+    /// After each block, with the length of the input so far. A live input gets its hints as they
+    /// come, since it may never end.
     pub(super) fn advance(&mut self, seconds: f64) {
         let is_full = |(_, excerpt): &(Label, Excerpt)| {
             let rate = if let Excerpt::Iq(channeliser, _) = excerpt {
@@ -173,6 +169,12 @@ impl Witness {
         } else if self.clipped as f64 > MUCH_CLIPPING * self.samples as f64 {
             seen.push(Hint::Clipped);
         }
+        if let [(_, Excerpt::Audio(left)), (_, Excerpt::Audio(right))] = &self.lanes[..]
+            && self.is_stereo
+            && looks_like_iq(left, right, self.sample_rate)
+        {
+            seen.push(Hint::LooksLikeIq);
+        }
         for (label, excerpt) in &mut self.lanes {
             let found = match excerpt {
                 Excerpt::Audio(kept) => {
@@ -185,10 +187,7 @@ impl Witness {
             };
             seen.extend(found);
         }
-        let tuning = self.lanes.first().and_then(|(label, _)| label.tuning);
-        seen.extend(
-            self.band.as_ref().zip(tuning).and_then(|(band, tuning)| strongest(band, tuning)),
-        );
+        seen.extend(self.survey.iter().flat_map(Survey::hints));
         for hint in seen {
             if !self.hints.iter().any(|known| known.is_like(&hint)) {
                 self.hints.push(hint);
@@ -233,23 +232,8 @@ fn examine_audio(label: &Label, excerpt: &[f32], sample_rate: u32) -> Vec<Hint> 
         if (sample_rate as f32) < 2.5 * baud {
             hints.push(Hint::LowSampleRate { sample_rate, baud });
         }
-    } else if let [peak, ..] = spectrum.peaks(2.0 * PROMINENCE)[..] {
+    } else if let [peak, ..] = spectrum.peaks(PROMINENCE)[..] {
         hints.push(Hint::SteadyTone(peak.hz));
     }
     hints
-}
-
-fn strongest(band: &Spectrum, tuning: Tuning) -> Option<Hint> {
-    let mut places: Vec<f64> = Vec::new();
-    for peak in band.peaks(PROMINENCE) {
-        let hz = (f64::from(peak.hz) / 100.0).round() * 100.0;
-        if places.len() < 4
-            && places.iter().all(|other| (other - hz).abs() > f64::from(Band::FM_WIDTH) / 2.0)
-        {
-            places.push(hz);
-        }
-    }
-    let places: Vec<_> =
-        places.into_iter().map(|offset_hz| Tuning { offset_hz, ..tuning }).collect();
-    (!places.is_empty()).then_some(Hint::Strongest(places))
 }

@@ -1,54 +1,150 @@
-//! FLAC, Ogg Vorbis, MP3, AIFF and compressed WAV, by way of Symphonia.
+//! FLAC, Ogg, MP3, AAC, AIFF, CAF and compressed WAV, by way of Symphonia.
 
 use std::io::{ErrorKind, Read};
 
 use symphonia::core::codecs::audio::AudioDecoder;
-use symphonia::core::errors::Error;
+use symphonia::core::errors::Error as Failure;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::{MediaSourceStream, ReadOnlySource};
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
+use symphonia::core::packet::Packet;
 
 use super::source::{Because, Layout, Result, Source, unreadable};
+use crate::Error;
+
+/// In seconds. Lossy codecs count their padding, and damage can pass for a frame of another
+/// layout. Both are shorter than this.
+const NEGLIGIBLE: f64 = 0.25;
+
+struct Track {
+    id: u32,
+    decoder: Box<dyn AudioDecoder>,
+    frames: u64,
+    has_decoded: bool,
+}
+
+impl Track {
+    fn of(format: &dyn FormatReader) -> Result<Self> {
+        let unsupported = || Error::NeedsConversion("in a codec that cannot be read here");
+        let track = format.default_track(TrackType::Audio).because("it holds no audio")?;
+        let parameters =
+            track.codec_params.as_ref().and_then(|all| all.audio()).ok_or_else(unsupported)?;
+        let decoder =
+            symphonia::default::get_codecs().make_audio_decoder(parameters, &Default::default());
+        Ok(Self {
+            id: track.id,
+            decoder: decoder.map_err(|_| unsupported())?,
+            frames: track.num_frames.unwrap_or(0),
+            has_decoded: false,
+        })
+    }
+
+    /// Returns `None` if the packet is damaged.
+    fn decode(&mut self, packet: &Packet, samples: &mut Vec<f32>) -> Result<Option<Layout>> {
+        match self.decoder.decode(packet) {
+            Ok(audio) => {
+                self.has_decoded = true;
+                samples.resize(audio.samples_interleaved(), 0.0);
+                audio.copy_to_slice_interleaved(&mut *samples);
+                Ok(Some(Layout {
+                    sample_rate: audio.spec().rate(),
+                    channels: audio.spec().channels().count(),
+                }))
+            }
+            Err(Failure::DecodeError(_) | Failure::IoError(_)) => Ok(None),
+            // Damage can look like a feature of the codec too.
+            Err(Failure::Unsupported(_)) if self.has_decoded => Ok(None),
+            Err(Failure::Unsupported(_)) => {
+                Err(Error::NeedsConversion("in a form of its codec that cannot be read here"))
+            }
+            Err(error) => Err(unreadable(error)),
+        }
+    }
+
+    fn layout(&self) -> Layout {
+        let (given, made) = (self.decoder.codec_params(), self.decoder.last_decoded());
+        Layout {
+            sample_rate: given.sample_rate.unwrap_or(made.spec().rate()),
+            channels: given.channels.as_ref().unwrap_or(made.spec().channels()).count(),
+        }
+    }
+}
 
 pub(super) struct Compressed {
     format: Box<dyn FormatReader>,
-    decoder: Box<dyn AudioDecoder>,
-    track: u32,
+    track: Track,
     layout: Layout,
     /// The frames that the header promises and that have not come.
     missing: u64,
     damaged_packets: u64,
+    /// The latest other layout that it had, and how many seconds had any.
+    left_out: Option<(Layout, f64)>,
     /// Whether the format marks its end, and that mark has not come.
     awaits_end: bool,
 }
 
-/// Whether the input starts as one of these formats does. Symphonia would search a megabyte for a
-/// header, and find an MP3 one in any raw samples.
-pub(super) fn is_compressed(start: &[u8]) -> bool {
-    [&b"fLaC"[..], b"OggS", b"FORM", b"ID3"].iter().any(|magic| start.starts_with(magic))
-        || matches!(start, [0xFF, 0xFA | 0xFB | 0xF2 | 0xF3 | 0xE2 | 0xE3, 0x10..0xF0, ..])
-}
-
 impl Compressed {
-    pub(super) fn open(reader: impl Read + Send + Sync + 'static) -> Result<Self> {
-        let stream =
-            MediaSourceStream::new(Box::new(ReadOnlySource::new(reader)), Default::default());
-        let format = symphonia::default::get_probe()
-            .probe(&Hint::new(), stream, Default::default(), Default::default())
-            .because("its header is damaged, or its kind of audio is not supported")?;
-        let track = format.default_track(TrackType::Audio).because("it holds no audio")?;
-        let parameters =
-            track.codec_params.as_ref().and_then(|all| all.audio()).because("it holds no audio")?;
-        let decoder = symphonia::default::get_codecs()
-            .make_audio_decoder(parameters, &Default::default())
-            .map_err(|_| unreadable("its codec is not supported; convert it to WAV or FLAC"))?;
-        let layout = Layout {
-            sample_rate: parameters.sample_rate.because("it gives no sample rate")?,
-            channels: parameters.channels.as_ref().because("it gives no channels")?.count(),
-        };
-        let (track, missing) = (track.id, track.num_frames.unwrap_or(0));
-        let awaits_end = format.format_info().short_name == "ogg";
-        Ok(Self { format, decoder, track, layout, missing, damaged_packets: 0, awaits_end })
+    pub(super) fn stream(reader: impl Read + Send + Sync + 'static) -> Result<Self> {
+        Self::open(Box::new(ReadOnlySource::new(reader)))
+    }
+
+    pub(super) fn open(source: Box<dyn MediaSource>) -> Result<Self> {
+        let stream = MediaSourceStream::new(source, Default::default());
+        let probe = symphonia::default::get_probe();
+        let format = match probe.probe(&Hint::new(), stream, Default::default(), Default::default())
+        {
+            Err(Failure::Unsupported(_)) => {
+                Err(Error::NeedsConversion("damaged, or in a form that cannot be read here"))
+            }
+            outcome => outcome.because("its header is damaged"),
+        }?;
+        let track = Track::of(&*format)?;
+        Ok(Self {
+            layout: track.layout(),
+            missing: track.frames,
+            awaits_end: format.format_info().short_name == "ogg",
+            format,
+            track,
+            damaged_packets: 0,
+            left_out: None,
+        })
+    }
+
+    fn next_packet(&mut self) -> Result<Option<Packet>> {
+        loop {
+            match self.format.next_packet() {
+                Ok(Some(packet)) if packet.track_id == self.track.id => return Ok(Some(packet)),
+                Ok(Some(_)) => {}
+                Ok(None) => {
+                    self.awaits_end = false;
+                    return Ok(None);
+                }
+                // Another Ogg stream follows.
+                Err(Failure::ResetRequired) => self.track = Track::of(&*self.format)?,
+                Err(Failure::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
+                    return Ok(None);
+                }
+                Err(error) => return Err(unreadable(error)),
+            }
+        }
+    }
+
+    fn decode(&mut self, mut packet: Packet, samples: &mut Vec<f32>) -> Result<Option<Layout>> {
+        if self.format.format_info().short_name != "mp3" {
+            return self.track.decode(&packet, samples);
+        }
+        // All that follows the length in an MP3's first frame is marked as padding, other files too.
+        packet.trim_end = Default::default();
+        if let Some(layout) = self.track.decode(&packet, samples)? {
+            return Ok(Some(layout));
+        }
+        // A decoder keeps to the layout of its first frame.
+        let mut fresh = Track::of(&*self.format)?;
+        let layout = fresh.decode(&packet, samples)?;
+        if layout.is_some() {
+            self.track = fresh;
+        }
+        Ok(layout)
     }
 }
 
@@ -60,35 +156,40 @@ impl Source for Compressed {
     fn read(&mut self, samples: &mut Vec<f32>) -> Result<()> {
         samples.clear();
         while samples.is_empty() {
-            let packet = match self.format.next_packet() {
-                Ok(Some(packet)) if packet.track_id == self.track => packet,
-                Ok(Some(_)) => continue,
-                Ok(None) => {
-                    self.awaits_end = false;
-                    break;
-                }
-                Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => break,
-                Err(error) => return Err(unreadable(error)),
+            let Some(packet) = self.next_packet()? else {
+                return match self.left_out.take() {
+                    Some((other, seconds)) if seconds > NEGLIGIBLE => {
+                        Err(unreadable(format_args!(
+                            "{seconds:.1} s were not read, because it changes from {} to {other}",
+                            self.layout
+                        )))
+                    }
+                    _ => Ok(()),
+                };
             };
-            match self.decoder.decode(&packet) {
-                Ok(audio) if audio.spec().channels().count() == self.layout.channels => {
-                    samples.resize(audio.samples_interleaved(), 0.0);
-                    audio.copy_to_slice_interleaved(&mut *samples);
-                    self.missing = self.missing.saturating_sub(audio.frames() as u64);
+            match self.decode(packet, samples)? {
+                Some(layout) if layout == self.layout => {
+                    let frames = samples.len() / layout.channels;
+                    self.missing = self.missing.saturating_sub(frames as u64);
                 }
-                Ok(_) | Err(Error::DecodeError(_) | Error::IoError(_)) => self.damaged_packets += 1,
-                Err(error) => return Err(unreadable(error)),
+                Some(other) => {
+                    let seconds =
+                        samples.len() as f64 / other.channels as f64 / f64::from(other.sample_rate);
+                    self.left_out =
+                        Some((other, seconds + self.left_out.map_or(0.0, |before| before.1)));
+                    samples.clear();
+                }
+                None => self.damaged_packets += 1,
             }
         }
         Ok(())
     }
 
     fn warning(&self) -> Option<String> {
-        // Lossy codecs count their padding, which is under a quarter of a second.
         let seconds = self.missing as f64 / f64::from(self.layout.sample_rate);
         match self.damaged_packets {
             0 if self.awaits_end => Some("it is cut off before its last page".into()),
-            0 => (seconds > 0.25)
+            0 => (seconds > NEGLIGIBLE)
                 .then(|| format!("it holds {seconds:.2} s less than its header gives")),
             count => Some(format!("{count} damaged packets were skipped")),
         }

@@ -1,20 +1,34 @@
-//! Audio, IQ and SigMF files.
+//! Audio files, videos, and the recordings of SDR programs.
 
+mod adts;
+mod chunks;
 mod compressed;
+mod container;
+mod description;
+mod encoding;
+mod guess;
+mod indexed;
+mod name;
+mod part;
+mod parts;
 mod pcm;
 mod raw;
 mod reader;
+mod sdriq;
 mod sigmf;
 mod source;
+mod stream;
+mod twins;
 mod wav;
 
-pub use raw::{Headerless, RawFormat};
+pub use description::Description;
+pub use raw::RawFormat;
 pub use reader::Reader;
 
 use std::collections::VecDeque;
 use std::path::Path;
 
-use crate::{Decoder, Error, Event, Mode};
+use crate::{Decoder, Error, Event, Hint, Mode};
 
 /// Decodes a file, as its events are asked for.
 ///
@@ -29,8 +43,8 @@ pub fn decode(path: impl AsRef<Path>, mode: Mode) -> Result<Events, Error> {
 /// The events in a file or a stream. If that is damaged or cut off, an error follows the last of them.
 #[derive(Debug)]
 pub struct Events {
-    /// Until it has ended.
-    reader: Option<Reader>,
+    reader: Reader,
+    has_ended: bool,
     decoder: Decoder,
     values: Vec<f32>,
     ready: VecDeque<Result<Event, Error>>,
@@ -39,12 +53,18 @@ pub struct Events {
 impl Events {
     /// Joins a reader to a decoder that was made for its signal.
     pub fn new(reader: Reader, decoder: Decoder) -> Self {
-        Self { reader: Some(reader), decoder, values: Vec::new(), ready: VecDeque::new() }
+        Self { reader, has_ended: false, decoder, values: Vec::new(), ready: VecDeque::new() }
     }
 
-    /// The decoder, for its hints.
-    pub fn decoder(&self) -> &Decoder {
-        &self.decoder
+    /// While nothing has been decoded, the reasons why. It needs [`Decoder::with_hints`].
+    pub fn hints(&self) -> Vec<Hint> {
+        let own = self.decoder.hints();
+        self.reader
+            .hint()
+            .filter(|_| !own.is_empty())
+            .into_iter()
+            .chain(own.iter().cloned())
+            .collect()
     }
 }
 
@@ -52,16 +72,16 @@ impl Iterator for Events {
     type Item = Result<Event, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while let (true, Some(reader)) = (self.ready.is_empty(), &mut self.reader) {
-            match reader.read(&mut self.values) {
+        while self.ready.is_empty() && !self.has_ended {
+            match self.reader.read(&mut self.values) {
                 Ok(()) if !self.values.is_empty() => {
                     self.ready.extend(self.decoder.process(&self.values).into_iter().map(Ok));
                 }
                 end => {
-                    let error = end.err().or_else(|| reader.warning().map(Error::Unreadable));
+                    let error = end.err().or_else(|| self.reader.warning().map(Error::Unreadable));
                     self.ready
                         .extend(self.decoder.flush().into_iter().map(Ok).chain(error.map(Err)));
-                    self.reader = None;
+                    self.has_ended = true;
                 }
             }
         }

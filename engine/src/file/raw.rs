@@ -1,6 +1,6 @@
 //! Headerless samples.
 
-use super::pcm::Encoding;
+use super::encoding::Encoding;
 
 /// The forms of headerless samples, all little-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
@@ -78,24 +78,5 @@ impl RawFormat {
             }
             Self::F32 | Self::Cf32 => bytes.extend(values.flat_map(f32::to_le_bytes)),
         }
-    }
-}
-
-/// How to read samples that have no header.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Headerless {
-    /// Their form.
-    pub format: RawFormat,
-    /// In Hz.
-    pub sample_rate: u32,
-    /// Whether they are I and Q in turn. That can be set for the forms of audio too.
-    pub is_iq: bool,
-}
-
-impl Headerless {
-    /// One channel of audio, or IQ, as the form says.
-    pub fn new(format: RawFormat, sample_rate: u32) -> Self {
-        Self { format, sample_rate, is_iq: format.is_iq() }
     }
 }

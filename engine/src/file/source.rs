@@ -1,5 +1,8 @@
 //! What the readers of all formats share.
 
+use std::fmt;
+
+use super::RawFormat;
 use crate::Error;
 use crate::error::with_causes;
 
@@ -12,6 +15,13 @@ pub(super) struct Layout {
     pub(super) channels: usize,
 }
 
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let plural = if self.channels == 1 { "" } else { "s" };
+        write!(f, "{} channel{plural} at {} Hz", self.channels, self.sample_rate)
+    }
+}
+
 /// A stream of interleaved samples.
 pub(super) trait Source: Send {
     fn layout(&self) -> Layout;
@@ -22,6 +32,11 @@ pub(super) trait Source: Send {
 
     /// At the end: what was wrong with the stream, if it could be read all the same.
     fn warning(&self) -> Option<String>;
+
+    /// Of headerless samples, the form that they seem to have, if that is not the one given.
+    fn likelier_format(&self) -> Option<RawFormat> {
+        None
+    }
 }
 
 pub(super) fn unreadable(reason: impl ToString) -> Error {

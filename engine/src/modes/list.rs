@@ -192,6 +192,16 @@ impl Mode {
 }
 
 impl SendMode {
+    /// What its messages are and how they are written, in one line.
+    pub fn message_help(&self) -> &'static str {
+        self.role().message_help()
+    }
+
+    /// Whether it can be sent as IQ.
+    pub fn has_iq(&self) -> bool {
+        self.role().has_iq()
+    }
+
     /// What kind of messages it sends.
     pub fn takes(&self) -> Takes {
         self.role().takes()

@@ -19,7 +19,6 @@ pub mod wefax;
 pub mod ysf;
 
 mod list;
-mod multimon;
 mod teleprinter;
 mod tones;
 

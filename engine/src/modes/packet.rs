@@ -252,6 +252,10 @@ impl<M> Sends for Encode<M>
 where
     for<'a> &'a M: Into<Modem>,
 {
+    fn message_help(&self) -> &'static str {
+        "Frames, each as SOURCE>DESTINATION,PATH:TEXT"
+    }
+
     fn has_iq(&self) -> bool {
         true
     }

@@ -9,9 +9,9 @@ use crate::band::Keying;
 use crate::event::Described;
 use crate::finding::Finding;
 use crate::role::{Output, Receives, Sends, Transmission, check_each, line_of, transmission};
-use crate::settings::{choice, settings};
+use crate::settings::{Scalar, choice, settings};
 use crate::stage::{Made, adapt};
-use crate::{Error, Message, Refusal};
+use crate::{Error, Form, Message, Refusal, multimon};
 
 choice!(Baud: "512" => Baud::B512, "1200" => Baud::B1200, "2400" => Baud::B2400);
 choice!(Function: "0" => Function::A, "1" => Function::B, "2" => Function::C, "3" => Function::D);
@@ -134,6 +134,15 @@ impl Decode {
         self.baud.into_iter().fold(Config::new(sample_rate), Config::with_baud)
     }
 
+    fn multimon(&self) -> multimon::Format {
+        let reading = match self.coding {
+            CodingChoice::Auto => multimon::Reading::ByFunction,
+            CodingChoice::Alpha => multimon::Reading::Alpha,
+            CodingChoice::Numeric => multimon::Reading::Numeric,
+        };
+        multimon::Format { reading, charset: self.charset, ..Default::default() }
+    }
+
     fn findings(self) -> impl Fn(Received<'_>) -> Option<Finding> + Clone {
         move |page| Some(self.finding(page))
     }
@@ -164,13 +173,16 @@ impl Decode {
             skyper: skyper.clone(),
         };
         let empty = if page.is_complete() { "(tone only)" } else { "(no message)" };
+        let records = self.output.map(|Style::Multimon| self.multimon().page(&content));
         let finding = Finding::new(content, page.reception())
             .provisional_if(!(page.is_complete() && page.has_plain_end()))
             .identified_by(format!("{} {text}", page.address()));
-        if let Some(Style::Multimon) = self.output {
-            return super::multimon::line(&page, coding, self.charset)
-                .into_iter()
-                .fold(finding.for_a_program(), Finding::with_line);
+        if let Some(records) = records {
+            let lines = records
+                .iter()
+                .flat_map(|record| &record.lines)
+                .map(|line| String::from_utf8_lossy(line));
+            return lines.fold(finding.for_a_program(), Finding::with_line);
         }
         let damaged = if page.is_complete() { "" } else { "(damaged) " };
         let shown = skyper.unwrap_or_else(|| coding.map_or(empty.into(), |_| text.to_string()));
@@ -189,7 +201,7 @@ settings! {
         baud: Baud = Baud::B1200,
         /// The function bits. By default they are 3, or 0 with `numeric`
         function: Option<Function>,
-        /// Send numeric pages. Each message is ADDRESS:TEXT; without text it is tone only
+        /// Send numeric pages
         numeric: bool,
         /// The national character set
         charset: Charset = Charset::Ascii => conflicts_with("numeric"),
@@ -213,7 +225,9 @@ impl Encode {
             false => pocsag::Page::alphanumeric_in(address, text, self.charset),
         };
         let page = page.map_err(|error| match error {
-            PageError::Character(character, _) => Refusal::NotInCharset(character),
+            PageError::Character(character, _) => {
+                Refusal::NotInCharset { character, others: charsets_with(character) }
+            }
             other => Refusal::invalid(other),
         })?;
         let function = self.function.unwrap_or(page.function());
@@ -221,7 +235,17 @@ impl Encode {
     }
 }
 
+fn charsets_with(character: char) -> Vec<&'static str> {
+    let Form::Choice(mut names) = Charset::form() else { return Vec::new() };
+    names.retain(|name| Charset::parse(name).is_ok_and(|set| set.encode(character).is_some()));
+    names
+}
+
 impl Sends for Encode {
+    fn message_help(&self) -> &'static str {
+        "Pages, each as ADDRESS:TEXT. Without text it is tone only"
+    }
+
     fn check(&self, output: Output) -> Result<(), ConfigError> {
         self.transmitter(output).map(drop)
     }

@@ -239,6 +239,10 @@ impl Encode {
 }
 
 impl Sends for Encode {
+    fn message_help(&self) -> &'static str {
+        "PNG pictures, each as a chart"
+    }
+
     fn check(&self, output: Output) -> Result<(), ConfigError> {
         self.transmitter(output).map(drop)
     }

@@ -341,6 +341,10 @@ fn transmitter(output: Output) -> Result<ysf::Transmitter, ConfigError> {
 }
 
 impl Sends for Encode {
+    fn message_help(&self) -> &'static str {
+        "Text, each as a call of data"
+    }
+
     fn check(&self, output: Output) -> Result<(), ConfigError> {
         transmitter(output).map(drop)
     }

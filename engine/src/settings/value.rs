@@ -99,7 +99,7 @@ macro_rules! choice {
             }
 
             fn parse(text: &str) -> Result<Self, String> {
-                match text {
+                match text.to_ascii_lowercase().as_str() {
                     $($name => Ok($value),)+
                     _ => Err(format!("it is '{text}', but must be one of {}", [$($name),+].join(", "))),
                 }

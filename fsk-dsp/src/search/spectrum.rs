@@ -113,6 +113,11 @@ impl Spectrum {
         self.windows == 0
     }
 
+    /// Says that the next samples do not follow the last, so that no window holds both.
+    pub fn break_off(&mut self) {
+        self.waiting.clear();
+    }
+
     /// Starts a new mean, as for the next line of a waterfall.
     pub fn clear(&mut self) {
         self.sums.fill(0.0);

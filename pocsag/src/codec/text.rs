@@ -122,7 +122,8 @@ pub struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
-    pub(crate) fn new(payloads: &'a [u32], coding: Coding, charset: Charset) -> Self {
+    /// Reads the [payloads](crate::Received::payloads) of a message's codewords.
+    pub fn new(payloads: &'a [u32], coding: Coding, charset: Charset) -> Self {
         let places = 0..payloads.len() * PAYLOAD_BITS / coding.width();
         let mut text = Self { payloads, coding, charset, offset: 0, places };
         let is_ending = |code| match coding {

@@ -4,9 +4,9 @@ use std::io;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use markspace::engine::{Encoder, Error, Message, Refusal};
+use markspace::engine::{Encoder, Error, Message, Refusal, plain_form};
 
-use crate::console::failure::usage;
+use crate::console::failure::{remark, usage};
 use crate::files::picture;
 use crate::files::small_file::read_all;
 use crate::files::text::{decode, unix_line_ends};
@@ -37,9 +37,35 @@ impl Messages {
         self.lines.is_empty()
     }
 
+    /// Warns of an argument that was probably meant as a file to send.
+    pub(super) fn check_for_file_names(&self) {
+        let is_file = |line: &&String| {
+            Path::new(line).is_file() || !line.contains([' ', ':']) && line.ends_with(".txt")
+        };
+        for name in self.lines.iter().filter(is_file) {
+            remark(format_args!(
+                "the word {name} is sent, and no file; to send a file's lines, write < {name}"
+            ));
+        }
+    }
+
     pub(super) fn send_as_text(&self, encoder: &mut Encoder) -> Result<()> {
-        let messages: Vec<_> = self.lines.iter().map(|line| Message::Text(line)).collect();
-        encoder.send(&messages).map_err(|error| explain(error, |index| self.place(index)))
+        let mut send = |lines: &[String]| {
+            encoder.send(&lines.iter().map(|line| Message::Text(line)).collect::<Vec<_>>())
+        };
+        let outcome = match send(&self.lines) {
+            Err(Error::Message {
+                cause: Refusal::NotInCharset { .. } | Refusal::NotInAlphabet(_),
+                ..
+            }) if self.lines.iter().any(|line| *line != plain(line)) => {
+                let lines: Vec<_> = self.lines.iter().map(|line| plain(line)).collect();
+                send(&lines).inspect(|()| {
+                    remark("curly quotes, long dashes and special spaces are sent as plain ones")
+                })
+            }
+            outcome => outcome,
+        };
+        outcome.map_err(|error| explain(error, |index| self.place(index)))
     }
 
     /// Takes the lines for the names of PNG files.
@@ -64,14 +90,25 @@ impl Messages {
     }
 }
 
+fn plain(line: &str) -> String {
+    line.chars()
+        .map(|character| plain_form(character).map_or(character.into(), str::to_owned))
+        .collect()
+}
+
 /// Adds where a message that was refused came from, and the option that would help.
 pub(super) fn explain(error: Error, place: impl FnOnce(usize) -> String) -> anyhow::Error {
     let Error::Message { index, cause, .. } = error else { return error.into() };
-    let remedy = match cause {
+    let remedy = match &cause {
         Refusal::FullRateSpeech => return usage(cause),
-        Refusal::NotInAlphabet(_) => "; --replace takes one that it has, to send instead",
-        Refusal::NotInCharset(_) => "; --charset picks another",
-        _ => "",
+        Refusal::NotInAlphabet(_) => "; --replace takes one that it has, to send instead".into(),
+        Refusal::NotInCharset { others, .. } if others.is_empty() => {
+            ", and neither has any other for pagers".into()
+        }
+        Refusal::NotInCharset { others, .. } => {
+            format!("; --charset {} has it", others.join(" or "))
+        }
+        _ => String::new(),
     };
     anyhow!("{}: {cause}{remedy}", place(index))
 }

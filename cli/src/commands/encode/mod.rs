@@ -15,13 +15,12 @@ use markspace::engine::{Encoder, SendMode, Settings, Signal, Takes};
 use crate::console::failure::usage;
 use crate::console::interrupt;
 use crate::modes::{examples, mode_command, mode_of};
-use crate::signal::{Output, OutputOptions, ensure_not_an_input, sample_rate};
+use crate::signal::{Output, OutputOptions, audio_formats, ensure_not_an_input, sample_rate};
 use call::CallOptions;
 use messages::Messages;
 
 #[derive(Debug, Args)]
 struct Shared {
-    /// What to send; for wefax, PNG files [default: the lines of standard input]
     #[arg(value_name = "MESSAGE")]
     messages: Vec<String>,
     #[command(flatten)]
@@ -40,6 +39,13 @@ pub(super) fn command() -> Command {
             Takes::Calls => Shared::augment_args(CallOptions::augment_args(command)),
             _ => Shared::augment_args(command),
         })
+        .mut_arg("messages", |arg| match mode.takes() {
+            Takes::Pictures { .. } => arg.help(mode.message_help()),
+            _ => {
+                arg.help(format!("{} [default: the lines of standard input]", mode.message_help()))
+            }
+        })
+        .mut_arg("raw", |arg| if mode.has_iq() { arg } else { arg.value_parser(audio_formats()) })
         .after_help(examples::encoding(mode.name()))
     });
     super::with_modes(Command::new("encode").about("Turns messages into a signal"), modes)
@@ -74,7 +80,11 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         ensure_not_an_input(&output.output, &["-".into()])?;
         Messages::from_stdin()?
     } else {
-        Messages::from_arguments(messages)
+        let messages = Messages::from_arguments(messages);
+        if !matches!(takes, Takes::Pictures { .. }) {
+            messages.check_for_file_names();
+        }
+        messages
     };
     match (takes, call) {
         (Takes::Pictures { width, most_rows, .. }, _) => {

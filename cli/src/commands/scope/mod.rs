@@ -110,7 +110,8 @@ fn tuner(mode: &Selection, offset_hz: f64, sample_rate: u32) -> Result<(Channeli
 }
 
 pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
-    let options = Options::from_arg_matches(matches)?;
+    let mut options = Options::from_arg_matches(matches)?;
+    options.format.cover(options.tune);
     let mode = options.mode.as_deref().map(Selection::parse).transpose();
     let mode = mode.map_err(|error| usage(format_args!("--mode: {error:#}")))?;
     let keying = mode.as_ref().and_then(|mode| mode.mode.keying());

@@ -112,8 +112,13 @@ impl Waterfall {
 
         let levels =
             Axis { range: f64::from(floor - LEAST_RANGE)..f64::from(top + 3.0), unit: "dB" };
+        let marked = match self.markers.len() {
+            0 => "",
+            1 => ", where the mode listens in red",
+            _ => ", the mode's tones in red",
+        };
         canvas.panel(
-            &format!("{title}. Spectrum: mean in yellow, peak in blue"),
+            &format!("{title}. Spectrum: mean in yellow, peak in blue{marked}"),
             frequencies.clone(),
             levels,
         );

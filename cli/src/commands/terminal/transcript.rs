@@ -6,6 +6,8 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
+use chrono::{DateTime, Utc};
+
 use markspace::dsp::is_printable;
 
 use crate::console::failure::remark;
@@ -80,10 +82,7 @@ impl Transcript {
         {
             self.end_line();
             let tag = ["RX", "TX", "--"][source as usize];
-            self.record(&format!(
-                "{} {tag} ",
-                humantime::format_rfc3339_seconds(now.max(SystemTime::UNIX_EPOCH))
-            ));
+            self.record(&format!("{} {tag} ", DateTime::<Utc>::from(now).format("%FT%TZ")));
             self.lines.drain(..(self.lines.len() + 1).saturating_sub(MOST_LINES));
             self.lines.push_back((source, String::new()));
         }
