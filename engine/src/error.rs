@@ -33,11 +33,11 @@ pub enum Error {
     /// Some text is not a frequency.
     #[error("write it as 144800000, 144.8M or -25k")]
     NotAFrequency,
-    /// The centre of some IQ was given as this number, with no unit.
+    /// A radio frequency was given as this number, with no unit.
     #[error(
-        "{0} Hz is no likely centre; write {0}M for MHz, {0}k for kHz, or {0}Hz if you mean it"
+        "{0} Hz is no likely frequency; write {0}M for MHz, {0}k for kHz, or {0}Hz if you mean it"
     )]
-    UnlikelyCentre(f64),
+    LacksUnit(f64),
     /// Some text is not a list of NAVTEX stations or subjects.
     #[error("give letters from A to Z")]
     NotLetters,
@@ -100,6 +100,9 @@ pub enum Error {
     /// A dongle was given nothing to tune to.
     #[error("nothing says where to tune it")]
     NoFrequency,
+    /// A dongle cannot cover channels that are so many Hz apart.
+    #[error("the channels are {} MHz apart, but a dongle covers at most 3.2", .0 / 1e6)]
+    TooFarApart(f64),
     /// A dongle cannot have this sample rate in Hz.
     #[error("the sample rate is {0} Hz, but a dongle takes 225001 to 300000 or 900001 to 3200000")]
     DongleRate(u32),

@@ -47,9 +47,22 @@ impl Frequency {
                     && bare
                         < if bare.fract() == 0.0 { LOWEST_CENTRE } else { LOWEST_EXACT_CENTRE } =>
             {
-                Err(Error::UnlikelyCentre(bare))
+                Err(Error::LacksUnit(bare))
             }
             _ => text.parse(),
+        }
+    }
+
+    /// Reads the place of a channel, which may be a few Hz from a centre of 0.
+    ///
+    /// # Errors
+    /// If it is no frequency, or a bare number with decimals that is plainly not meant as Hz.
+    pub fn parse_channel(text: &str) -> Result<Self, Error> {
+        let frequency: Self = text.parse()?;
+        if frequency.is_offset || !text.contains('.') {
+            Ok(frequency)
+        } else {
+            Self::parse_centre(text)
         }
     }
 

@@ -16,6 +16,8 @@ use crate::Error;
 pub const USUAL_PORT: u16 = 1234;
 /// In Hz. The server ignores any other rate, and says nothing.
 const RATES: [RangeInclusive<u32>; 2] = [225_001..=300_000, 900_001..=3_200_000];
+/// In Hz. Few dongles reach either end, but a number beyond them is a slip.
+const FREQUENCIES: RangeInclusive<f32> = 1e4..=4e9;
 /// The lowest of these that holds the channels is picked. Above the last, dongles lose samples.
 const USUAL_RATES: [u32; 2] = [1_024_000, 2_400_000];
 /// The share of the band, around its centre, that the dongle's filter leaves flat.
@@ -60,8 +62,16 @@ impl Tuner {
         sample_rate: Option<u32>,
     ) -> Result<Self, Error> {
         let centre = centre_hz.or_else(|| clear_centre(channels)).ok_or(Error::NoFrequency)?;
-        ConfigError::check("the centre in MHz", (centre / 1e6) as f32, 0.001..=4000.0)?;
+        for hz in channels.iter().chain([&centre]) {
+            ConfigError::check("the frequency in Hz", *hz as f32, FREQUENCIES)?;
+        }
         let widest = channels.iter().map(|hz| (hz - centre).abs()).fold(0.0, f64::max);
+        if centre_hz.is_none() && 2.0 * widest > (*RATES[1].end()).into() {
+            let all = || channels.iter().copied();
+            return Err(Error::TooFarApart(
+                all().fold(0.0, f64::max) - all().fold(f64::MAX, f64::min),
+            ));
+        }
         let [narrow, wide] = USUAL_RATES;
         let usual = if 2.0 * widest < FLAT_SHARE * f64::from(narrow) { narrow } else { wide };
         let sample_rate = sample_rate.unwrap_or(usual);
@@ -181,5 +191,8 @@ fn the_centre_avoids_the_channels_and_the_rate_holds_them() {
     assert_eq!(settings(&[144.8e6]).unwrap(), (144_850_000, 1_024_000));
     assert_eq!(settings(&[438.5e6, 439.9e6]).unwrap(), (439_200_000, 2_400_000));
     assert_eq!(settings(&[439.1e6, 439.2e6, 439.3e6]).unwrap().0, 439_150_000);
-    assert!(settings(&[]).is_err() && Tuner::new(&[1e8], None, Some(500_000)).is_err());
+    assert!(
+        [&[][..], &[440.0], &[144.8e6, 439e6]].iter().all(|channels| settings(channels).is_err())
+            && Tuner::new(&[1e8], None, Some(500_000)).is_err()
+    );
 }

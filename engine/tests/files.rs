@@ -145,6 +145,12 @@ fn sigmf_is_read_as_its_specification_says_and_absurd_metadata_is_refused() {
     .unwrap();
     assert!(reader.signal().centre_hz() == Some(518e3) && reader.signal().start().is_some());
     assert_eq!(read_all(reader).0, [0.5, -0.5]);
+    for (sample, has_start) in [(8, false), (480_000, true)] {
+        let later = format!(
+            r#"{first},{{"core:sample_start":{sample},"core:datetime":"2024-01-02T03:05:05Z"}}"#
+        );
+        assert_eq!(open(global, &later).unwrap().signal().start().is_some(), has_start);
+    }
     assert!(matches!(
         open(global, r#"{"core:frequency":1},{"core:frequency":2}"#),
         Err(Error::Retuned)

@@ -56,7 +56,7 @@ fn tuned(text: &str, usual: &Selection) -> Result<Wanted> {
     let (frequency, mode) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
     let mut selection = mode.map_or_else(|| Ok(usual.clone()), Selection::parse)?;
     selection.sideband = selection.sideband.or(usual.sideband);
-    Ok(wanted(Some(frequency.parse()?), selection))
+    Ok(wanted(Some(Frequency::parse_channel(frequency)?), selection))
 }
 
 fn channels(shared: &Shared, selection: Selection) -> Result<Vec<Wanted>> {
@@ -127,6 +127,7 @@ fn hint_words(hint: &Hint, input: &Input) -> String {
             ppm + input.hardware_ppm()
         ),
         Hint::LooksLikeIq => format!("{hint}; if they are, give --iq"),
+        Hint::LooksLikeAudio => format!("{hint}; --channel 1 reads it so"),
         Hint::OtherFormat(format) => format!("{hint}; try --format {}", format.name()),
         Hint::NothingStoodOut => format!("{hint}; `markspace scope` draws what is there"),
         _ => hint.to_string(),
@@ -136,8 +137,9 @@ fn hint_words(hint: &Hint, input: &Input) -> String {
 /// Says the hints after the first `said`, and counts them.
 fn say_hints(decoder: &Decoder, input: &Input, preface: &str, said: &mut usize) {
     let new = decoder.hints().get(*said..).unwrap_or_default();
-    // The input's own comes first, because it would explain the others.
-    let own = (*said == 0 && !new.is_empty()).then(|| input.hint()).flatten();
+    // The input's own comes first, because it would explain the others, unless another mode reads the samples.
+    let is_readable = new.iter().any(|hint| matches!(hint, Hint::OtherMode(_)));
+    let own = (*said == 0 && !new.is_empty() && !is_readable).then(|| input.hint()).flatten();
     for hint in own.iter().chain(new) {
         remark(format_args!("{}: {preface}{}", input.name(), hint_words(hint, input)));
     }

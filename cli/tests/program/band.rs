@@ -173,6 +173,9 @@ fn a_recording_says_what_it_is_and_options_overrule_that() {
     folder.write("a.cs8", &cu8(&iq));
     folder.refuses("decode pocsag a.cs8", "", 2, "give --rate");
 
+    folder.refuses("decode pocsag BBD.C16 --tune 144.8", "", 2, "write 144.8M");
+    folder.write_wav("SDRuno-7040kHz.wav", RATE, &[&i, &i]);
+    folder.refuses("decode ysf SDRuno-7040kHz.wav", "", 0, "--channel 1 reads it so");
     folder.write_wav("a.wav", RATE, &[&i, &q]);
     folder.refuses("decode ysf a.wav", "", 0, "give --iq");
     folder.write_wav(

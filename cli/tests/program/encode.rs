@@ -148,10 +148,11 @@ fn text_from_a_word_processor_is_sent_plainly_and_a_charset_that_helps_is_named(
     let folder = Folder::new();
     let outcome =
         folder.run("encode pocsag -o a.wav --charset DE", b"8:\x93It\x92s\xA0gr\xFCn\x94");
-    assert!(outcome.stderr.contains("sent as plain ones"));
+    assert!(outcome.stderr.contains("taken as plain ones"));
     assert!(folder.ok("decode pocsag a.wav --charset De", "").ends_with("\"It's grün\"\n"));
     folder.ok("encode rtty -o a.wav", "IT’S\u{A0}1–2");
     assert_eq!(folder.ok("decode rtty a.wav", ""), "IT'S 1-2\n");
+    folder.ok("encode pocsag -o a.wav --numeric", "8:555–0100");
     folder.refuses("encode pocsag -o a.wav 8:ß", "", 1, "--charset de has it");
     folder.write("notes", b"CQ");
     folder.refuses("encode rtty -o a.wav notes", "", 0, "write < notes");

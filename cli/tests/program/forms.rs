@@ -62,7 +62,7 @@ fn joined_files_are_read_on_or_the_rest_is_reported() {
     ffmpeg(&folder, "b.m4a");
     let outcome = join(["b.m4a"; 2]);
     assert!(
-        outcome.stdout == b"A>B:Hi\n" && outcome.stderr.contains("another MP4 file"),
+        outcome.stdout == b"A>B:Hi\n" && outcome.stderr.contains("another file"),
         "{}",
         outcome.stderr
     );
@@ -99,4 +99,39 @@ fn phones_are_read_and_other_containers_get_a_command() {
     }
     folder.write("it's $x", &folder.read("b.mka"));
     folder.refuses("decode afsk1200 it's_$x --format s16 --rate 8k", "", 1, "-i \"it's \"'$x' -vn");
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_file_that_is_cut_or_has_a_hole_gives_what_it_holds_and_says_so() {
+    let folder = with_frame();
+    for (form, is_cut, remark) in [
+        ("-movflags faststart b.m4a", true, "less than its header gives"),
+        ("b.caf", true, "it is cut off"),
+        ("b.ogg", false, "s are damaged"),
+        ("-write_xing 0 b.mp3", false, "bytes are no audio"),
+    ] {
+        ffmpeg(&folder, &format!("-af aloop=9:1e6 {form}"));
+        let mut bytes = folder.read(form.rsplit(' ').next().unwrap());
+        let len = bytes.len();
+        if is_cut {
+            bytes.truncate(len / 2)
+        } else {
+            bytes[len / 2..len * 7 / 10].fill(0)
+        }
+        folder.write("damaged", &bytes);
+        let outcome = folder.run("decode afsk1200 damaged", "");
+        assert!(
+            outcome.stdout.starts_with(b"A>B:Hi\nA>B:Hi") && outcome.stderr.contains(remark),
+            "{form}: {}",
+            outcome.stderr
+        );
+    }
+    ffmpeg(&folder, "-map 0 -map 0 b.m4a");
+    folder.refuses("decode afsk1200 b.m4a", "", 0, "only one of its 2 audio tracks");
+    folder.write("damaged", &folder.read("b.m4a")[..2000]);
+    folder.refuses("decode afsk1200 damaged", "", 1, "it has no index");
+    ffmpeg(&folder, "b.caf");
+    folder.write("damaged", &folder.read("b.caf").repeat(2));
+    folder.refuses("decode afsk1200 damaged", "", 1, "1 frame in");
 }

@@ -48,6 +48,8 @@ pub enum Hint {
     },
     /// Its two channels of audio look like I and Q.
     LooksLikeIq,
+    /// Its I and Q are the same, so it is audio.
+    LooksLikeAudio,
     /// Its headerless samples look like this other form.
     #[cfg(feature = "files")]
     OtherFormat(crate::file::RawFormat),
@@ -107,6 +109,9 @@ impl fmt::Display for Hint {
                 if *offset_hz > 0.0 { "above" } else { "below" }
             ),
             Self::LooksLikeIq => write!(f, "its two channels look like I and Q"),
+            Self::LooksLikeAudio => {
+                write!(f, "its two channels are the same, so it is audio and not IQ")
+            }
             #[cfg(feature = "files")]
             Self::OtherFormat(format) => write!(f, "its samples look like {}", format.name()),
             Self::NothingStoodOut => write!(f, "no tones or symbols stood out"),

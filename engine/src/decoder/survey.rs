@@ -41,6 +41,9 @@ pub(super) struct Survey {
     stride: usize,
     /// The place in the cycle of samples that are looked at and passed over.
     position: usize,
+    /// Whether I and Q have differed yet, and whether they have moved together.
+    has_differed: bool,
+    has_agreed: bool,
 }
 
 impl Survey {
@@ -53,10 +56,16 @@ impl Survey {
             ppm: signal.ppm(),
             stride: rate.div_ceil(SURVEYED_RATE).min(LONGEST_STRIDE) as usize,
             position: 0,
+            has_differed: false,
+            has_agreed: false,
         })
     }
 
     pub(super) fn process(&mut self, mut samples: &[Complex32]) {
+        if !self.has_differed {
+            self.has_differed = samples.iter().any(|sample| sample.re != sample.im);
+            self.has_agreed |= samples.windows(2).any(|pair| pair[0] != pair[1]);
+        }
         let run = 4 * self.spectrum.stride();
         while !samples.is_empty() {
             let (piece, is_wanted);
@@ -98,6 +107,9 @@ impl Survey {
     }
 
     pub(super) fn hints(&self) -> Vec<Hint> {
+        if self.has_agreed && !self.has_differed {
+            return vec![Hint::LooksLikeAudio];
+        }
         if self.spectrum.is_empty() {
             return Vec::new();
         }

@@ -81,6 +81,11 @@ pub(super) struct Compressed {
     left_out: Option<(Layout, f64)>,
     /// Whether the format marks its end, and that mark has not come.
     awaits_end: bool,
+    /// Ogg's damaged pages are passed over in silence, but leave a gap in its count of frames.
+    next_frame: Option<i64>,
+    lost_frames: u64,
+    /// MP3 has no such count, so the bytes of its packets are added up.
+    packet_bytes: u64,
 }
 
 impl Compressed {
@@ -107,20 +112,34 @@ impl Compressed {
             track,
             damaged_packets: 0,
             left_out: None,
+            next_frame: None,
+            lost_frames: 0,
+            packet_bytes: 0,
         })
     }
 
     fn next_packet(&mut self) -> Result<Option<Packet>> {
         loop {
             match self.format.next_packet() {
-                Ok(Some(packet)) if packet.track_id == self.track.id => return Ok(Some(packet)),
+                Ok(Some(packet)) if packet.track_id == self.track.id => {
+                    let (first, frames) = (packet.pts.get(), packet.dur.get());
+                    let expected = self.next_frame.replace(first.saturating_add_unsigned(frames));
+                    let gap = expected
+                        .filter(|_| self.awaits_end)
+                        .map_or(0, |expected| first.saturating_sub(expected));
+                    self.lost_frames = self.lost_frames.saturating_add_signed(gap.max(0));
+                    self.packet_bytes += packet.data.len() as u64;
+                    return Ok(Some(packet));
+                }
                 Ok(Some(_)) => {}
                 Ok(None) => {
                     self.awaits_end = false;
                     return Ok(None);
                 }
                 // Another Ogg stream follows.
-                Err(Failure::ResetRequired) => self.track = Track::of(&*self.format)?,
+                Err(Failure::ResetRequired) => {
+                    (self.track, self.next_frame) = (Track::of(&*self.format)?, None)
+                }
                 Err(Failure::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
                     return Ok(None);
                 }
@@ -186,12 +205,27 @@ impl Source for Compressed {
     }
 
     fn warning(&self) -> Option<String> {
-        let seconds = self.missing as f64 / f64::from(self.layout.sample_rate);
-        match self.damaged_packets {
-            0 if self.awaits_end => Some("it is cut off before its last page".into()),
-            0 => (seconds > NEGLIGIBLE)
-                .then(|| format!("it holds {seconds:.2} s less than its header gives")),
-            count => Some(format!("{count} damaged packets were skipped")),
-        }
+        let [missing, lost] = [self.missing, self.lost_frames]
+            .map(|frames| frames as f64 / f64::from(self.layout.sample_rate));
+        let is_audio = |track: &&symphonia::core::formats::Track| {
+            track.codec_params.as_ref().is_some_and(|all| all.is_audio())
+        };
+        Some(match (self.damaged_packets, self.format.tracks().iter().filter(is_audio).count()) {
+            (1, _) => "a damaged packet was skipped".into(),
+            (count @ 2.., _) => format!("{count} damaged packets were skipped"),
+            _ if lost > NEGLIGIBLE => format!("{lost:.2} s are damaged, and were skipped"),
+            _ if self.awaits_end => "it is cut off before its last page".into(),
+            _ if missing > NEGLIGIBLE => {
+                format!("it holds {missing:.2} s less than its header gives")
+            }
+            (_, count @ 2..) => format!(
+                "only one of its {count} audio tracks was read; ffmpeg's -map takes out another"
+            ),
+            _ => return None,
+        })
+    }
+
+    fn bytes_used(&self) -> Option<u64> {
+        (self.format.format_info().short_name == "mp3").then_some(self.packet_bytes)
     }
 }

@@ -1,6 +1,6 @@
 //! What is known of an input, apart from its samples.
 
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use chrono::DateTime;
 
@@ -58,4 +58,9 @@ pub(super) fn moment(millis: i64) -> Option<SystemTime> {
     DateTime::from_timestamp_millis(millis)
         .filter(|_| YEAR_1971_TO_2200.contains(&millis))
         .map(Into::into)
+}
+
+/// Whether `later` is about `elapsed` after `first`. Most recorders give whole seconds.
+pub(super) fn follows(first: SystemTime, elapsed: Duration, later: SystemTime) -> bool {
+    later.duration_since(first).is_ok_and(|time| time.abs_diff(elapsed) <= Duration::from_secs(3))
 }

@@ -61,7 +61,9 @@ impl Events {
         let own = self.decoder.hints();
         self.reader
             .hint()
-            .filter(|_| !own.is_empty())
+            .filter(|_| {
+                !own.is_empty() && !own.iter().any(|hint| matches!(hint, Hint::OtherMode(_)))
+            })
             .into_iter()
             .chain(own.iter().cloned())
             .collect()

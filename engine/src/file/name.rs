@@ -72,13 +72,12 @@ fn plain(digits: &str) -> Option<f64> {
 fn bare_numbers(words: &[&str], has_centre: bool) -> (Option<f64>, Option<f64>) {
     let numbers: Vec<_> =
         words.iter().filter_map(|word| Some((quantity(word, "")?, word.ends_with('k')))).collect();
-    match numbers[..] {
-        [.., (rate, true), (centre, false)] if !has_centre => (Some(centre), Some(rate)),
-        [.., (centre, _), (rate, _)] => (Some(centre), Some(rate)),
-        [(rate, is_kilo)] if is_kilo || has_centre => (None, Some(rate)),
-        [(centre, _)] => (Some(centre), None),
-        [] => (None, None),
-    }
+    // The first in M or G is the centre. If all are in k, the first of two is.
+    let first_of_two = (numbers.len() > 1).then_some(0);
+    let centre =
+        numbers.iter().position(|&(_, is_kilo)| !is_kilo).or(first_of_two).filter(|_| !has_centre);
+    let rate = (0..numbers.len()).find(|&index| Some(index) != centre);
+    [centre, rate].map(|index| index.map(|index| numbers[index].0)).into()
 }
 
 pub(super) fn describe(path: &Path) -> Description {
@@ -168,6 +167,7 @@ fn the_names_of_sdr_programs_are_understood() {
         ("g001_250k_433.92M.cu8", Some(Cu8), Some(250_000), None, Some(433.92e6), None),
         ("pager_439.95MHz_2M.CS8", Some(Cs8), Some(2_000_000), None, Some(439.95e6), None),
         ("x_2.4Msps_1.2965GHz.cs16", Some(Cs16), Some(2_400_000), None, Some(1296.5e6), None),
+        ("a_439.95M_250k_12.5k.cu8", Some(Cu8), Some(250_000), None, Some(439.95e6), None),
         ("aprs 144.800MHz.wav", None, None, None, Some(144.8e6), None),
         ("iq.wav", None, None, None, None, None),
         ("nan_infM.cu8", Some(Cu8), None, None, None, None),

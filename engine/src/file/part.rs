@@ -45,9 +45,11 @@ impl Part {
         if most == 0 || self.stream.peek(1)?.is_empty() {
             return Ok(&[]);
         }
+        // Once more has arrived, what began like a mark may be none.
         if self.stream.position() != self.start
             && may_be_mark(self.stream.arrived())
             && Container::signed(self.stream.peek(SIGNATURE_LEN)?).is_some()
+            && may_be_mark(self.stream.arrived())
         {
             return Ok(&[]);
         }

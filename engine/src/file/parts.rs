@@ -1,10 +1,11 @@
 //! Reads recordings with headers, one after another, as `cat` or a stream recorder leaves them.
 
 use std::io::{self, Cursor, Read};
+use std::time::Duration;
 
 use super::compressed::Compressed;
 use super::container::{Container, FRAMES_LEN, SIGNATURE_LEN, tag_len};
-use super::description::Description;
+use super::description::{Description, follows};
 use super::part::{Marks, SharedPart};
 use super::pcm::Pcm;
 use super::sdriq;
@@ -17,6 +18,8 @@ use crate::Error;
 const IN_WAV: Marks = &[b"RIFF"];
 const IN_OGG: Marks = &[b"RIFF", b"FORM"];
 const IN_OTHERS: Marks = &[b"RIFF", b"FORM", b"fLaC", b"OggS"];
+/// An MP3 file has up to so many bytes of tags and notes that are no audio.
+const MOST_NOTES: u64 = 4096;
 
 /// Goes to the start of the next recording. Returns `None` if no known kind starts here.
 pub(super) fn recognise(stream: &mut Stream) -> io::Result<Option<Container>> {
@@ -71,7 +74,11 @@ fn open(shared: &SharedPart, container: Container) -> Result<(Box<dyn Source>, D
 pub(super) struct Parts {
     shared: SharedPart,
     source: Box<dyn Source>,
-    centre_hz: Option<f64>,
+    /// What the first header says.
+    first: Description,
+    frames: u64,
+    /// Where the present recording starts.
+    position: u64,
     /// The bytes of the whole input, if that is known.
     len: Option<u64>,
     /// The first that a recording has given.
@@ -86,10 +93,21 @@ impl Parts {
         first: Container,
         len: Option<u64>,
     ) -> Result<(Self, Description)> {
-        let shared = SharedPart::new(stream);
+        let (position, shared) = (stream.position(), SharedPart::new(stream));
         let (source, description) = open(&shared, first)?;
-        let centre_hz = description.centre_hz;
-        Ok((Self { shared, source, centre_hz, len, warning: None, has_ended: false }, description))
+        Ok((
+            Self {
+                shared,
+                source,
+                first: description,
+                frames: 0,
+                position,
+                len,
+                warning: None,
+                has_ended: false,
+            },
+            description,
+        ))
     }
 
     /// Goes on with the next recording, if there is one.
@@ -100,9 +118,16 @@ impl Parts {
         let unread = (unread > 0).then(|| {
             format!("over {unread} bytes after the end that its header gives were not read")
         });
-        self.warning = self.warning.take().or(warning).or(unread);
-
         let mut part = self.shared.lock();
+        let skipped = self
+            .source
+            .bytes_used()
+            .map(|used| (part.stream.position() - self.position).saturating_sub(used));
+        let skipped = skipped
+            .filter(|&bytes| bytes > MOST_NOTES)
+            .map(|bytes| format!("{bytes} bytes are no audio, and were skipped"));
+        self.warning = self.warning.take().or(warning).or(unread).or(skipped);
+
         let (next, position) = (recognise(&mut part.stream)?, part.stream.position());
         if part.stream.peek(1)?.is_empty() {
             return Ok(());
@@ -115,12 +140,23 @@ impl Parts {
                 format!("it changes from {} to {}", self.layout(), source.layout())
             }
             Some(Ok((_, Description { centre_hz: Some(hz), .. })))
-                if self.centre_hz.is_some_and(|first| first != hz) =>
+                if self.first.centre_hz.is_some_and(|first| first != hz) =>
             {
                 format!("it is retuned to {hz} Hz")
             }
-            Some(Ok((source, _))) => {
-                (self.source, self.has_ended) = (source, false);
+            Some(Ok((source, header))) => {
+                let elapsed =
+                    Duration::from_secs(self.frames / u64::from(self.layout().sample_rate));
+                if self
+                    .first
+                    .start
+                    .zip(header.start)
+                    .is_some_and(|(first, later)| !follows(first, elapsed, later))
+                {
+                    let seconds = elapsed.as_secs();
+                    self.warning.get_or_insert(format!("a recording from another time starts at {seconds} s, so the times of day after that are wrong"));
+                }
+                (self.source, self.position, self.has_ended) = (source, position, false);
                 return Ok(());
             }
         };
@@ -145,6 +181,7 @@ impl Source for Parts {
                 self.advance()?;
             }
         }
+        self.frames += (samples.len() / self.layout().channels) as u64;
         Ok(())
     }
 

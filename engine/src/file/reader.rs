@@ -74,8 +74,8 @@ impl Reader {
         let (len, mut stream) =
             (file.metadata()?.len(), Stream::new(Counted(file.try_clone()?, done.clone())));
         let reader = match Container::signed(stream.peek(SIGNATURE_LEN)?) {
-            Some(Container::Mp4 | Container::Caf) => {
-                let source = Indexed::open(Counted(file, done.clone()), len)?;
+            Some(container @ (Container::Mp4 | Container::Caf)) => {
+                let source = Indexed::open(Counted(file, done.clone()), container, len)?;
                 Self::with_header(source, given, Description::default(), named)
             }
             _ => Self::of_stream(stream, Some(len), given, named)?,

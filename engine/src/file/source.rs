@@ -33,6 +33,11 @@ pub(super) trait Source: Send {
     /// At the end: what was wrong with the stream, if it could be read all the same.
     fn warning(&self) -> Option<String>;
 
+    /// The bytes that have given samples, if it may have passed over others without a warning.
+    fn bytes_used(&self) -> Option<u64> {
+        None
+    }
+
     /// Of headerless samples, the form that they seem to have, if that is not the one given.
     fn likelier_format(&self) -> Option<RawFormat> {
         None

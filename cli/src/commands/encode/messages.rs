@@ -54,14 +54,10 @@ impl Messages {
             encoder.send(&lines.iter().map(|line| Message::Text(line)).collect::<Vec<_>>())
         };
         let outcome = match send(&self.lines) {
-            Err(Error::Message {
-                cause: Refusal::NotInCharset { .. } | Refusal::NotInAlphabet(_),
-                ..
-            }) if self.lines.iter().any(|line| *line != plain(line)) => {
+            Err(Error::Message { index, .. }) if self.lines[index] != plain(&self.lines[index]) => {
                 let lines: Vec<_> = self.lines.iter().map(|line| plain(line)).collect();
-                send(&lines).inspect(|()| {
-                    remark("curly quotes, long dashes and special spaces are sent as plain ones")
-                })
+                remark("curly quotes, long dashes and special spaces are taken as plain ones");
+                send(&lines)
             }
             outcome => outcome,
         };

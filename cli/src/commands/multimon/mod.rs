@@ -100,10 +100,10 @@ impl Session {
     }
 
     fn open(&self, path: &Path) -> Result<Input> {
-        let is_raw = self.options.kind.as_deref().map_or_else(
-            || is_standard(path) || path.extension().is_none_or(|extension| extension == "raw"),
-            |kind| kind == "raw",
-        );
+        let by_name = || path.extension().is_none_or(|extension| extension == "raw");
+        // A header is still recognised.
+        let is_raw = is_standard(path)
+            || self.options.kind.as_deref().map_or_else(by_name, |kind| kind == "raw");
         Input::open_for_good(
             path,
             &InputOptions::of_stream(is_raw.then_some(RawFormat::S16), RAW_RATE, None),

@@ -61,6 +61,7 @@ struct Options {
         value_name = "HZ",
         allow_hyphen_values = true,
         requires = "mode",
+        value_parser = Frequency::parse_channel,
         help_heading = "Input"
     )]
     tune: Option<Frequency>,

@@ -43,12 +43,16 @@ pub(super) struct Capture {
     pub(super) header_bytes: Option<f64>,
     #[serde(rename = "core:datetime")]
     pub(super) datetime: Option<String>,
+    #[serde(rename = "core:sample_start")]
+    sample_start: Option<f64>,
 }
 
 #[derive(Default)]
 pub(super) struct Captures {
     /// With the first frequency that any of them gives.
     pub(super) first: Capture,
+    /// The first sample and the time of the last one that gives both.
+    pub(super) last_time: Option<(f64, String)>,
     /// Whether a later one has another frequency, or a header.
     pub(super) is_broken: bool,
 }
@@ -62,7 +66,10 @@ impl<'de> Visitor<'de> for Captures {
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> std::result::Result<Self, A::Error> {
         self.first = list.next_element()?.unwrap_or_default();
-        while let Some(Capture { frequency, header_bytes, .. }) = list.next_element()? {
+        while let Some(Capture { frequency, header_bytes, datetime, sample_start }) =
+            list.next_element()?
+        {
+            self.last_time = sample_start.zip(datetime).or(self.last_time);
             self.is_broken |= header_bytes.is_some_and(|len| len > 0.0)
                 || frequency.is_some_and(|hz| hz != *self.first.frequency.get_or_insert(hz));
         }

@@ -5,11 +5,12 @@ mod metadata;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Take};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use chrono::DateTime;
 
 use super::container::Container;
-use super::description::{Description, moment, sample_rate};
+use super::description::{Description, follows, moment, sample_rate};
 use super::encoding::Encoding;
 use super::source::{Because, Result, require, unreadable};
 use crate::Error;
@@ -122,18 +123,25 @@ pub(super) fn open(path: &Path) -> Result<Recording> {
     if captures.is_broken {
         return Err(Error::Retuned);
     }
-    let Capture { frequency, header_bytes, datetime } = captures.first;
+    let Capture { frequency, header_bytes, datetime, .. } = captures.first;
     let [before, after] =
         [header_bytes, global.trailing_bytes].map(|len| len.unwrap_or(0.0) as u64);
     std::io::copy(&mut data.by_ref().take(before), &mut std::io::sink())?;
     data.set_limit(data.limit().saturating_sub(after));
     require(data.limit() > 0, "it is empty")?;
-    let start = datetime.and_then(|text| DateTime::parse_from_rfc3339(&text).ok());
+    let time = |text: &str| moment(DateTime::parse_from_rfc3339(text).ok()?.timestamp_millis());
+    // With gaps between its captures, counting on from the first would give wrong times.
+    let has_gaps = |first| {
+        let (sample, text) = captures.last_time.as_ref()?;
+        let elapsed = Duration::try_from_secs_f64(sample / global.sample_rate?).ok()?;
+        Some(!follows(first, elapsed, time(text)?))
+    };
+    let start = datetime.as_deref().and_then(time).filter(|&first| has_gaps(first) != Some(true));
     let description = Description {
         sample_rate: global.sample_rate.and_then(sample_rate),
         is_iq: Some(is_iq),
         centre_hz: frequency,
-        start: start.and_then(|time| moment(time.timestamp_millis())),
+        start,
         ..Description::default()
     };
     Ok(Recording { data, encoding, is_big_endian, description })
