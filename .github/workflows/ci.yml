@@ -6,7 +6,7 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 45
     container:
       image: rust:1.95-bookworm
       # For the network namespaces and the TUN device of the link's test.
@@ -16,5 +16,8 @@ jobs:
       MARKSPACE_REFERENCE: none
     steps:
       - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
       - run: rustup component add clippy rustfmt && rustup target add thumbv7em-none-eabihf wasm32-unknown-unknown
       - run: .ci/run

@@ -1,17 +1,17 @@
 //! What a decoder gives, and its JSON.
 
 use std::fmt;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use baudot::Format;
 use c4fm_ysf::Voice;
-use chrono::{DateTime, SecondsFormat, Utc};
+use chrono::{DateTime, SecondsFormat};
 use fsk_dsp::{Reception, is_printable};
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
 use crate::modes::{amtor, packet, pocsag, wefax, ysf};
-use crate::{Mode, Picture, Sideband, Tuning};
+use crate::{Error, Mode, Picture, Sideband, Tuning};
 
 /// Something that was decoded.
 ///
@@ -232,6 +232,23 @@ pub fn rounded(value: impl Into<f64>, decimals: i32) -> f64 {
     (value.into() * scale).round() / scale + 0.0
 }
 
+/// So many seconds after 1970 began, as other languages count time.
+pub fn moment(seconds: f64) -> Result<SystemTime, Error> {
+    const YEAR_10_000: f64 = 253_402_300_800.0;
+    match (0.0..YEAR_10_000).contains(&seconds) {
+        true => Ok(SystemTime::UNIX_EPOCH + Duration::from_secs_f64(seconds)),
+        false => Err(Error::setting(
+            "the time of day",
+            "it must be in seconds, from the year 1970 to 9999",
+        )),
+    }
+}
+
+fn time_of_day(time: SystemTime) -> Option<String> {
+    let millis = time.duration_since(SystemTime::UNIX_EPOCH).ok()?.as_millis().try_into().ok()?;
+    Some(DateTime::from_timestamp_millis(millis)?.to_rfc3339_opts(SecondsFormat::Millis, true))
+}
+
 /// One line of JSON without a line end, in which no character could steer a terminal.
 pub fn json_line(object: Map<String, Value>) -> String {
     let mut line = String::new();
@@ -262,7 +279,7 @@ impl Event {
             "mode": self.mode,
             "kind": self.content.kind(),
             "time": rounded(self.time, 4),
-            "utc": self.utc.map(|time| DateTime::<Utc>::from(time).to_rfc3339_opts(SecondsFormat::Millis, true)),
+            "utc": self.utc.and_then(time_of_day),
             "input": self.input,
             "channel": self.audio_channel,
             "frequency_hz": self.tuning.and_then(Tuning::frequency_hz),

@@ -2,7 +2,7 @@
 
 use fsk_dsp::{Reception, control_name, is_printable};
 
-use crate::{Content, Found, Mode};
+use crate::{Content, Event, Found, Mode};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Finding {
@@ -47,6 +47,24 @@ impl Finding {
             None => format!("<{:#04x}>", u32::from(character)),
         };
         (character != '\0').then(|| Self { readable, ..Self::new(character, reception) })
+    }
+
+    /// With no time and no place. `mode` counts unless `auto` chose one.
+    pub(crate) fn into_event(self, mode: &'static str) -> Event {
+        Event {
+            content: self.content,
+            mode: self.mode.unwrap_or(mode),
+            time: 0.0,
+            utc: None,
+            reception: self.reception,
+            audio_channel: None,
+            channel_index: 0,
+            tuning: None,
+            input: None,
+            file: None,
+            readable: self.readable,
+            is_verbatim: self.is_verbatim,
+        }
     }
 
     pub(crate) fn provisional_if(self, is_provisional: bool) -> Self {

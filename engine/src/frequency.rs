@@ -105,11 +105,6 @@ pub struct Tuning {
 }
 
 impl Tuning {
-    /// The centre of IQ, at this radio frequency.
-    pub const fn at_centre(hz: f64) -> Self {
-        Self { centre_hz: Some(hz), offset_hz: 0.0 }
-    }
-
     /// Its radio frequency, if that is known.
     pub fn frequency_hz(self) -> Option<f64> {
         self.centre_hz.map(|centre| centre + self.offset_hz)

@@ -38,6 +38,7 @@ mod event;
 mod finding;
 mod frequency;
 mod message;
+mod options;
 mod packet_modem;
 mod role;
 mod samples;
@@ -56,16 +57,18 @@ pub use frequency::{Frequency, Tuning};
 pub use fsk_dsp::{Complex32, ConfigError, Reception};
 pub use message::{Message, Picture, Takes, plain_form};
 pub use modes::{Mode, SendMode};
+pub use options::Options;
 pub use role::AttachmentKind;
 pub use settings::{Form, Setting, Settings};
 pub use signal::Signal;
+pub use simulation::Impairments;
 
 /// What the program shares with the engine. It is no part of the interface, and changes between
 /// releases.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::band::{Band, Keying, Ssb};
-    pub use crate::event::{json_line, rounded};
+    pub use crate::event::{json_line, moment, rounded};
     pub use crate::packet_modem::{PacketReceiver, PacketTransmitter};
     pub use crate::samples::{Block, Copies, Loudest, Splitter};
     pub use crate::simulation::{AnyChannel, ErrorMeter, ErrorRate, LevelMeter, Pattern, Seat};

@@ -40,6 +40,11 @@ impl<Sample> Feed<'_, Sample> {
 /// Takes audio or IQ, and adds what it finds to a list.
 pub(crate) trait Stage<Sample = f32>: DynClone + Send {
     fn feed(&mut self, feed: Feed<'_, Sample>, findings: &mut Vec<Finding>);
+
+    /// The width and the pixels of a picture that is under way.
+    fn sketch(&self) -> Option<(usize, &[u8])> {
+        None
+    }
 }
 
 dyn_clone::clone_trait_object!(<Sample> Stage<Sample>);

@@ -50,6 +50,10 @@ impl Tuned {
 }
 
 impl Stage<Complex32> for Tuned {
+    fn sketch(&self) -> Option<(usize, &[u8])> {
+        self.stage.sketch()
+    }
+
     fn feed(&mut self, feed: Feed<'_, Complex32>, findings: &mut Vec<Finding>) {
         let first = findings.len();
         let pass = |channel: &[Complex32]| self.stage.feed(Feed::Samples(channel), findings);
@@ -72,6 +76,10 @@ struct BehindRadio {
 }
 
 impl Stage<Complex32> for BehindRadio {
+    fn sketch(&self) -> Option<(usize, &[u8])> {
+        self.stage.sketch()
+    }
+
     fn feed(&mut self, feed: Feed<'_, Complex32>, findings: &mut Vec<Finding>) {
         let first = findings.len();
         let pass = |audio: &[f32]| self.stage.feed(Feed::Samples(audio), findings);

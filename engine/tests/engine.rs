@@ -174,3 +174,25 @@ fn a_file_that_is_cut_off_gives_its_events_and_then_an_error() {
     assert!(events[0].as_ref().unwrap().to_string().starts_with("N0CALL-9>APRS"));
     assert!(events.last().unwrap().as_ref().unwrap_err().to_string().starts_with("it is cut off"));
 }
+
+#[test]
+fn options_by_name_reach_the_channels_and_a_wrong_one_is_named() {
+    use markspace_engine::Options;
+    let mut encoder =
+        Encoder::from_json(&json!({"mode": "afsk1200", "iq": true, "level": 0.1}), 48_000).unwrap();
+    encoder.send(&["A>B:Hi".into()]).unwrap();
+    let mut iq = vec![0.0; 96_000];
+    encoder.fill(&mut iq);
+    for tune in
+        [json!(144.8e6), json!(["+9k:ysf", "144.8M"]), json!({"tune": "+0", "mode": "auto"})]
+    {
+        let options = json!({"mode": "afsk1200", "no_repair": true, "iq": true, "iq_centre": "144.8M", "tune": tune});
+        let decoder = Options::from_json(&options).unwrap().decoder(Signal::audio(48_000)).unwrap();
+        assert_eq!(decode(decoder, &iq, 999).last().unwrap().to_string(), "A>B:Hi\n");
+    }
+    for (options, name) in
+        [(json!({"baud": 50}), "baud"), (json!({"tune": [[]]}), "tune"), (json!([]), "options")]
+    {
+        assert!(Options::from_json(&options).unwrap_err().to_string().starts_with(name));
+    }
+}

@@ -62,7 +62,10 @@ pub(crate) fn mode_of<M: Settings + std::str::FromStr<Err = Error>>(
     name: &str,
     matches: &ArgMatches,
 ) -> Result<M> {
-    let mut mode: M = name.parse()?;
+    with_given(name.parse()?, matches)
+}
+
+pub(crate) fn with_given<M: Settings>(mut mode: M, matches: &ArgMatches) -> Result<M> {
     for Setting { name, .. } in mode.settings() {
         let is_given = matches.ids().any(|id| *id == name)
             && matches.value_source(&name) == Some(ValueSource::CommandLine);

@@ -4,7 +4,6 @@ use std::io;
 use std::path::Path;
 
 use anyhow::Result;
-use markspace::engine::Tuning;
 use markspace::engine::file::Description;
 
 use super::{Frequency, RawFormat, dongle, is_standard, sample_rate};
@@ -89,15 +88,4 @@ impl InputOptions {
         given.centre_hz = self.iq_centre.map(Frequency::hz);
         given
     }
-}
-
-/// The options that say the same, each after a space.
-pub(super) fn as_options(description: Description) -> String {
-    let options = [
-        description.format.map(|format| format!(" --format {}", format.name())),
-        description.sample_rate.map(|rate| format!(" --rate {rate}")),
-        description.is_iq.map(|_| " --iq".into()),
-        description.centre_hz.map(|hz| format!(" --iq-centre {}", Tuning::at_centre(hz))),
-    ];
-    options.into_iter().flatten().collect()
 }

@@ -9,7 +9,6 @@ use markspace::engine::file::Reader;
 use markspace::engine::{Error, Signal};
 
 use super::card::Capture;
-use super::input_options::as_options;
 use super::pipe::Pipe;
 use super::{
     Faults, Frequency, InputOptions, Layout, RawFormat, Source, card_name, dongle, is_standard, udp,
@@ -87,7 +86,7 @@ fn reader(path: &Path, options: &InputOptions) -> Result<Reader> {
     let reader = reader.map_err(|error| {
         interrupt::check().map_or_else(Into::into, |()| explain_for(path, error))
     })?;
-    let (name, assumed) = (name_of(path), as_options(reader.assumed()));
+    let (name, assumed) = (name_of(path), reader.assumed().to_string());
     if reader.has_header() && given.format.is_some() {
         remark(format_args!("{name}: it has a header, so --format and --rate are ignored"));
     } else if given.sample_rate.is_some_and(|rate| rate != reader.signal().sample_rate()) {
@@ -95,7 +94,7 @@ fn reader(path: &Path, options: &InputOptions) -> Result<Reader> {
     }
     if !assumed.is_empty() {
         remark(format_args!(
-            "{name}: going by its name or its recorder's notes, it is read with{assumed}"
+            "{name}: going by its name or its recorder's notes, it is read with {assumed}"
         ));
     }
     Ok(reader)

@@ -114,6 +114,13 @@ impl Lanes {
         }
     }
 
+    pub(super) fn sketch(&self) -> Option<(usize, &[u8])> {
+        match &self.decoders {
+            Decoders::Audio(decoders, _) => decoders.iter().find_map(Pausable::sketch),
+            Decoders::Iq(decoders) => decoders.iter().find_map(Pausable::sketch),
+        }
+    }
+
     pub(super) fn stereo(&self) -> Option<&Stereo> {
         if let Decoders::Audio(_, stereo) = &self.decoders { Some(stereo) } else { None }
     }

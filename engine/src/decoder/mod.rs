@@ -136,6 +136,16 @@ impl Decoder {
         self.witness.as_ref().map_or(&[], Witness::hints)
     }
 
+    /// What its samples are.
+    pub fn signal(&self) -> Signal {
+        self.splitter.signal()
+    }
+
+    /// A fax chart that is under way, not yet straightened: its width, and its rows of grey so far.
+    pub fn chart_so_far(&self) -> Option<(usize, &[u8])> {
+        self.lanes.sketch()
+    }
+
     /// How much signal it has taken.
     pub fn seconds(&self) -> f64 {
         self.time(self.frames)
@@ -177,20 +187,14 @@ impl Decoder {
         finding.found_mut().into_iter().for_each(|found| found.place_in(label.tuning));
         let time = self.time(finding.reception.position);
         Event {
-            content: finding.content,
-            mode: finding.mode.unwrap_or(label.mode),
             time,
             utc: self
                 .start
                 .and_then(|start| start.checked_add(Duration::try_from_secs_f64(time).ok()?)),
-            reception: finding.reception,
             audio_channel: label.side,
             channel_index: label.channel,
             tuning: label.tuning,
-            input: None,
-            file: None,
-            readable: finding.readable,
-            is_verbatim: finding.is_verbatim,
+            ..finding.into_event(label.mode)
         }
     }
 }

@@ -54,6 +54,10 @@ impl<Sample> Pausable<Sample> {
         Self { decoder, sample_rate: sample_rate.into(), samples: 0, given: Vec::new() }
     }
 
+    pub(super) fn sketch(&self) -> Option<(usize, &[u8])> {
+        self.decoder.sketch()
+    }
+
     /// Drops the findings that are in `given`, each of which stands for one.
     fn drop_given(findings: &mut Vec<Finding>, given: &mut Vec<Given>, sample_rate: f64) {
         findings.retain(|finding| {

@@ -1,10 +1,12 @@
 //! What is known of an input, apart from its samples.
 
+use std::fmt;
 use std::time::{Duration, SystemTime};
 
 use chrono::DateTime;
 
 use super::RawFormat;
+use crate::Tuning;
 
 /// What an input is. The caller gives what it knows, and that overrules the file and its name.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -40,6 +42,22 @@ impl Description {
             centre_hz: self.centre_hz.or(other.centre_hz),
             start: self.start.or(other.start),
         }
+    }
+}
+
+/// The program's options that say the same, or nothing if nothing is known.
+impl fmt::Display for Description {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let options = [
+            self.format.map(|format| format!("--format {}", format.name())),
+            self.sample_rate.map(|rate| format!("--rate {rate}")),
+            self.channels.map(|count| format!("--channels {count}")),
+            self.is_iq.filter(|&is_iq| is_iq).map(|_| "--iq".into()),
+            self.centre_hz.map(|hz| {
+                format!("--iq-centre {}", Tuning { centre_hz: Some(hz), offset_hz: 0.0 })
+            }),
+        ];
+        f.write_str(&options.into_iter().flatten().collect::<Vec<_>>().join(" "))
     }
 }
 

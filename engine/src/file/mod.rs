@@ -25,7 +25,6 @@ pub use description::Description;
 pub use raw::RawFormat;
 pub use reader::Reader;
 
-use std::collections::VecDeque;
 use std::path::Path;
 
 use crate::{Decoder, Error, Event, Hint, Mode};
@@ -47,13 +46,53 @@ pub struct Events {
     has_ended: bool,
     decoder: Decoder,
     values: Vec<f32>,
-    ready: VecDeque<Result<Event, Error>>,
+    /// What [`step`](Self::step) has yet to give, and what the iterator has.
+    error: Option<Error>,
+    ready: std::vec::IntoIter<Event>,
 }
 
 impl Events {
     /// Joins a reader to a decoder that was made for its signal.
     pub fn new(reader: Reader, decoder: Decoder) -> Self {
-        Self { reader, has_ended: false, decoder, values: Vec::new(), ready: VecDeque::new() }
+        Self {
+            reader,
+            decoder,
+            has_ended: false,
+            values: Vec::new(),
+            error: None,
+            ready: Vec::new().into_iter(),
+        }
+    }
+
+    /// Decodes one block, which may give no event. Unlike the iterator, it so returns soon, and the
+    /// caller can show progress or stop. Gives `None` at the end.
+    pub fn step(&mut self) -> Option<Result<Vec<Event>, Error>> {
+        if self.has_ended {
+            return self.error.take().map(Err);
+        }
+        Some(Ok(match self.reader.read(&mut self.values) {
+            Ok(()) if !self.values.is_empty() => self.decoder.process(&self.values),
+            end => {
+                self.error = end.err().or_else(|| self.reader.warning().map(Error::Incomplete));
+                self.has_ended = true;
+                self.decoder.flush()
+            }
+        }))
+    }
+
+    /// The samples of the latest block.
+    pub fn values(&self) -> &[f32] {
+        &self.values
+    }
+
+    /// The reader, for its progress and for what it has assumed.
+    pub fn reader(&self) -> &Reader {
+        &self.reader
+    }
+
+    /// The decoder, for the time and for a chart that is under way.
+    pub fn decoder(&self) -> &Decoder {
+        &self.decoder
     }
 
     /// While nothing has been decoded, the reasons why. It needs [`Decoder::with_hints`].
@@ -74,19 +113,12 @@ impl Iterator for Events {
     type Item = Result<Event, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while self.ready.is_empty() && !self.has_ended {
-            match self.reader.read(&mut self.values) {
-                Ok(()) if !self.values.is_empty() => {
-                    self.ready.extend(self.decoder.process(&self.values).into_iter().map(Ok));
-                }
-                end => {
-                    let error = end.err().or_else(|| self.reader.warning().map(Error::Unreadable));
-                    self.ready
-                        .extend(self.decoder.flush().into_iter().map(Ok).chain(error.map(Err)));
-                    self.has_ended = true;
-                }
+        while self.ready.len() == 0 {
+            match self.step()? {
+                Ok(events) => self.ready = events.into_iter(),
+                Err(error) => return Some(Err(error)),
             }
         }
-        self.ready.pop_front()
+        self.ready.next().map(Ok)
     }
 }

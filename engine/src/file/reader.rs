@@ -62,23 +62,52 @@ impl Reader {
     /// # Errors
     /// Says why it cannot be read.
     pub fn open_as(path: impl AsRef<Path>, given: Description) -> Result<Self, Error> {
-        let (path, done) = (path.as_ref(), Arc::<AtomicU64>::default());
+        let path = path.as_ref();
         let is_told = sigmf::is_data(path) && given.format.is_some() && given.sample_rate.is_some();
         if let Some(found) = sigmf::find(path).filter(|_| !is_told) {
-            return Self::sigmf(sigmf::open(&found)?, given, done);
+            return Self::sigmf(sigmf::open(&found)?, given);
         }
         let (file, mut named) = (File::open(path)?, name::describe(path));
         if named.format.is_some() {
             named = name::describe_by_companion(path).or(named);
         }
-        let (len, mut stream) =
-            (file.metadata()?.len(), Stream::new(Counted(file.try_clone()?, done.clone())));
-        let reader = match Container::signed(stream.peek(SIGNATURE_LEN)?) {
-            Some(container @ (Container::Mp4 | Container::Caf)) => {
-                let source = Indexed::open(Counted(file, done.clone()), container, len)?;
-                Self::with_header(source, given, Description::default(), named)
-            }
-            _ => Self::of_stream(stream, Some(len), given, named)?,
+        match file.metadata()?.is_file() {
+            true => Self::of_file(file, given, named),
+            false => Self::of_stream(Stream::new(file), None, given, named),
+        }
+    }
+
+    /// Like [`open_as`](Self::open_as), for a file of this name that is not on a disk, as in a
+    /// browser. Files beside it cannot be read, so SigMF cannot.
+    ///
+    /// # Errors
+    /// Says why it cannot be read.
+    pub fn seekable(
+        file: impl Read + Seek + Send + Sync + 'static,
+        name: &str,
+        given: Description,
+    ) -> Result<Self, Error> {
+        Self::of_file(file, given, name::describe(name.as_ref()))
+    }
+
+    fn of_file(
+        mut file: impl Read + Seek + Send + Sync + 'static,
+        given: Description,
+        named: Description,
+    ) -> Result<Self, Error> {
+        let (mut start, done) = (Vec::new(), Arc::<AtomicU64>::default());
+        file.by_ref().take(SIGNATURE_LEN as u64).read_to_end(&mut start)?;
+        let len = file.seek(SeekFrom::End(0))?;
+        file.rewind()?;
+        let file = Counted(file, done.clone());
+        let reader = match Container::signed(&start) {
+            Some(container @ (Container::Mp4 | Container::Caf)) => Self::with_header(
+                Indexed::open(file, container, len)?,
+                given,
+                Description::default(),
+                named,
+            ),
+            _ => Self::of_stream(Stream::new(file), Some(len), given, named)?,
         };
         Ok(Self { progress: Some((done, len)), ..reader })
     }
@@ -167,11 +196,8 @@ impl Reader {
         Self::of(Box::new(source), given, known, true)
     }
 
-    fn sigmf(
-        recording: sigmf::Recording,
-        given: Description,
-        done: Arc<AtomicU64>,
-    ) -> Result<Self, Error> {
+    fn sigmf(recording: sigmf::Recording, given: Description) -> Result<Self, Error> {
+        let done = Arc::<AtomicU64>::default();
         let sigmf::Recording { data, encoding, is_big_endian, description } = recording;
         let progress = Some((done.clone(), data.limit()));
         let (stream, known) = (Stream::new(Counted(data, done)), given.or(description));

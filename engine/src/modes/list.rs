@@ -13,6 +13,9 @@ use crate::role::{Receives, Sends};
 use crate::settings::{self, Field, Visitor};
 use crate::{AttachmentKind, Error, Setting, Settings, Takes, auto};
 
+/// In Hz: the shift of weather fax, and a little for its keying.
+const FAX_WIDTH: f32 = 1000.0;
+
 /// Declares an enum of modes, each with its settings, its name and what it is.
 macro_rules! modes {
     ($(#[$doc:meta])* pub enum $modes:ident: $role:ident {
@@ -178,6 +181,21 @@ impl Mode {
     /// The modem, if it is a packet mode.
     pub fn modem(&self) -> Option<ax25::Modem> {
         self.role().modem()
+    }
+
+    /// The audio frequencies in Hz between which its signal lies, to mark on a waterfall.
+    pub fn audio_band(&self) -> Option<[f32; 2]> {
+        let around =
+            |centre: f32, width: f32| [(centre - width / 2.0).max(0.0), centre + width / 2.0];
+        Some(match (self.keying(), self.band()) {
+            (Some(Keying::Tones { baud, tones } | Keying::Teleprinter { baud, tones }), _) => {
+                around(tones.centre_hz(), tones.shift_hz() + baud)
+            }
+            (Some(Keying::Phase { baud, carrier_hz }), _) => around(carrier_hz, baud),
+            (Some(Keying::Direct { baud, .. }), _) => around(0.0, baud),
+            (None, Band::Ssb(fax)) => around(fax.centre_hz, FAX_WIDTH),
+            (None, Band::Channel { .. }) => return None,
+        })
     }
 
     #[doc(hidden)]

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use ax25::{Config, Escaped, Modem, ParseError, Received, Tones};
 use fsk_dsp::modulate::Pulse;
-use fsk_dsp::{Complex32, ConfigError};
+use fsk_dsp::{Complex32, ConfigError, Reception};
 use serde_json::{Value, json};
 
 use crate::band::{Band, Keying, Sideband, Ssb};
@@ -14,7 +14,7 @@ use crate::packet_modem::PacketTransmitter;
 use crate::role::{Output, Receives, Sends, Transmission, check_each, transmission};
 use crate::settings::settings;
 use crate::stage::{Made, adapt};
-use crate::{Attachment, AttachmentKind, Error, Message, Refusal};
+use crate::{Attachment, AttachmentKind, Error, Event, Message, Refusal};
 
 settings! {
     /// The AFSK modem for 1200 baud.
@@ -159,6 +159,30 @@ pub struct Frame {
 }
 
 impl Frame {
+    /// Takes a frame without its FCS, as a KISS TNC gives it.
+    pub fn new(bytes: Vec<u8>) -> Self {
+        Self { bytes }
+    }
+
+    /// Makes a UI frame of `SOURCE>DESTINATION,PATH:TEXT`.
+    ///
+    /// # Errors
+    /// Says which rule the text breaks.
+    pub fn from_tnc2(line: &str) -> Result<Self, Refusal> {
+        let (mut info, mut bytes) = ([0; ax25::MAX_INFO_LEN], [0; ax25::MAX_FRAME_LEN]);
+        let frame = ax25::Frame::from_tnc2(line, &mut info).map_err(Refusal::invalid)?;
+        Ok(Self::new(frame.emit(&mut bytes).map_err(Refusal::invalid)?.to_vec()))
+    }
+
+    /// An event of the mode `ax25`, for its fields and its line of text.
+    pub fn into_event(self) -> Event {
+        let line = match self.parse() {
+            Ok(frame) => frame.to_string(),
+            Err(_) => format!("(not AX.25) {}", Escaped(&self.bytes)),
+        };
+        Finding::new(self, Reception::at(0)).with_line(line).into_event("ax25")
+    }
+
     /// Its addresses, its control field and its information.
     ///
     /// # Errors
@@ -238,11 +262,7 @@ impl<M> Encode<M> {
                 hex::decode(line.split_whitespace().collect::<String>())
                     .map_err(|error| Refusal::Invalid(format!("it is not hex: {error}")))
             }
-            Message::Text(line) => {
-                let (mut info, mut bytes) = ([0; ax25::MAX_INFO_LEN], [0; ax25::MAX_FRAME_LEN]);
-                let frame = ax25::Frame::from_tnc2(line, &mut info).map_err(Refusal::invalid)?;
-                Ok(frame.emit(&mut bytes).map_err(Refusal::invalid)?.to_vec())
-            }
+            Message::Text(line) => Ok(Frame::from_tnc2(line)?.bytes),
             _ => Err(Refusal::WrongKind),
         }
     }

@@ -11,7 +11,7 @@ use crate::finding::Finding;
 use crate::role::{Output, Receives, Sends, Transmission, check_each, line_of, transmission};
 use crate::settings::{Scalar, choice, settings};
 use crate::stage::{Made, adapt};
-use crate::{Error, Form, Message, Refusal, multimon};
+use crate::{Error, Event, Form, Message, Refusal, multimon};
 
 choice!(Baud: "512" => Baud::B512, "1200" => Baud::B1200, "2400" => Baud::B2400);
 choice!(Function: "0" => Function::A, "1" => Function::B, "2" => Function::C, "3" => Function::D);
@@ -130,6 +130,15 @@ impl Described for Page {
 }
 
 impl Decode {
+    /// Reads pages from bits, as a radio chip gives them, in either polarity. They have no speed.
+    pub fn read_bits(&self, bits: impl IntoIterator<Item = bool>) -> Vec<Event> {
+        let (mut decoder, mut events) = (pocsag::Decoder::new(), Vec::new());
+        let mut take = |page: Received<'_>| events.push(self.finding(page).into_event("pocsag"));
+        bits.into_iter().for_each(|bit| decoder.push(bit, &mut take));
+        decoder.flush(take);
+        events
+    }
+
     fn config(&self, sample_rate: u32) -> Config {
         self.baud.into_iter().fold(Config::new(sample_rate), Config::with_baud)
     }
@@ -209,6 +218,26 @@ settings! {
 }
 
 impl Encode {
+    /// The bits of one transmission of these pages, with its preamble, for a radio chip.
+    ///
+    /// # Errors
+    /// Says which page cannot be sent, and why.
+    pub fn bits(&self, messages: &[Message<'_>]) -> Result<Vec<bool>, Error> {
+        let pages = check_each(messages, |message| {
+            let page = self.page(line_of(message)?)?;
+            pocsag::Encoder::new().send(&page).map_err(Refusal::invalid)?;
+            Ok(page)
+        })?;
+        let (mut encoder, mut bits) = (pocsag::Encoder::new(), Vec::new());
+        for page in &pages {
+            while encoder.send(page).is_err() {
+                bits.extend(encoder.next());
+            }
+        }
+        bits.extend(encoder);
+        Ok(bits)
+    }
+
     fn transmitter(&self, output: Output) -> Result<pocsag::Transmitter, ConfigError> {
         pocsag::Transmitter::new(
             Config::new(output.sample_rate).with_baud(self.baud).with_level(output.level),

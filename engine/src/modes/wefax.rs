@@ -153,6 +153,7 @@ impl Described for Fax {
 #[derive(Clone, Default)]
 struct Sheet {
     pixels: Vec<u8>,
+    width: usize,
     snr_sum: f32,
 }
 
@@ -170,12 +171,13 @@ impl Sheet {
             }
             wefax::Event::Line(line) => {
                 self.pixels.extend(line);
+                self.width = line.len();
                 self.snr_sum += reception.snr_db.unwrap_or(0.0);
                 None
             }
             wefax::Event::LooksReversed => Some(Finding::new(Advice::Negative, reception)),
             wefax::Event::End(chart) => {
-                let Self { pixels, snr_sum } = std::mem::take(self);
+                let Self { pixels, snr_sum, .. } = std::mem::take(self);
                 reception.snr_db = Some(snr_sum / (pixels.len() / chart.width()).max(1) as f32);
                 (chart.height() > 0).then(|| finished(chart, pixels, reception))
             }
@@ -208,6 +210,10 @@ struct Charts {
 }
 
 impl Stage for Charts {
+    fn sketch(&self) -> Option<(usize, &[u8])> {
+        (!self.sheet.pixels.is_empty()).then_some((self.sheet.width, &self.sheet.pixels))
+    }
+
     fn feed(&mut self, feed: Feed<'_>, findings: &mut Vec<Finding>) {
         let last_tone = match (feed, self.receiver.signal()) {
             (Feed::End, Some(Signal::Start(ioc))) => Some(("start", Fax::EndsInStart(ioc))),

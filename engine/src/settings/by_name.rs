@@ -35,6 +35,12 @@ pub trait Settings: Clone {
     /// All that can be set.
     fn settings(&self) -> Vec<Setting>;
 
+    /// Every mode as a JSON object with its `name`, its `about` and its `settings`.
+    fn catalogue() -> Json {
+        let entry = |mode: Self| serde_json::json!({ "name": mode.name(), "about": mode.about(), "settings": mode.settings() });
+        Self::all().into_iter().map(entry).collect()
+    }
+
     /// Changes one setting. `_` may stand for `-` in its name.
     ///
     /// # Errors
@@ -101,8 +107,15 @@ pub(crate) fn to_json(mode: &impl Settings) -> Map<String, Json> {
 /// From a mode's name, or from an object with that name and any settings. Null leaves the default.
 pub(crate) fn from_json<M: Settings>(json: &Json) -> Result<M, Error> {
     let name = json.as_str().or(json[MODE].as_str());
-    let mut mode: M = named(name.ok_or_else(|| Error::setting(MODE, "it must be a mode's name"))?)?;
-    for (name, value) in json.as_object().into_iter().flatten().filter(|(name, _)| *name != MODE) {
+    let mode: M = named(name.ok_or_else(|| Error::setting(MODE, "it must be a mode's name"))?)?;
+    set_all(mode, json.as_object().into_iter().flatten().filter(|(name, _)| *name != MODE))
+}
+
+pub(crate) fn set_all<'a, M: Settings>(
+    mut mode: M,
+    values: impl Iterator<Item = (&'a String, &'a Json)>,
+) -> Result<M, Error> {
+    for (name, value) in values {
         match value {
             Json::Null => {}
             Json::String(text) => mode.set(name, text)?,

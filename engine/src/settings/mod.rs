@@ -5,7 +5,7 @@ mod setting;
 mod value;
 
 pub use by_name::Settings;
-pub(crate) use by_name::{describe, display, from_json, named, set, to_json};
+pub(crate) use by_name::{describe, display, from_json, named, set, set_all, to_json};
 pub use setting::Setting;
 pub(crate) use setting::{Field, Visitor, check, settings, usual};
 pub use value::Form;

@@ -4,7 +4,7 @@ use super::value::{Form, Value};
 use crate::Error;
 
 /// One of a mode's settings.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Setting {
     /// Its name, such as `no-afc`. The program has an option of that name.
@@ -34,7 +34,7 @@ pub struct Setting {
 impl Setting {
     pub(crate) fn new(field: &str, help: &str) -> Self {
         Self {
-            name: field.replace('_', "-"),
+            name: field.trim_start_matches("r#").replace('_', "-"),
             alias: None,
             help: help.trim().into(),
             form: Form::Text,

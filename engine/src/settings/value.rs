@@ -3,7 +3,8 @@
 use std::str::FromStr;
 
 /// What kind of value a [`Setting`](crate::Setting) takes.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Form {
     /// `true` or `false`.

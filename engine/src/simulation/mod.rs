@@ -2,10 +2,12 @@
 
 mod channel;
 mod error_rate;
+mod impairments;
 mod level;
 mod shared;
 
 pub use channel::AnyChannel;
 pub use error_rate::{ErrorMeter, ErrorRate, Pattern};
+pub use impairments::Impairments;
 pub use level::LevelMeter;
 pub use shared::Seat;

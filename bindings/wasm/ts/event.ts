@@ -1,0 +1,68 @@
+import type { Options } from "./options.js";
+
+/** A fax chart: whole rows from the top, with 0 for black and 255 for white. */
+export interface Picture {
+  width: number;
+  pixels: Uint8Array;
+}
+
+/**
+ * Something that was decoded. Its own properties are the fields of the program's JSON, which depend on
+ * its kind. As a string it is what the program prints: a line with its end, a character of running
+ * text, or nothing.
+ */
+export class DecodedEvent {
+  [field: string]: unknown;
+  /** The mode that decoded it. */
+  declare readonly mode: string;
+  /** What it is, such as `frame`, `page` or `text`. */
+  declare readonly kind: string;
+  /** Seconds into the input at which it ended. */
+  declare readonly time: number;
+  /** That moment as a time of day, if the input has one. */
+  declare readonly utc?: string;
+  /** The audio channel, counted from 1, if there are several. */
+  declare readonly channel?: number;
+  /** In IQ, its channel's offset from the centre. */
+  declare readonly tuned_hz?: number;
+  /** In IQ, its channel's radio frequency, if the centre is known. */
+  declare readonly frequency_hz?: number;
+  /** The signal-to-noise ratio of its symbols. */
+  declare readonly snr_db?: number;
+  /** How far the signal was off tune. */
+  declare readonly offset_hz?: number;
+  /** Bits that error correction or repair changed. */
+  declare readonly corrected_bits: number;
+
+  readonly #printed: string;
+  readonly #settings: Options | undefined;
+  readonly #picture: Picture | undefined;
+
+  /** @internal */
+  constructor([fields, printed, settings]: Entry, nextPicture: () => Uint8Array) {
+    Object.assign(this, fields);
+    this.#printed = printed;
+    this.#settings = settings ?? undefined;
+    this.#picture = this.kind === "chart" ? { width: Number(this.width), pixels: nextPicture() } : undefined;
+  }
+
+  /** For the kind `found`: the `mode` and the options that read the signal. */
+  get settings(): Options | undefined {
+    return this.#settings;
+  }
+
+  /** For the kind `chart`: its pixels. */
+  get picture(): Picture | undefined {
+    return this.#picture;
+  }
+
+  toString(): string {
+    return this.#printed;
+  }
+}
+
+type Entry = [fields: object, printed: string, settings: Options | null];
+
+export function eventsOf(list: string, source: { next_picture(): Uint8Array }): DecodedEvent[] {
+  return (JSON.parse(list) as Entry[]).map((entry) => new DecodedEvent(entry, () => source.next_picture()));
+}
