@@ -1,6 +1,6 @@
 """Compares the package's CPU time with the program's, on an hour of each mode: python benchmark.py PROGRAM
 
-The package's time includes starting Python. Both print JSON.
+Both print JSON. The time that Python takes to start and to import the package is given apart.
 """
 
 import resource
@@ -9,10 +9,11 @@ import sys
 import tempfile
 import wave
 from pathlib import Path
+from statistics import median
 
 import markspace
 
-RATE, SECONDS, RUNS = 22_050, 3600, 5
+RATE, SECONDS, RUNS = 22_050, 3600, 9
 MESSAGES = {
     "afsk1200": "N0CALL>APRS:>The quick brown fox jumps over the lazy dog",
     "pocsag": "1234567:The quick brown fox jumps over the lazy dog",
@@ -29,15 +30,17 @@ def cpu(command: list[str]) -> float:
 
 def main(program: str, path: str) -> None:
     example = str(Path(__file__).parent / "examples" / "decode.py")
+    start = median(cpu([sys.executable, "-c", "import markspace"]) for _ in range(RUNS))
+    print(f"starting takes {start:.2f} s")
     for mode, message in MESSAGES.items():
         audio = markspace.simulate(markspace.encode(mode, message, RATE), RATE, snr=15, pad=0.5)
         with wave.open(path, "wb") as file:
             file.setparams((1, 2, RATE, 0, "NONE", ""))
             file.writeframes((32767 * audio).astype("<i2").tobytes() * (SECONDS * RATE // len(audio)))
         commands = [sys.executable, example, mode, path], [program, "decode", mode, path, "--json"]
-        runs = [[cpu(command) for command in commands] for _ in range(RUNS)]
-        ours, theirs = (min(times) for times in zip(*runs, strict=True))
-        print(f"{mode:9} {ours:.2f} s against {theirs:.2f} s: {ours / theirs:.2f} times the program's CPU")
+        pairs = ([cpu(command) for command in commands] for _ in range(RUNS))
+        ratio = median((ours - start) / theirs for ours, theirs in pairs)
+        print(f"{mode:9} {ratio:.2f} times the program's CPU")
 
 
 if __name__ == "__main__":

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use fsk_dsp::DEFAULT_LEVEL;
 
-use crate::role::{Output, Transmission};
-use crate::{Error, Message, SendMode, Settings, Signal};
+use crate::role::{Output, Transmission, check_each};
+use crate::{Error, Message, Refusal, SendMode, Settings, Signal, Takes, plain_form};
 
 /// Values that are made at once. They are few, so that a transmitter's queue is topped up long
 /// before it runs empty.
@@ -59,6 +59,40 @@ impl Encoder {
     pub fn send(&mut self, messages: &[Message<'_>]) -> Result<(), Error> {
         self.transmissions.extend(self.mode.role().prepare(self.output, messages)?);
         Ok(())
+    }
+
+    /// Like [`send`](Self::send), but as the program sends: a picture is scaled to the chart's width,
+    /// and text that is refused is tried again in [plain forms](plain_form). Returns whether it was.
+    ///
+    /// # Errors
+    /// As for `send`.
+    pub fn send_adapted(&mut self, messages: &[Message<'_>]) -> Result<bool, Error> {
+        if let Takes::Pictures { width, most_rows } = self.mode.takes() {
+            let pictures = check_each(messages, |message| match message {
+                Message::Picture(picture) => picture.scaled(width, most_rows),
+                _ => Err(Refusal::WrongKind),
+            })?;
+            return self
+                .send(&pictures.iter().map(Message::Picture).collect::<Vec<_>>())
+                .map(|()| false);
+        }
+        let plain = |message: &Message<'_>| {
+            let Message::Text(line) = message else { return None };
+            let form =
+                |character: char| plain_form(character).map_or(character.into(), str::to_owned);
+            Some(line.chars().map(form).collect::<String>()).filter(|plain| plain != line)
+        };
+        match self.send(messages) {
+            Err(Error::Message { index, .. }) if plain(&messages[index]).is_some() => {
+                let lines: Vec<_> = messages.iter().map(plain).collect();
+                let pairs = lines.iter().zip(messages);
+                let messages: Vec<_> = pairs
+                    .map(|(line, &message)| line.as_deref().map_or(message, Message::Text))
+                    .collect();
+                self.send(&messages).map(|()| true)
+            }
+            outcome => outcome.map(|()| false),
+        }
     }
 
     /// Writes the next samples, and returns how many values that is. It is less than the buffer

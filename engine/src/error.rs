@@ -109,7 +109,7 @@ pub enum Error {
     /// A SigMF recording is not one plain run of samples.
     #[error("it was retuned or has headers between its captures")]
     Retuned,
-    /// An input has been read, but was cut off or had damaged parts. The program only warns of this.
+    /// An input has been read, but a part was cut off, damaged or left out. The program only warns of this.
     #[error("{0}")]
     Incomplete(String),
     /// An input is empty or damaged, or uses a part of its format that cannot be read.

@@ -47,6 +47,7 @@ mod signal;
 mod simulation;
 mod stage;
 mod tuned;
+mod wording;
 
 pub use band::Sideband;
 pub use decoder::{Channel, Decoder, Hint, Pause};
@@ -72,6 +73,7 @@ pub mod internal {
     pub use crate::packet_modem::{PacketReceiver, PacketTransmitter};
     pub use crate::samples::{Block, Copies, Loudest, Splitter};
     pub use crate::simulation::{AnyChannel, ErrorMeter, ErrorRate, LevelMeter, Pattern, Seat};
+    pub use crate::wording::{explained, remarks};
 }
 
 #[cfg(all(doctest, feature = "files"))]

@@ -2,6 +2,8 @@
 
 use c4fm_ysf::Speech;
 
+use crate::Refusal;
+
 /// Something to send. Most modes take text alone.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -66,3 +68,36 @@ pub struct Picture {
 }
 
 fsk_dsp::short_debug!(Picture, width);
+
+impl Picture {
+    /// The same picture at another width, in proportion.
+    ///
+    /// # Errors
+    /// If it is not whole rows, or would have more than `most_rows`.
+    pub fn scaled(&self, width: usize, most_rows: usize) -> Result<Self, Refusal> {
+        let (columns, rows) = (self.width, self.rows()?);
+        let height = rows.saturating_mul(width).div_ceil(columns);
+        if height > most_rows {
+            return Err(Refusal::Invalid(format!(
+                "it would take {height} lines, but the most is {most_rows}"
+            )));
+        }
+        let span = |n: usize, from: usize, to: usize| {
+            n * from / to..((n + 1) * from / to).max(n * from / to + 1)
+        };
+        let mean = |n: usize| {
+            let (across, down) = (span(n % width, columns, width), span(n / width, rows, height));
+            let places = down.clone().flat_map(|y| across.clone().map(move |x| y * columns + x));
+            let sum: usize = places.map(|place| usize::from(self.pixels[place])).sum();
+            (sum / (across.len() * down.len())) as u8
+        };
+        Ok(Self { width, pixels: (0..width * height).map(mean).collect() })
+    }
+
+    pub(crate) fn rows(&self) -> Result<usize, Refusal> {
+        match !self.pixels.is_empty() && self.pixels.len().is_multiple_of(self.width) {
+            true => Ok(self.pixels.len() / self.width),
+            false => Err(Refusal::Invalid("the picture is not one or more whole rows".into())),
+        }
+    }
+}

@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 
 #[cfg(feature = "files")]
 use crate::file::{Description, Events, RawFormat, Reader};
-use crate::settings::from_json;
+use crate::settings::{Scalar, from_json};
 use crate::{Channel, Decoder, Encoder, Error, Frequency, Mode, Signal};
 
 /// An object whose keys are taken out one by one. What is left are a mode's settings.
@@ -73,7 +73,7 @@ impl Keys {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Options {
     listeners: Vec<Channel>,
-    is_iq: bool,
+    is_iq: Option<bool>,
     centre: Option<Frequency>,
     ppm: Option<f32>,
     only_channel: Option<usize>,
@@ -95,11 +95,11 @@ impl Options {
         };
         let mut options = Self {
             listeners: Vec::new(),
-            is_iq: keys.take("iq", str::parse)?.unwrap_or(false),
+            is_iq: keys.take("iq", Scalar::parse)?,
             centre: keys
                 .take("iq-centre", Frequency::parse_centre)?
                 .or(keys.take("iq-center", Frequency::parse_centre)?),
-            ppm: keys.take("ppm", str::parse)?,
+            ppm: keys.take("ppm", Scalar::parse)?,
             only_channel: keys.take("channel", str::parse)?,
             channels: keys.take("channels", str::parse)?,
             #[cfg(feature = "files")]
@@ -134,12 +134,17 @@ impl Options {
     /// # Errors
     /// Names an option that does not fit the signal.
     pub fn decoder(&self, signal: Signal) -> Result<Decoder, Error> {
-        let signal = self
-            .channels
-            .or(self.is_iq.then_some(2))
-            .into_iter()
-            .fold(signal, Signal::with_channels);
-        self.decoder_as_is(if self.is_iq { signal.as_iq() } else { signal })
+        #[cfg(feature = "files")]
+        if self.headerless != (None, None) {
+            return Err(Error::setting(
+                "format and rate",
+                "they are for files; give a stream's samples as numbers",
+            ));
+        }
+        let is_iq = self.is_iq == Some(true);
+        let signal =
+            self.channels.or(is_iq.then_some(2)).into_iter().fold(signal, Signal::with_channels);
+        self.decoder_as_is(if is_iq { signal.as_iq() } else { signal })
     }
 
     fn decoder_as_is(&self, signal: Signal) -> Result<Decoder, Error> {
@@ -156,7 +161,7 @@ impl Options {
             format: self.headerless.0,
             sample_rate: self.headerless.1,
             channels: self.channels,
-            is_iq: (self.is_iq || self.only_channel.is_some()).then_some(self.is_iq),
+            is_iq: self.is_iq.or(self.only_channel.map(|_| false)),
             centre_hz: self.centre.map(Frequency::hz),
             start: None,
         }
@@ -180,7 +185,7 @@ impl Encoder {
     /// Names a key that is unknown, or whose value is wrong.
     pub fn from_json(json: &Value, sample_rate: u32) -> Result<Self, Error> {
         let mut keys = Keys::new(json)?;
-        let (level, is_iq) = (keys.take("level", str::parse)?, keys.take("iq", str::parse)?);
+        let (level, is_iq) = (keys.take("level", f32::parse)?, keys.take("iq", bool::parse)?);
         let signal =
             if is_iq == Some(true) { Signal::iq(sample_rate) } else { Signal::audio(sample_rate) };
         level

@@ -196,3 +196,34 @@ fn options_by_name_reach_the_channels_and_a_wrong_one_is_named() {
         assert!(Options::from_json(&options).unwrap_err().to_string().starts_with(name));
     }
 }
+
+fn sent(options: serde_json::Value, message: markspace_engine::Message<'_>) -> Vec<f32> {
+    let (mut encoder, mut audio) =
+        (Encoder::from_json(&options, 8000).unwrap(), vec![0.0; 1 << 20]);
+    encoder.send_adapted(&[message]).unwrap();
+    let len = encoder.fill(&mut audio);
+    audio[..len].into()
+}
+
+#[test]
+fn after_a_flush_a_decoder_is_as_new() {
+    let audio = sent(json!({"mode": "rtty"}), "RYRY CQ CQ DE N0CALL “TEST”".into());
+    let mut decoder = Decoder::new(Mode::Auto, Signal::audio(8000)).unwrap();
+    let [first, second] = [(); 2].map(|()| [decoder.process(&audio), decoder.flush()].concat());
+    assert!(first.iter().map(ToString::to_string).collect::<String>().contains("N0CALL \"TEST\""));
+    assert_eq!((first, decoder.flush()), (second, Vec::new()));
+}
+
+#[test]
+fn a_picture_is_sent_in_proportion() {
+    let picture = markspace_engine::Picture { width: 452, pixels: vec![128; 452 * 5] };
+    let audio =
+        sent(json!({"mode": "wefax", "ioc": 288.0}), markspace_engine::Message::Picture(&picture));
+    let events =
+        decode(Decoder::new("wefax".parse().unwrap(), Signal::audio(8000)).unwrap(), &audio, 999);
+    let chart = json!(events.last().unwrap());
+    assert!(
+        chart["width"] == 904 && chart["height"].as_u64().unwrap().abs_diff(10) <= 1,
+        "{chart}"
+    );
+}

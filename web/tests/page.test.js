@@ -137,6 +137,10 @@ onPage("a click or the keys tune to another signal in audio", async (page) => {
   for (let press = 0; press < 20; press++) await page.keyboard.press("Shift+ArrowRight");
   await page.keyboard.press("Enter");
   assert.match(await finished(page), /HIGH STATION/);
+  await page.selectOption("#mode", "auto");
+  assert.match(await finished(page), /found: rtty/);
+  await clickAt(page, 0.25);
+  assert.match(await finished(page), /LOW STATION/);
 });
 
 onPage("a click near a signal in IQ tunes to it", async (page) => {
@@ -151,6 +155,9 @@ onPage("a click near a signal in IQ tunes to it", async (page) => {
   assert.match(await page.textContent("#notes"), /strongest signals are near 435.09/);
   await clickAt(page, 0.756);
   assert.match(await finished(page), /435\.09\d* MHz.*Off centre/);
+  await page.selectOption("#mode", "afsk1200");
+  await drop(page, "aprs.wav", SAMPLE);
+  assert.match(await finished(page), /On the road/, "the tuning does not outlast its file");
 });
 
 onPage("a long file shows progress, keeps the page bounded, and can be stopped", async (page) => {

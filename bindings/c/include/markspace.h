@@ -53,7 +53,7 @@ typedef enum MarkspaceStatus {
    */
   MARKSPACE_STATUS_BAD_FILE = 4,
   /**
-   * A file was read, but is cut off or damaged.
+   * A file was read, but a part is cut off, damaged or left out.
    */
   MARKSPACE_STATUS_INCOMPLETE = 5,
   /**
@@ -208,7 +208,7 @@ enum MarkspaceStatus markspace_decoder_pause(struct MarkspaceDecoder *decoder,
                                              void *user);
 
 /**
- * At the end of the input, gives the last events.
+ * At the end of the input, gives the last events. Any samples after that are a new input.
  */
 enum MarkspaceStatus markspace_decoder_flush(struct MarkspaceDecoder *decoder,
                                              MarkspaceCallback callback,
@@ -221,7 +221,7 @@ enum MarkspaceStatus markspace_decoder_set_time_of_day(struct MarkspaceDecoder *
                                                        double seconds);
 
 /**
- * Makes markspace_message() give the reasons why nothing has been decoded, one a line. They are
+ * Makes markspace_message() give the reasons why nothing, or not all, has been decoded, one a line. They are
  * complete after a flush. It gives "" if there are none.
  */
 enum MarkspaceStatus markspace_decoder_explain(const struct MarkspaceDecoder *decoder);
@@ -266,7 +266,7 @@ enum MarkspaceStatus markspace_encoder_send_bytes(struct MarkspaceEncoder *encod
                                                   size_t count);
 
 /**
- * Queues a fax chart: whole rows from the top, with 0 for black. At a width of 1809, pixels are square.
+ * Queues a fax chart: whole rows from the top, with 0 for black. It is scaled to the chart's width.
  */
 enum MarkspaceStatus markspace_encoder_send_picture(struct MarkspaceEncoder *encoder,
                                                     const uint8_t *pixels,

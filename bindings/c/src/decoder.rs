@@ -5,6 +5,7 @@ use std::mem::MaybeUninit;
 use std::path::PathBuf;
 
 use engine::file::Reader;
+use engine::internal::remarks;
 use engine::{Decoder, Event, Options, Pause, Signal};
 
 use crate::arguments::{self, array, bad, c_str, given};
@@ -31,10 +32,6 @@ unsafe fn run(
         let events = work(&mut given(unsafe { decoder.as_mut() }, "decoder")?.0)?;
         events.iter().try_for_each(|event| sink.deliver(event))
     })
-}
-
-fn lines(items: &[impl ToString]) -> String {
-    items.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n")
 }
 
 /// Makes a decoder of `mode`, such as "afsk1200" or "auto", for samples at this rate in Hz.
@@ -127,7 +124,7 @@ pub unsafe extern "C" fn markspace_decoder_pause(
     unsafe { run(decoder, callback, user, |decoder| Ok(decoder.pause(pause))) }
 }
 
-/// At the end of the input, gives the last events.
+/// At the end of the input, gives the last events. Any samples after that are a new input.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn markspace_decoder_flush(
     decoder: *mut MarkspaceDecoder,
@@ -150,11 +147,14 @@ pub extern "C" fn markspace_decoder_set_time_of_day(
     })
 }
 
-/// Makes markspace_message() give the reasons why nothing has been decoded, one a line. They are
+/// Makes markspace_message() give the reasons why nothing, or not all, has been decoded, one a line. They are
 /// complete after a flush. It gives "" if there are none.
 #[unsafe(no_mangle)]
 pub extern "C" fn markspace_decoder_explain(decoder: Option<&MarkspaceDecoder>) -> MarkspaceStatus {
-    guarded_with_remark(|| Ok(lines(given(decoder, "decoder")?.0.hints())))
+    guarded_with_remark(|| {
+        let MarkspaceDecoder(decoder) = given(decoder, "decoder")?;
+        Ok(remarks(decoder.hints(), decoder).join("\n"))
+    })
 }
 
 /// Frees a decoder. NULL is allowed.
@@ -193,11 +193,7 @@ pub unsafe extern "C" fn markspace_decode_file(
         let assumed =
             Some(events.reader().assumed().to_string()).filter(|options| !options.is_empty());
         let assumed = assumed.map(|options| format!("it is read with {options}"));
-        Ok(lines(
-            &assumed
-                .into_iter()
-                .chain(events.hints().iter().map(ToString::to_string))
-                .collect::<Vec<_>>(),
-        ))
+        let hints = remarks(&events.hints(), events.decoder());
+        Ok(assumed.into_iter().chain(hints).collect::<Vec<_>>().join("\n"))
     })
 }

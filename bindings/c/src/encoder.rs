@@ -16,7 +16,7 @@ const BLOCK: usize = 1024;
 pub struct MarkspaceEncoder(Encoder);
 
 fn send(encoder: Option<&mut MarkspaceEncoder>, messages: &[Message<'_>]) -> Result<(), Failure> {
-    Ok(given(encoder, "encoder")?.0.send(messages)?)
+    Ok(given(encoder, "encoder")?.0.send_adapted(messages).map(drop)?)
 }
 
 unsafe fn fill<T>(
@@ -86,7 +86,7 @@ pub unsafe extern "C" fn markspace_encoder_send_bytes(
     guarded(|| send(encoder, &[Message::Bytes(unsafe { array(bytes, count) }?)]))
 }
 
-/// Queues a fax chart: whole rows from the top, with 0 for black. At a width of 1809, pixels are square.
+/// Queues a fax chart: whole rows from the top, with 0 for black. It is scaled to the chart's width.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn markspace_encoder_send_picture(
     encoder: Option<&mut MarkspaceEncoder>,

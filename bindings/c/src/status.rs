@@ -20,7 +20,7 @@ pub enum MarkspaceStatus {
     BadMessage = 3,
     /// A file cannot be read, or not to its end.
     BadFile = 4,
-    /// A file was read, but is cut off or damaged.
+    /// A file was read, but a part is cut off, damaged or left out.
     Incomplete = 5,
     /// Your callback returned false.
     Stopped = 6,
@@ -44,7 +44,7 @@ impl From<Error> for Failure {
             | Error::Retuned => MarkspaceStatus::BadFile,
             _ => MarkspaceStatus::BadOption,
         };
-        Self(status, error.to_string())
+        Self(status, engine::internal::explained(&error))
     }
 }
 

@@ -24,7 +24,7 @@ fn exception(error: engine::Error) -> PyErr {
         // With a number, Python makes it a FileNotFoundError or the like.
         engine::Error::Io(error) => PyOSError::new_err((error.raw_os_error(), error.to_string())),
         engine::Error::Incomplete(reason) => IncompleteError::new_err(reason),
-        other => refusal(other),
+        other => refusal(engine::internal::explained(&other)),
     }
 }
 

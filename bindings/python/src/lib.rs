@@ -11,6 +11,7 @@ mod _markspace {
     use std::sync::Mutex;
 
     use engine::file::Reader;
+    use engine::internal::remarks;
     use engine::modes::packet::Frame;
     use engine::{
         Attachment, Event, Impairments, Message, Mode, Options, Pause, Picture, SendMode, Settings,
@@ -51,10 +52,6 @@ mod _markspace {
         })
     }
 
-    fn words(items: &[impl ToString]) -> Vec<String> {
-        items.iter().map(ToString::to_string).collect()
-    }
-
     #[pyclass(frozen, module = "markspace._markspace")]
     struct Decoder(Mutex<engine::Decoder>);
 
@@ -93,7 +90,7 @@ mod _markspace {
         }
 
         fn hints(&self, py: Python<'_>) -> PyResult<Vec<String>> {
-            using(py, &self.0, |decoder| Ok(words(decoder.hints())))
+            using(py, &self.0, |decoder| Ok(remarks(decoder.hints(), decoder)))
         }
 
         /// Whether it is IQ, and its values for each instant.
@@ -122,7 +119,7 @@ mod _markspace {
         }
 
         fn hints(&self, py: Python<'_>) -> PyResult<Vec<String>> {
-            using(py, &self.0, |events| Ok(words(&events.hints())))
+            using(py, &self.0, |events| Ok(remarks(&events.hints(), events.decoder())))
         }
 
         fn assumed(&self, py: Python<'_>) -> PyResult<String> {
@@ -161,7 +158,7 @@ mod _markspace {
                 Given::Picture(..) => Message::Picture(picture),
             });
             let messages: Vec<_> = messages.collect();
-            using(py, &self.0, |encoder| encoder.send(&messages))
+            using(py, &self.0, |encoder| encoder.send_adapted(&messages).map(drop))
         }
 
         fn fill<'py>(&self, py: Python<'py>, count: usize) -> PyResult<Bound<'py, PyByteArray>> {

@@ -3,6 +3,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import wave
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -160,3 +161,18 @@ def test_the_examples_run(tmp_path):
     assert len(table.splitlines()) == 4 and ",N0CALL-13," in table
     subprocess.run([sys.executable, HERE / "../examples/sensitivity.py", tmp_path / "a.png"], check=True)
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_nothing_is_left_out_in_silence_and_a_hint_says_what_to_give(tmp_path):
+    sides = [
+        markspace.encode("rtty", text, 8000, baud=50) for text in ["RYRY THE LEFT SIDE", "RYRY OTHER STATION"]
+    ]
+    with wave.open(str(tmp_path / "two.wav"), "wb") as file:
+        file.setparams((2, 2, 8000, 0, "NONE", ""))
+        file.writeframes(
+            (32767 * np.stack([side[: min(map(len, sides))] for side in sides], 1)).astype("<i2").tobytes()
+        )
+    with pytest.warns(UserWarning, match="had a signal at the same time"):
+        assert list(markspace.decode_file(tmp_path / "two.wav", "rtty", baud=50))
+    other = markspace.decode_file(tmp_path / "two.wav", "navtex", channel=1)
+    assert not list(other) and "rtty --baud 50" in other.hints[0]

@@ -44,7 +44,7 @@ fn state(decoder: &engine::Decoder, hints: &[engine::Hint]) -> Value {
         "iq": signal.is_iq(),
         "centre": signal.centre_hz(),
         "seconds": decoder.seconds(),
-        "hints": hints.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        "hints": engine::internal::remarks(hints, decoder),
         "chartWidth": decoder.chart_so_far().map_or(0, |(width, _)| width),
     })
 }

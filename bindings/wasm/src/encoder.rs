@@ -19,7 +19,8 @@ impl Encoder {
     }
 
     pub fn send(&mut self, lines: Vec<String>) -> Result<()> {
-        Ok(self.0.send(&lines.iter().map(|line| Message::Text(line)).collect::<Vec<_>>())?)
+        let lines: Vec<_> = lines.iter().map(|line| Message::Text(line)).collect();
+        Ok(self.0.send_adapted(&lines).map(drop)?)
     }
 
     pub fn send_bytes(&mut self, bytes: &[u8]) -> Result<()> {
@@ -27,7 +28,7 @@ impl Encoder {
     }
 
     pub fn send_picture(&mut self, width: usize, pixels: Vec<u8>) -> Result<()> {
-        Ok(self.0.send(&[Message::Picture(&Picture { width, pixels })])?)
+        Ok(self.0.send_adapted(&[Message::Picture(&Picture { width, pixels })]).map(drop)?)
     }
 
     pub fn fill(&mut self, count: usize) -> Vec<f32> {

@@ -6,7 +6,7 @@ mod encoder;
 mod source;
 mod waterfall;
 
-use engine::internal::{Band, Keying};
+use engine::internal::{Band, Keying, explained};
 use engine::{Mode, Options, SendMode, Settings};
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
@@ -17,7 +17,24 @@ pub use encoder::{Encoder, simulate};
 pub use source::Source;
 pub use waterfall::Spectrum;
 
-type Result<T> = std::result::Result<T, JsError>;
+type Result<T> = std::result::Result<T, Failure>;
+
+/// It is thrown as an `Error`.
+#[derive(Debug)]
+pub struct Failure(String);
+
+impl<E: std::error::Error + 'static> From<E> for Failure {
+    fn from(error: E) -> Self {
+        let own = (&error as &dyn std::error::Error).downcast_ref();
+        Self(own.map_or_else(|| error.to_string(), explained))
+    }
+}
+
+impl From<Failure> for JsValue {
+    fn from(failure: Failure) -> Self {
+        JsError::new(&failure.0).into()
+    }
+}
 
 fn parsed(text: &str) -> Result<Value> {
     Ok(serde_json::from_str(text)?)
@@ -50,11 +67,11 @@ pub fn tuning(options: &str, hz: f32) -> Result<Option<String>> {
     let mode = &options.channels()[0].mode;
     let settings = match (mode.keying(), mode.band()) {
         (Some(Keying::Phase { .. }), _) => json!({ "carrier": hz }),
-        (Some(Keying::Tones { tones, .. }), Band::Ssb(_)) => {
-            let moved = |tone: f32| tone + hz - tones.centre_hz();
-            json!({ "mark": moved(tones.mark_hz), "space": moved(tones.space_hz) })
+        (Some(Keying::Tones { tones, .. } | Keying::Teleprinter { tones, .. }), Band::Ssb(_)) => {
+            let moved = |tone: f32| (tone + hz - tones.centre_hz()).round();
+            json!({ "mark": moved(tones.mark_hz), "space": moved(tones.space_hz), "centre": null, "reverse": null })
         }
-        (_, Band::Ssb(_)) => json!({ "centre": hz }),
+        (_, Band::Ssb(_)) => json!({ "centre": hz, "mark": null, "space": null }),
         _ => return Ok(None),
     };
     Ok(Some(settings.to_string()))

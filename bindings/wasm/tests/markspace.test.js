@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -120,6 +121,10 @@ test("bad input is an ordinary error that names the cause", () => {
     [() => new Decoder("rtty", 8000).setTimeOfDay(new Date("never")), /time of day/],
     [() => decode("samples", 8000), /typed array/],
     [() => decode([[0, 1]], 8000), /flat array/],
+    [() => decode(Buffer.alloc(8), 8000), /Int16Array/],
+    [() => decode([0], 8000, "rtty", { format: "s16" }), /for files/],
+    [() => decodeFile(new Uint8Array(99), "auto", { name: "a.sigmf-data" }), /half of a SigMF/],
+    [() => decodeFile(new Uint8Array(99), "auto", { name: "a.cu8" }), /option rate/],
     [() => freed.process([0]), /freed/],
     [() => encode("pocsag", "Hello"), /address/i],
     [() => encode("pocsag", 7), /message/],
@@ -138,16 +143,26 @@ test("bad input is an ordinary error that names the cause", () => {
   }
 });
 
-test("files are closed however their reading ends", { skip: process.platform !== "linux" }, (context) => {
+test("no file stays open", { skip: process.platform !== "linux" }, (context) => {
   const folder = mkdtempSync(join(tmpdir(), "markspace-"));
   context.after(() => rmSync(folder, { recursive: true }));
   writeFileSync(join(folder, "bad.wav"), "not a recording");
   const before = readdirSync("/proc/self/fd").length;
   const [first] = decodeFile(SAMPLE, "afsk1200");
   assert.equal(first.source, SOURCES[0]);
-  decodeFile(SAMPLE).free();
+  decodeFile(SAMPLE);
   assert.throws(() => decodeFile(join(folder, "bad.wav")));
   assert.equal(readdirSync("/proc/self/fd").length, before);
+});
+
+test("a SigMF archive is read", (context) => {
+  const folder = mkdtempSync(join(tmpdir(), "markspace-"));
+  context.after(() => rmSync(folder, { recursive: true }));
+  const global = { "core:datatype": "cf32_le", "core:sample_rate": 48000 };
+  writeFileSync(join(folder, "a.sigmf-meta"), JSON.stringify({ global, captures: [] }));
+  writeFileSync(join(folder, "a.sigmf-data"), encode("g3ruh", FRAME, 48000, { iq: true }));
+  const archive = execFileSync("tar", ["-c", "a.sigmf-meta", "a.sigmf-data"], { cwd: folder });
+  assert.deepEqual(sources(decodeFile(archive, "g3ruh", { name: "a.sigmf" })), ["N0CALL"]);
 });
 
 test("the modes are listed with their options", () => {

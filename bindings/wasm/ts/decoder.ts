@@ -20,21 +20,31 @@ export interface State extends Layout {
   chartWidth: number;
 }
 
+/** The methods that the module's decoders of streams and of files share. */
+interface Native {
+  state(): string;
+  chart_rows(first: number): Uint8Array;
+  free(): void;
+}
+
 /** What decoders of streams and of files have in common. */
-export abstract class Decoding<Native extends native.Decoder | native.File, Known extends State = State> {
+export abstract class Decoding {
   #native: Native | undefined;
 
+  /** @internal */
   protected constructor(made: Native) {
     this.#native = made;
   }
 
+  /** @internal */
   protected get native(): Native {
     if (!this.#native) throw new Error("the decoder has been freed");
     return this.#native;
   }
 
-  protected get state(): Known {
-    return JSON.parse(this.native.state()) as Known;
+  /** @internal */
+  protected get state(): State {
+    return JSON.parse(this.native.state()) as State;
   }
 
   /** What its samples are. */
@@ -48,7 +58,7 @@ export abstract class Decoding<Native extends native.Decoder | native.File, Know
     return this.state.seconds;
   }
 
-  /** While nothing has been decoded, the reasons why. They are complete at the end of the input. */
+  /** Why nothing, or not all, has been decoded. They are complete at the end of the input. */
   get hints(): string[] {
     return this.state.hints;
   }
@@ -67,7 +77,7 @@ export abstract class Decoding<Native extends native.Decoder | native.File, Know
 }
 
 /** Decodes a stream of samples, in blocks of any length. */
-export class Decoder extends Decoding<native.Decoder> {
+export class Decoder extends Decoding {
   /**
    * `rate` is in Hz. The options are those of the mode and of the input, such as `{ baud: 50 }`,
    * `{ channels: 2 }`, or for IQ `{ iq: true, iqCentre: "439.5M", tune: "439.9875M" }`.
@@ -76,8 +86,16 @@ export class Decoder extends Decoding<native.Decoder> {
     super(new native.Decoder(asJson(options, mode), asRate(rate)));
   }
 
+  /** @internal */
+  protected override get native(): native.Decoder {
+    return super.native as native.Decoder;
+  }
+
   /** Takes the next samples, and returns the events that they complete. */
   process(samples: Samples): DecodedEvent[] {
+    if (samples?.constructor.name === "Buffer" && !this.layout.iq) {
+      throw new TypeError("a Buffer holds bytes; for 16-bit audio, give an Int16Array of them");
+    }
     const values = asFloats(samples);
     const events: DecodedEvent[][] = [];
     for (let at = 0; at < values.length; at += BLOCK) {
@@ -94,20 +112,22 @@ export class Decoder extends Decoding<native.Decoder> {
     return eventsOf(this.native.pause(long), this.native);
   }
 
-  /** At the end of the input, returns the last events. */
+  /** At the end of the input, returns the last events. Any samples after that are a new input. */
   flush(): DecodedEvent[] {
     return eventsOf(this.native.flush(), this.native);
   }
 
   /** Says when the next sample was taken, so that events have `utc`. It takes `Date.now()` too. */
   setTimeOfDay(time: Date | number): void {
+    if (Number.isNaN(Number(time)))
+      throw new TypeError("the time of day must be a Date, or milliseconds since 1970");
     this.native.set_time_of_day(Number(time) / 1000);
   }
 }
 
 /** Decodes a whole signal, and by default finds the mode. The options are those of {@link Decoder}. */
-export function decode(samples: Samples, rate: number, mode = "auto", options: Options = {}): DecodedEvent[] {
-  const decoder = new Decoder(mode, rate, options);
+export function decode(samples: Samples, rate: number, mode?: string, options: Options = {}): DecodedEvent[] {
+  const decoder = new Decoder(mode ?? (options.mode as string | undefined) ?? "auto", rate, options);
   try {
     return [...decoder.process(samples), ...decoder.flush()];
   } finally {

@@ -5,9 +5,9 @@ import { asFloats, BLOCK, kindOf, type Samples } from "./samples.js";
 
 /**
  * One transmission. Text is written as for the program, and each of its lines is a message. Bytes are a
- * packet frame without its FCS, or Fusion data. A picture is a fax chart.
+ * packet frame without its FCS, or Fusion data. A picture is a fax chart, and is scaled to its width.
  */
-export type Message = string | string[] | Uint8Array | Picture;
+export type Message = string | readonly string[] | Uint8Array | Picture;
 
 /** Turns messages into samples, as they are asked for. */
 export class Encoder {
@@ -29,7 +29,7 @@ export class Encoder {
     if (typeof message === "string") {
       this.#made.send(message.replace(/\r?\n$/, "").split(/\r?\n/));
     } else if (Array.isArray(message) && message.every((line) => typeof line === "string")) {
-      this.#made.send(message);
+      this.#made.send([...message]);
     } else if (kindOf(message) === "Uint8Array") {
       this.#made.send_bytes(message as Uint8Array);
     } else if (picture?.width !== undefined && picture.pixels) {
@@ -83,11 +83,11 @@ export function encode(
  * Puts audio through a simulated channel, or with `iq: true` IQ. The other options are those of
  * `markspace simulate`, such as `{ snr: 6, fading: "poor", seed: 2 }`.
  */
-export function simulate(samples: Samples, rate: number, options: Options = {}): Float32Array {
+export function simulate(samples: Samples, rate: number, options: Options = {}): Float32Array<ArrayBuffer> {
   return native.simulate(
     asFloats(samples),
     asRate(rate),
     Boolean(options.iq),
     asJson({ ...options, iq: undefined }),
-  );
+  ) as Float32Array<ArrayBuffer>;
 }

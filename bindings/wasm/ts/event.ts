@@ -1,5 +1,7 @@
 import type { Options } from "./options.js";
 
+type Found = Options & { mode: string };
+
 /** A fax chart: whole rows from the top, with 0 for black and 255 for white. */
 export interface Picture {
   width: number;
@@ -12,7 +14,8 @@ export interface Picture {
  * text, or nothing.
  */
 export class DecodedEvent {
-  [field: string]: unknown;
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- which fields there are depends on the kind
+  [field: string]: any;
   /** The mode that decoded it. */
   declare readonly mode: string;
   /** What it is, such as `frame`, `page` or `text`. */
@@ -35,7 +38,7 @@ export class DecodedEvent {
   declare readonly corrected_bits: number;
 
   readonly #printed: string;
-  readonly #settings: Options | undefined;
+  readonly #settings: Found | undefined;
   readonly #picture: Picture | undefined;
 
   /** @internal */
@@ -47,7 +50,7 @@ export class DecodedEvent {
   }
 
   /** For the kind `found`: the `mode` and the options that read the signal. */
-  get settings(): Options | undefined {
+  get settings(): Found | undefined {
     return this.#settings;
   }
 
@@ -61,7 +64,7 @@ export class DecodedEvent {
   }
 }
 
-type Entry = [fields: object, printed: string, settings: Options | null];
+type Entry = [fields: object, printed: string, settings: Found | null];
 
 export function eventsOf(list: string, source: { next_picture(): Uint8Array }): DecodedEvent[] {
   return (JSON.parse(list) as Entry[]).map((entry) => new DecodedEvent(entry, () => source.next_picture()));

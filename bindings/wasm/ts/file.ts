@@ -10,28 +10,18 @@ interface FileState extends State {
   warning: string | null;
 }
 
-/** Runs work on a file, which a failure closes and names. */
+/** Runs work on a file, which a failure names. */
 function reading<Result>(file: Opened, work: () => Result): Result {
   try {
     return work();
   } catch (error) {
-    close(file);
     if (error instanceof Error && file.name) error.message = `${file.name}: ${error.message}`;
     throw error;
   }
 }
 
-function close(file: Opened): void {
-  file.close?.();
-  file.close = undefined;
-  // Its number may soon be another file's.
-  file.read = () => {
-    throw new Error("it is closed");
-  };
-}
-
-/** The events of a file, which is read as they are asked for. Leaving a loop over them closes the file. */
-export class FileEvents extends Decoding<native.File, FileState> implements Iterable<DecodedEvent> {
+/** The events of a file, which is read as they are asked for. */
+export class FileEvents extends Decoding implements Iterable<DecodedEvent> {
   readonly #file: Opened;
 
   /** @internal */
@@ -40,19 +30,24 @@ export class FileEvents extends Decoding<native.File, FileState> implements Iter
     this.#file = file;
   }
 
+  /** @internal */
+  protected override get native(): native.File {
+    return super.native as native.File;
+  }
+
+  /** @internal */
+  protected override get state(): FileState {
+    return super.state as FileState;
+  }
+
   /** Decodes one block, so that you can show progress or stop. Gives `undefined` at the end. */
   step(): DecodedEvent[] | undefined {
     const list = reading(this.#file, () => this.native.step());
-    if (list === undefined) close(this.#file);
     return list === undefined ? undefined : eventsOf(list, this.native);
   }
 
   *[Symbol.iterator](): Generator<DecodedEvent, void> {
-    try {
-      for (let events = this.step(); events; events = this.step()) yield* events;
-    } finally {
-      close(this.#file);
-    }
+    for (let events = this.step(); events; events = this.step()) yield* events;
     const { warning } = this;
     if (warning) console.warn(`${this.#file.name || "markspace"}: ${warning}`);
   }
@@ -72,14 +67,9 @@ export class FileEvents extends Decoding<native.File, FileState> implements Iter
     return this.state.assumed;
   }
 
-  /** At the end, what was wrong with a file that is cut off or damaged. A loop also logs it. */
+  /** At the end, what was wrong with a file of which a part was cut off, damaged or left out. A loop also logs it. */
   get warning(): string | undefined {
     return this.state.warning ?? undefined;
-  }
-
-  override free(): void {
-    close(this.#file);
-    super.free();
   }
 }
 
@@ -91,7 +81,7 @@ export class FileEvents extends Decoding<native.File, FileState> implements Iter
  */
 export function decodeFile(
   source: Source,
-  mode = "auto",
+  mode?: string,
   options: Options & { name?: string } = {},
 ): FileEvents {
   const json = asJson({ ...options, name: undefined }, mode);

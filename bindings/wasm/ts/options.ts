@@ -1,9 +1,9 @@
 import { native } from "./module.js";
 
 /** The program's options by name. `--iq-centre` may be written `iqCentre`, `iq_centre` or `"iq-centre"`. */
-export interface Options {
-  [name: string]: string | number | boolean | null | undefined | Options | (string | number | Options)[];
-}
+// With any other type of value, an object whose type is an interface would not fit.
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export type Options = Record<string, any>;
 
 /** One option of a mode. */
 export interface Setting {
@@ -30,12 +30,13 @@ export function modes({ sending = false } = {}): Mode[] {
   return JSON.parse(native.catalogue(sending)) as Mode[];
 }
 
+/** @internal */
 export function asJson(options: Options, mode?: string): string {
   if (typeof options !== "object" || Array.isArray(options)) {
     throw new TypeError("the options must be an object");
   }
   const dashed = (name: string) => name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
-  return JSON.stringify({ ...options, mode: mode ?? options.mode }, (name, value: unknown) => {
+  return JSON.stringify({ ...options, mode: mode ?? (options.mode as unknown) }, (name, value: unknown) => {
     // JSON would make it null, which stands for the default.
     if (typeof value === "number" && !Number.isFinite(value)) {
       throw new RangeError(`${name} is not a finite number`);

@@ -12,7 +12,6 @@ export interface Opened {
   name: string;
   size: number;
   read(start: number, end: number): Uint8Array;
-  close?(): void;
 }
 
 /** Only workers have it. */
@@ -21,21 +20,34 @@ declare const FileReaderSync: (new () => { readAsArrayBuffer(blob: Blob): ArrayB
 /** Bytes. Each read of a blob is a round trip to another process. */
 const PIECE = 1 << 20;
 
+/** `fetch` gives the piece that starts at a place. Nothing stays open between two calls of it. */
+function inPieces(name: string, size: number, fetch: (start: number) => Uint8Array): Opened {
+  let first = 0;
+  let piece: Uint8Array = new Uint8Array();
+  return {
+    name,
+    size,
+    read(start, end) {
+      if (start < first || start >= first + piece.length) [first, piece] = [start, fetch(start)];
+      return piece.subarray(start - first, end - first);
+    },
+  };
+}
+
 function openPath(path: string): Opened {
   const files = fs;
   if (!files) throw new TypeError("only node can open a path; give the file's bytes");
-  const status = files.statSync(path);
+  const [status, whole] = [files.statSync(path), files.realpathSync(path)];
   if (!status.isFile()) throw new Error(`${path}: it is not a regular file`);
-  const descriptor = files.openSync(path, "r");
-  return {
-    name: path,
-    size: status.size,
-    read(start, end) {
-      const bytes = new Uint8Array(end - start);
-      return bytes.subarray(0, files.readSync(descriptor, bytes, 0, bytes.length, start));
-    },
-    close: () => files.closeSync(descriptor),
-  };
+  files.accessSync(path, files.constants.R_OK);
+  return inPieces(path, status.size, (start) => {
+    const [descriptor, bytes] = [files.openSync(whole, "r"), new Uint8Array(PIECE)];
+    try {
+      return bytes.subarray(0, files.readSync(descriptor, bytes, 0, PIECE, start));
+    } finally {
+      files.closeSync(descriptor);
+    }
+  });
 }
 
 function openBlob(blob: Blob & { name?: string }): Opened {
@@ -43,17 +55,11 @@ function openBlob(blob: Blob & { name?: string }): Opened {
     throw new TypeError("only a worker can read a File; give `await file.arrayBuffer()`, and its `name`");
   }
   const reader = new FileReaderSync();
-  let [first, piece] = [0, new Uint8Array()];
-  return {
-    name: blob.name ?? "",
-    size: blob.size,
-    read(start, end) {
-      if (start < first || start >= first + piece.length) {
-        [first, piece] = [start, new Uint8Array(reader.readAsArrayBuffer(blob.slice(start, start + PIECE)))];
-      }
-      return piece.subarray(start - first, end - first);
-    },
-  };
+  return inPieces(
+    blob.name ?? "",
+    blob.size,
+    (start) => new Uint8Array(reader.readAsArrayBuffer(blob.slice(start, start + PIECE))),
+  );
 }
 
 export function open(source: Source): Opened {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{BufReader, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use markspace::engine::Picture;
 use png::{ColorType, Transformations};
 
@@ -49,23 +49,13 @@ pub(crate) fn load(path: &Path, width: usize, most_rows: usize) -> Result<Pictur
         decoder.set_transformations(Transformations::normalize_to_color8());
         let mut reader = decoder.read_info().context("it is not a PNG picture")?;
         let [columns, rows] = <[u32; 2]>::from(reader.info().size()).map(|size| size as usize);
-        let height = (rows * width).div_ceil(columns);
-        ensure!(height <= most_rows, "it would take {height} lines, but the most is {most_rows}");
         let len = reader.output_buffer_size().filter(|&len| len <= MOST_BYTES);
         let mut bytes =
             vec![0; len.with_context(|| format!("it is larger than {} MiB", MOST_BYTES >> 20))?];
         let samples = reader.next_frame(&mut bytes)?.color_type.samples();
-        let span = |n: usize, from: usize, to: usize| {
-            n * from / to..((n + 1) * from / to).max(n * from / to + 1)
-        };
-        let mean = |n: usize| {
-            let (across, down) = (span(n % width, columns, width), span(n / width, rows, height));
-            let places = down.clone().flat_map(|y| across.clone().map(move |x| y * columns + x));
-            let sum: usize =
-                places.map(|place| brightness(&bytes[place * samples..][..samples])).sum();
-            (sum / (across.len() * down.len())) as u8
-        };
-        anyhow::Ok(Picture { width, pixels: (0..width * height).map(mean).collect() })
+        let greys =
+            bytes.chunks_exact(samples).take(columns * rows).map(|pixel| brightness(pixel) as u8);
+        anyhow::Ok(Picture { width: columns, pixels: greys.collect() }.scaled(width, most_rows)?)
     };
     load().with_context(|| path.display().to_string())
 }

@@ -29,9 +29,13 @@ const LONGEST_BLOCK: usize = 1 << 17;
 /// Turns audio or IQ into the events of any mode. It can be moved to another thread.
 pub struct Decoder {
     splitter: Splitter,
+    channels: Vec<Channel>,
     lanes: Lanes,
+    /// After a flush the lanes stay, to say what they heard, until more samples come.
+    has_ended: bool,
     /// Until something is decoded, if hints are wanted.
     witness: Option<Witness>,
+    wants_hints: bool,
     frames: u64,
     /// The time of day that the first sample had, going by the latest that is known.
     start: Option<SystemTime>,
@@ -63,8 +67,11 @@ impl Decoder {
         let splitter = Splitter::new(signal)?;
         Ok(Self {
             lanes: Lanes::new(&splitter, channels)?,
+            channels: channels.into(),
+            has_ended: false,
             splitter,
             witness: None,
+            wants_hints: false,
             frames: 0,
             start: signal.start(),
         })
@@ -75,12 +82,14 @@ impl Decoder {
     #[must_use]
     pub fn with_hints(mut self) -> Self {
         self.witness = Some(Witness::new(self.splitter.signal(), &self.lanes));
+        self.wants_hints = true;
         self
     }
 
     /// For a live input: says when the next sample was taken, so that events have their time of
     /// day. Call it before each block, because a stream may pause and its clock drifts.
     pub fn set_time_of_day(&mut self, time: SystemTime) {
+        self.resume();
         self.start = time.checked_sub(Duration::from_secs_f64(self.seconds()));
     }
 
@@ -90,6 +99,7 @@ impl Decoder {
     pub fn process(&mut self, values: &[f32]) -> Vec<Event> {
         let mut events = Vec::new();
         for values in values.chunks(LONGEST_BLOCK) {
+            self.resume();
             let (block, mut findings) = (self.splitter.split(values), Vec::new());
             self.frames += block.frames() as u64;
             self.witness.iter_mut().for_each(|witness| witness.listen(block));
@@ -122,10 +132,11 @@ impl Decoder {
         self.run(Step::Pause(pause))
     }
 
-    /// At the end of the input, returns what it still holds.
+    /// At the end of the input, returns what it still holds. Any samples after that are a new input.
     #[must_use = "the events are not given again"]
     pub fn flush(&mut self) -> Vec<Event> {
         let events = self.run(Step::End);
+        self.has_ended = true;
         self.witness.iter_mut().filter(|_| self.frames > 0).for_each(Witness::finish);
         events
     }
@@ -168,9 +179,21 @@ impl Decoder {
         frames as f64 / f64::from(self.splitter.signal().sample_rate())
     }
 
+    fn resume(&mut self) {
+        // The same settings have been accepted before.
+        if self.has_ended
+            && let Ok(fresh) = Self::with_channels(&self.channels, self.signal())
+        {
+            let fresh = Self { start: None, ..fresh };
+            *self = if self.wants_hints { fresh.with_hints() } else { fresh };
+        }
+    }
+
     fn run(&mut self, step: Step<'_>) -> Vec<Event> {
         let mut findings = Vec::new();
-        self.lanes.run(step, &mut findings);
+        if !self.has_ended {
+            self.lanes.run(step, &mut findings);
+        }
         self.report(findings)
     }
 

@@ -27,6 +27,7 @@ pub use reader::Reader;
 
 use std::path::Path;
 
+use crate::wording::passed_over;
 use crate::{Decoder, Error, Event, Hint, Mode};
 
 /// Decodes a file, as its events are asked for.
@@ -39,7 +40,8 @@ pub fn decode(path: impl AsRef<Path>, mode: Mode) -> Result<Events, Error> {
     Ok(Events::new(reader, decoder))
 }
 
-/// The events in a file or a stream. If that is damaged or cut off, an error follows the last of them.
+/// The events in a file or a stream. If that is damaged or cut off, or had signals on two audio
+/// channels at once, an error follows the last of them.
 #[derive(Debug)]
 pub struct Events {
     reader: Reader,
@@ -73,9 +75,10 @@ impl Events {
         Some(Ok(match self.reader.read(&mut self.values) {
             Ok(()) if !self.values.is_empty() => self.decoder.process(&self.values),
             end => {
-                self.error = end.err().or_else(|| self.reader.warning().map(Error::Incomplete));
-                self.has_ended = true;
-                self.decoder.flush()
+                let events = self.decoder.flush();
+                let loss = self.reader.warning().or_else(|| passed_over(&self.decoder));
+                (self.error, self.has_ended) = (end.err().or(loss.map(Error::Incomplete)), true);
+                events
             }
         }))
     }

@@ -63,8 +63,7 @@ impl Reader {
     /// Says why it cannot be read.
     pub fn open_as(path: impl AsRef<Path>, given: Description) -> Result<Self, Error> {
         let path = path.as_ref();
-        let is_told = sigmf::is_data(path) && given.format.is_some() && given.sample_rate.is_some();
-        if let Some(found) = sigmf::find(path).filter(|_| !is_told) {
+        if let Some(found) = sigmf::find(path).filter(|_| !sigmf::is_told(path, given)) {
             return Self::sigmf(sigmf::open(&found)?, given);
         }
         let (file, mut named) = (File::open(path)?, name::describe(path));
@@ -78,7 +77,7 @@ impl Reader {
     }
 
     /// Like [`open_as`](Self::open_as), for a file of this name that is not on a disk, as in a
-    /// browser. Files beside it cannot be read, so SigMF cannot.
+    /// browser. Files beside it cannot be read, so SigMF must be an archive.
     ///
     /// # Errors
     /// Says why it cannot be read.
@@ -87,7 +86,11 @@ impl Reader {
         name: &str,
         given: Description,
     ) -> Result<Self, Error> {
-        Self::of_file(file, given, name::describe(name.as_ref()))
+        let path = Path::new(name);
+        match sigmf::is_named(path) && !sigmf::is_told(path, given) {
+            true => Self::sigmf(sigmf::open_alone(file, path)?, given),
+            false => Self::of_file(file, given, name::describe(path)),
+        }
     }
 
     fn of_file(

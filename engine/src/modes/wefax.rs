@@ -264,12 +264,10 @@ impl Sends for Encode {
     ) -> Result<Vec<Transmission>, Error> {
         let transmitter = self.transmitter(output)?;
         check_each(messages, |message| {
-            let Message::Picture(Picture { width, pixels }) = message else {
+            let Message::Picture(picture @ Picture { width, pixels }) = message else {
                 return Err(Refusal::WrongKind);
             };
-            if pixels.is_empty() || !pixels.len().is_multiple_of(*width) {
-                return Err(Refusal::Invalid("the picture is not one or more whole rows".into()));
-            }
+            picture.rows()?;
             transmitter.clone().send(&pixels[..*width]).map_err(Refusal::invalid)?;
             let rows = pixels.chunks(*width).map(<[u8]>::to_vec).collect();
             Ok(transmission(transmitter.clone(), rows, |transmitter, row| transmitter.send(row)))

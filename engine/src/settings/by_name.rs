@@ -76,7 +76,7 @@ pub(crate) fn set(mode: &mut dyn Field, name: &str, text: &str) -> Result<(), Er
     let unknown = || {
         let names: Vec<_> = list(mode).into_iter().map(|setting| setting.name).collect();
         Err(match names.is_empty() {
-            true => "this mode has no settings".into(),
+            true => "this mode has no settings; name the mode that has this one".into(),
             false => format!("there is no such setting; this mode has {}", names.join(", ")),
         })
     };
@@ -119,7 +119,10 @@ pub(crate) fn set_all<'a, M: Settings>(
         match value {
             Json::Null => {}
             Json::String(text) => mode.set(name, text)?,
-            Json::Bool(_) | Json::Number(_) => mode.set(name, &value.to_string())?,
+            // Python writes 1200.0 where a choice has 1200.
+            Json::Bool(_) | Json::Number(_) => {
+                mode.set(name, value.to_string().trim_end_matches(".0"))?
+            }
             _ => return Err(Error::setting(name, "it must be text, a number, true or false")),
         }
     }

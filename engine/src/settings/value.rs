@@ -68,7 +68,7 @@ pub(crate) fn parsed<T: FromStr<Err: ToString>>(text: &str) -> Result<T, String>
 
 /// Makes a scalar of a type that parses and displays.
 macro_rules! scalar {
-    ($type:ty, $form:ident) => {
+    ($type:ty, $form:ident $(, $wanted:literal)?) => {
         impl $crate::settings::Scalar for $type {
             fn form() -> $crate::Form {
                 $crate::Form::$form
@@ -76,6 +76,7 @@ macro_rules! scalar {
 
             fn parse(text: &str) -> Result<Self, String> {
                 $crate::settings::parsed(text)
+                    $(.map_err(|_| format!("it is '{text}', but must be {}", $wanted)))?
             }
 
             fn text(&self) -> String {
@@ -86,9 +87,9 @@ macro_rules! scalar {
 }
 pub(crate) use scalar;
 
-scalar!(bool, Flag);
-scalar!(f32, Number);
-scalar!(u64, Number);
+scalar!(bool, Flag, "true or false");
+scalar!(f32, Number, "a number");
+scalar!(u64, Number, "a whole number");
 scalar!(char, Text);
 
 /// Makes a scalar of a type that has a few named values.

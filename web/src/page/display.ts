@@ -19,9 +19,11 @@ export class Display {
     this.#waterfall = new Waterfall(tune);
   }
 
-  clear(): void {
-    this.#messages.clear();
-    this.#charts.clear();
+  clear({ keepsMessages }: { keepsMessages: boolean }): void {
+    if (!keepsMessages) {
+      this.#messages.clear();
+      this.#charts.clear();
+    }
     this.#waterfall.clear();
     this.#notes.replaceChildren();
     this.#level(0);

@@ -28,6 +28,8 @@ export const INPUT_SETTINGS = [
   about("rate", "Their rate, such as 2.4M"),
 ];
 
+export const LEVEL_SETTING = about("level", "The peak, as a share of full scale; 0.5 by default");
+
 function control({ name, form, placeholder, default: usual }: Setting): Control {
   if (form === "flag") return Object.assign(make("input"), { name, type: "checkbox" });
   if (typeof form === "string") {
@@ -47,10 +49,10 @@ export class Fields {
   readonly #form: HTMLFormElement;
   #controls: Control[] = [];
 
-  constructor(form: HTMLFormElement, onChange?: () => void) {
+  constructor(form: HTMLFormElement, onChange?: (name: string) => void) {
     this.#form = form;
     form.onsubmit = (event) => event.preventDefault();
-    form.onchange = () => onChange?.();
+    form.onchange = ({ target }) => onChange?.((target as Control).name);
   }
 
   show(settings: Setting[]): void {

@@ -45,9 +45,9 @@ export class Receiver {
     document.ondragover = document.ondragleave = document.ondrop = drag;
   }
 
-  #begin(status: string): Job {
+  #begin(status: string, { keepsMessages = false } = {}): Job {
     this.#end(status);
-    this.#display.clear();
+    this.#display.clear({ keepsMessages });
     this.#display.status(status, { isBusy: true });
     this.#file = this.#tuner.found = undefined;
     return (this.#job = new Job((reply) => this.#take(reply)));
@@ -69,7 +69,7 @@ export class Receiver {
   }
 
   #decode(file: File): void {
-    this.#begin(`Decoding ${file.name}`).ask({ type: "file", file, options: this.#tuner.options });
+    this.#begin(`Decoding ${file.name}`).ask({ type: "file", file, options: this.#tuner.take() });
     this.#file = file;
   }
 
@@ -80,7 +80,7 @@ export class Receiver {
 
   async #listen(): Promise<void> {
     this.#tuner.reset();
-    const job = this.#begin("Opening the microphone");
+    const job = this.#begin("Opening the microphone", { keepsMessages: !this.#file });
     try {
       const microphone = await openMicrophone(this.#device.value, () => {
         this.#stop();
@@ -89,7 +89,7 @@ export class Receiver {
       // The user may have gone on to something else while the browser asked.
       if (job !== this.#job) return microphone.close();
       const { name, id, rate, channels, port } = (this.#microphone = microphone);
-      job.ask({ type: "listen", port, rate, channels, options: this.#tuner.options });
+      job.ask({ type: "listen", port, rate, channels, options: this.#tuner.take() });
       this.#display.status(`Listening to ${name || "the microphone"}`, { isBusy: true });
       const inputs = await soundInputs();
       this.#device.replaceChildren(...inputs.map(({ label, deviceId }) => new Option(label, deviceId)));
@@ -120,7 +120,7 @@ export class Receiver {
   #retune(): void {
     this.#display.problem();
     if (this.#file) this.#decode(this.#file);
-    else if (this.#microphone) this.#job?.ask({ type: "retune", options: this.#tuner.options });
+    else if (this.#microphone) this.#job?.ask({ type: "retune", options: this.#tuner.take() });
   }
 
   #take(reply: Reply): void {

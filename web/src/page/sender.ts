@@ -4,7 +4,7 @@ import { type Message, modes, type Picture } from "markspace";
 
 import { CHART_WIDTH, greyOf } from "../picture.js";
 import { byId, reason, save, say } from "./dom.js";
-import { Fields } from "./fields.js";
+import { Fields, LEVEL_SETTING } from "./fields.js";
 import { Job } from "./job.js";
 
 /** Lines. At the usual speed they take longer than a sound may. */
@@ -54,7 +54,7 @@ export class Sender {
   #showMode(): void {
     const { settings = [], messages = "" } = this.#modes[this.#mode.selectedIndex] ?? {};
     this.#needed.show(settings.filter((setting) => setting.is_required));
-    this.#optional.show(settings.filter((setting) => !setting.is_required));
+    this.#optional.show([...settings.filter((setting) => !setting.is_required), LEVEL_SETTING]);
     byId("send-help", HTMLElement).textContent = messages;
     // What the user has typed stays, because it hides the default.
     this.#text.defaultValue = SAMPLES[/\w*/.exec(messages)?.[0] ?? ""] ?? "CQ CQ DE N0CALL";

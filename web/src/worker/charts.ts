@@ -37,7 +37,7 @@ export class Charts {
     const found = events.find((event) => event.settings?.mode === "wefax")?.settings;
     if (!found) return;
     const { rate, channels, iq, centre } = this.#first.layout;
-    const { ppm, channel } = this.#options;
+    const { ppm, channel } = this.#options as Record<string, unknown>;
     this.#second = new Decoder("wefax", rate, { channels, iq, iqCentre: centre, ppm, channel, ...found });
     this.#replay = undefined;
     replay.blocks.forEach((block) => this.take(block, []));

@@ -20,14 +20,14 @@ function guarded(work: () => void): void {
   }
 }
 
-function decode(file: File, { mode, ...options }: Options): void {
-  const events = decodeFile(file, mode as string, options);
-  const monitor = new Monitor(events, { mode, ...options }, reply);
+function decode(file: File, options: Options): void {
+  const events = decodeFile(file, undefined, options);
+  const monitor = new Monitor(events, options, reply);
   if (events.assumed) monitor.note("assumed", `The file is read with ${events.assumed}`);
   try {
     for (let step; (step = events.step());) monitor.take(events.samples, step);
   } finally {
-    if (events.warning) monitor.note("warning", events.warning);
+    if (events.warning && !events.hints.includes(events.warning)) monitor.note("warning", events.warning);
     monitor.finish();
   }
   reply({ type: "done" });

@@ -80,7 +80,7 @@ export class Monitor {
 
   update(): void {
     const [decoder, marks] = [this.#decoder, [...this.#marks.values()]];
-    const hints = decoder.hints.map((hint) => `Nothing is decoded: ${hint}`);
+    const hints = decoder.hints.map((hint) => `About the input: ${hint}`);
     const update = {
       layout: this.#layout,
       seconds: this.#before + decoder.seconds,
@@ -100,8 +100,8 @@ export class Monitor {
 
   #hear(event: DecodedEvent): void {
     const { mode, kind, settings, channel, frequency_hz: hz } = event;
-    if (settings) this.#mark({ tune: this.#options.tune, ...settings });
-    const remark = kind === "found" ? event.options : event.advice;
+    if (settings) this.#mark({ tune: this.#options.tune as unknown, ...settings });
+    const remark: unknown = kind === "found" ? event.options : event.advice;
     const text = typeof remark === "string" ? `${kind}: ${remark}\n` : String(event);
     const place = hz ? `${hz / 1e6} MHz` : channel && this.#layout.channels > 2 ? `channel ${channel}` : "";
     if (text) this.#heard.push({ mode, kind, time: this.#before + event.time, place, text, settings });

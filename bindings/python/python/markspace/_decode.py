@@ -56,7 +56,7 @@ class Decoder:
         return [Event(*plain) for plain in self._native.pause(long)]
 
     def flush(self) -> list[Event]:
-        """At the end of the input, returns the last events."""
+        """At the end of the input, returns the last events. Any samples after that are a new input."""
         return [Event(*plain) for plain in self._native.flush()]
 
     def set_time_of_day(self, time: datetime | float) -> None:
@@ -65,7 +65,7 @@ class Decoder:
 
     @property
     def hints(self) -> list[str]:
-        """While nothing has been decoded, the reasons why. They are complete after `flush`."""
+        """Why nothing, or not all, has been decoded. They are complete after `flush`."""
         return self._native.hints()
 
 
@@ -84,6 +84,8 @@ class FileEvents:
     """The events of a file, which is read as they are asked for."""
 
     def __init__(self, path: str | os.PathLike[str], options: str) -> None:
+        if isinstance(path, bytes | bytearray):
+            raise TypeError("give a file's path, as text or a Path, and not its bytes")
         self._name = os.fsdecode(path)
         self._ready: deque[Event] = deque()
         try:

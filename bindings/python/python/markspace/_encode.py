@@ -41,7 +41,8 @@ class Encoder:
         """Queues one transmission. If a message cannot be sent, none is.
 
         Text is written as for the program, and each of its lines is a message. Bytes are a packet
-        frame without its FCS, or Fusion data. An array is a fax chart, with 0 for black.
+        frame without its FCS, or Fusion data. An array is a fax chart, with 0 for black, and is
+        scaled to the chart's width.
         """
         if isinstance(messages, str):
             messages = messages.replace("\r\n", "\n").removesuffix("\n").split("\n")

@@ -24,7 +24,7 @@ class Samples(NamedTuple):
     def of(cls, samples: ArrayLike) -> Samples:
         import numpy as np
 
-        if isinstance(samples, str | bytes | bytearray):
+        if isinstance(samples, str | bytes | bytearray) or getattr(samples, "format", None) == "B":
             raise TypeError("samples must be numbers; numpy.frombuffer(data, 'int16') reads bytes as such")
         array = np.asarray(samples)
         if array.dtype.kind not in "fiuc":

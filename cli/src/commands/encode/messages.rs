@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use markspace::engine::{Encoder, Error, Message, Refusal, plain_form};
+use markspace::engine::{Encoder, Error, Message, Refusal};
 
 use crate::console::failure::{remark, usage};
 use crate::files::picture;
@@ -50,18 +50,14 @@ impl Messages {
     }
 
     pub(super) fn send_as_text(&self, encoder: &mut Encoder) -> Result<()> {
-        let mut send = |lines: &[String]| {
-            encoder.send(&lines.iter().map(|line| Message::Text(line)).collect::<Vec<_>>())
-        };
-        let outcome = match send(&self.lines) {
-            Err(Error::Message { index, .. }) if self.lines[index] != plain(&self.lines[index]) => {
-                let lines: Vec<_> = self.lines.iter().map(|line| plain(line)).collect();
-                remark("curly quotes, long dashes and special spaces are taken as plain ones");
-                send(&lines)
-            }
-            outcome => outcome,
-        };
-        outcome.map_err(|error| explain(error, |index| self.place(index)))
+        let messages: Vec<_> = self.lines.iter().map(|line| Message::Text(line)).collect();
+        if encoder
+            .send_adapted(&messages)
+            .map_err(|error| explain(error, |index| self.place(index)))?
+        {
+            remark("curly quotes, long dashes and special spaces are taken as plain ones");
+        }
+        Ok(())
     }
 
     /// Takes the lines for the names of PNG files.
@@ -84,12 +80,6 @@ impl Messages {
     fn place(&self, index: usize) -> String {
         format!("{} {}", self.noun, index + 1)
     }
-}
-
-fn plain(line: &str) -> String {
-    line.chars()
-        .map(|character| plain_form(character).map_or(character.into(), str::to_owned))
-        .collect()
 }
 
 /// Adds where a message that was refused came from, and the option that would help.

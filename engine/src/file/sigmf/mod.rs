@@ -20,8 +20,10 @@ const META: &str = "sigmf-meta";
 const DATA: &str = "sigmf-data";
 const ARCHIVE: &str = "sigmf";
 
+type Data = Take<Box<dyn Read + Send>>;
+
 pub(super) struct Recording {
-    pub(super) data: Take<File>,
+    pub(super) data: Data,
     pub(super) encoding: Encoding,
     pub(super) is_big_endian: bool,
     pub(super) description: Description,
@@ -31,8 +33,9 @@ fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
-pub(super) fn is_data(path: &Path) -> bool {
-    has_extension(path, DATA)
+/// Whether it is data whose metadata is not needed.
+pub(super) fn is_told(path: &Path, given: Description) -> bool {
+    has_extension(path, DATA) && given.format.is_some() && given.sample_rate.is_some()
 }
 
 /// The archive or the metadata that a path means: by either file of a pair, or by their common name.
@@ -42,12 +45,12 @@ pub(super) fn find(path: &Path) -> Option<PathBuf> {
     }
     let by_base =
         || Some(path.with_added_extension(META)).filter(|meta| !path.exists() && meta.is_file());
-    is_data(path).then(|| path.with_extension(META)).or_else(by_base)
+    has_extension(path, DATA).then(|| path.with_extension(META)).or_else(by_base)
 }
 
 /// The first recording of an archive.
-fn unpack(path: &Path) -> Result<(Metadata, Take<File>)> {
-    let (mut file, mut start) = (File::open(path)?, Vec::new());
+fn unpack(mut file: impl Read + Seek + Send + 'static) -> Result<(Metadata, Data)> {
+    let mut start = Vec::new();
     Read::by_ref(&mut file).take(16).read_to_end(&mut start)?;
     if let Some(Container::Packed(program)) = Container::signed(&start) {
         return Err(Error::Packed(program));
@@ -68,13 +71,14 @@ fn unpack(path: &Path) -> Result<(Metadata, Take<File>)> {
             meta = Some(metadata::read(entry)?);
         }
     }
-    let (meta, (start, len)) = meta.zip(data).because("it holds no SigMF recording")?;
+    let (meta, (start, len)) =
+        meta.zip(data).because("it holds no SigMF recording, or is cut off")?;
     let mut file = archive.into_inner();
     file.seek(SeekFrom::Start(start))?;
-    Ok((meta, file.take(len)))
+    Ok((meta, Read::take(Box::new(file), len)))
 }
 
-fn pair(path: &Path) -> Result<(Metadata, Take<File>)> {
+fn pair(path: &Path) -> Result<(Metadata, Data)> {
     let open = |path: &Path| File::open(path).because(&path.display().to_string());
     let meta = metadata::read(open(path)?)?;
     let data = match meta.global.dataset.as_deref().map(Path::new) {
@@ -88,7 +92,7 @@ fn pair(path: &Path) -> Result<(Metadata, Take<File>)> {
         None => open(&path.with_extension(DATA))?,
     };
     let len = data.metadata()?.len();
-    Ok((meta, data.take(len)))
+    Ok((meta, Read::take(Box::new(data), len)))
 }
 
 /// Returns whether it is IQ, its encoding, and whether that is big-endian.
@@ -113,8 +117,25 @@ fn parse_datatype(datatype: &str) -> Option<(bool, Encoding, bool)> {
 
 /// Takes what [`find`] gave.
 pub(super) fn open(path: &Path) -> Result<Recording> {
-    let (Metadata { global, captures }, mut data) =
-        if has_extension(path, ARCHIVE) { unpack(path)? } else { pair(path)? };
+    describe(if has_extension(path, ARCHIVE) { unpack(File::open(path)?)? } else { pair(path)? })
+}
+
+/// Whether a file of this name is an archive, or one of a pair.
+pub(super) fn is_named(name: &Path) -> bool {
+    [ARCHIVE, META, DATA].iter().any(|extension| has_extension(name, extension))
+}
+
+/// For a file that has none beside it.
+pub(super) fn open_alone(
+    file: impl Read + Seek + Send + 'static,
+    name: &Path,
+) -> Result<Recording> {
+    let reason = "it is half of a SigMF recording; give an archive of both halves, or the data with its format and rate";
+    require(has_extension(name, ARCHIVE), reason)?;
+    describe(unpack(file)?)
+}
+
+fn describe((Metadata { global, captures }, mut data): (Metadata, Data)) -> Result<Recording> {
     let datatype = global.datatype.because("its metadata has no core:datatype")?;
     let (is_iq, encoding, is_big_endian) = parse_datatype(&datatype).ok_or_else(|| {
         unreadable(format_args!("its datatype is {datatype:.20}, which SigMF does not have"))
