@@ -19,5 +19,5 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 20
-      - run: rustup component add clippy rustfmt && rustup target add thumbv7em-none-eabihf wasm32-unknown-unknown
+      - run: rustup component add clippy rustfmt && rustup target add thumbv7em-none-eabihf thumbv7m-none-eabi thumbv6m-none-eabi riscv32imc-unknown-none-elf wasm32-unknown-unknown
       - run: .ci/run

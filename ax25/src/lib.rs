@@ -23,6 +23,8 @@
 //! | You have | Use |
 //! |---|---|
 //! | audio | [`Receiver`], [`Transmitter`] |
+//! | audio, and flash for one modem | [`afsk`], [`g3ruh`], [`bpsk`] |
+//! | a chip with no FPU | [`small`] |
 //! | IQ | [`IqReceiver`], [`IqTransmitter`] |
 //! | bits from a radio chip | [`line`](mod@line), then [`hdlc`] |
 //! | bytes from a TNC | [`kiss`], then [`Frame::parse`], [`Frame::emit`] |
@@ -55,6 +57,7 @@ pub use link::tnc;
 pub use modem::SLOWEST_FM_AFSK;
 pub use modem::{
     Calibration, Config, IqReceiver, IqTransmitter, Levels, Meter, Modem, Receiver, Transmitter,
+    afsk, bpsk, g3ruh, small,
 };
 
 #[cfg(doctest)]

@@ -16,6 +16,16 @@ const MODEMS: [Modem; 6] = [
     Modem::bpsk(9600.0),
 ];
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Usual,
+    Small,
+}
+
+fn receivers() -> impl Iterator<Item = (Modem, Kind)> {
+    MODEMS.into_iter().map(|modem| (modem, Kind::Usual)).chain([(Modem::AFSK_1200, Kind::Small)])
+}
+
 fn transmit(config: Config, info: &[u8]) -> Vec<f32> {
     let mut transmitter = Transmitter::new(config).unwrap();
     transmitter.send(&Frame::ui("N0CALL".parse().unwrap(), "APRS".parse().unwrap(), info)).unwrap();
@@ -23,14 +33,28 @@ fn transmit(config: Config, info: &[u8]) -> Vec<f32> {
 }
 
 /// For each 16 samples whether the carrier was on, and the samples that each frame spanned.
-fn listen(config: Config, audio: &[f32], modem: Modem) -> (Vec<bool>, Vec<std::ops::Range<usize>>) {
+fn listen(
+    config: Config,
+    audio: &[f32],
+    modem: Modem,
+    kind: Kind,
+) -> (Vec<bool>, Vec<std::ops::Range<usize>>) {
     let (mut receiver, mut frames) = (Receiver::new(config).unwrap(), Vec::new());
+    let mut small = (kind == Kind::Small).then(|| small::Receiver::new(config).unwrap());
     let states = audio.chunks(16).map(|block| {
-        receiver.process(block, |frame| {
+        let keep = |frame: Received<'_>| {
             let len = (8 * frame.bytes().len()) as f32 * RATE as f32 / modem.baud();
             let end = frame.reception().position as usize;
             frames.push(end.saturating_sub(len as usize)..end);
-        });
+        };
+        if let Some(small) = &mut small {
+            small.process(
+                &block.iter().map(|sample| (8000.0 * sample) as i16).collect::<Vec<_>>(),
+                keep,
+            );
+            return small.carrier_detected();
+        }
+        receiver.process(block, keep);
         receiver.carrier_detected()
     });
     (states.collect(), frames)
@@ -76,8 +100,8 @@ fn it_is_off_for_noise_dc_hum_tones_and_speech_even_straight_after_a_frame() {
         others.push((format!("tone {hz}"), wave(2, |t| 0.3 * (TAU * t * hz).sin())));
     }
     let mut busy = Vec::new();
-    for (modem, (name, other)) in
-        MODEMS.into_iter().flat_map(|modem| others.iter().map(move |other| (modem, other)))
+    for ((modem, kind), (name, other)) in
+        receivers().flat_map(|modem| others.iter().map(move |other| (modem, other)))
     {
         let config = Config::new(RATE).with_modem(modem);
         let frame = transmit(config, b"x");
@@ -86,8 +110,8 @@ fn it_is_off_for_noise_dc_hum_tones_and_speech_even_straight_after_a_frame() {
         let hissing = through(channel::Config::new(RATE).with_snr(70.0, 3000.0), &audio);
         // A closed squelch gives no hiss, but a tone comes with some.
         for audio in [hissing].into_iter().chain((!name.starts_with("tone")).then_some(audio)) {
-            let on = share(&listen(config, &audio, modem).0[settled / 16..]);
-            busy.extend((on > 0.03).then(|| format!("{modem:?} {name}: {on}")));
+            let on = share(&listen(config, &audio, modem, kind).0[settled / 16..]);
+            busy.extend((on > 0.03).then(|| format!("{modem:?} {kind:?} {name}: {on}")));
         }
     }
     assert!(busy.is_empty(), "{busy:#?}");
@@ -97,14 +121,14 @@ fn it_is_off_for_noise_dc_hum_tones_and_speech_even_straight_after_a_frame() {
 fn it_is_on_for_the_whole_of_a_weak_frame_whatever_that_holds() {
     let text = b"The quick brown fox jumps over the lazy dog. ".repeat(2);
     let mut off = Vec::new();
-    for modem in MODEMS {
+    for (modem, kind) in receivers() {
         let config = Config::new(RATE)
             .with_modem(modem)
             .with_tx_delay(std::time::Duration::from_secs_f32(240.0 / modem.baud()));
         for (info, eb_n0) in [(&text[..], 8.0), (&[b' '; 200], 20.0), (&[0xFF; 200], 20.0)] {
             let traffic = [transmit(config, info), vec![0.0; 9000]].concat().repeat(10);
             let audio = through(channel::Config::new(RATE).with_snr(eb_n0, modem.baud()), &traffic);
-            let (states, frames) = listen(config, &audio, modem);
+            let (states, frames) = listen(config, &audio, modem, kind);
             let during: Vec<bool> = frames
                 .iter()
                 .flat_map(|frame| &states[frame.start / 16..frame.end / 16])
@@ -112,7 +136,7 @@ fn it_is_on_for_the_whole_of_a_weak_frame_whatever_that_holds() {
                 .collect();
             if frames.len() < 3 || share(&during) < 0.98 {
                 off.push(format!(
-                    "{modem:?} {}: {} frames, {}",
+                    "{modem:?} {kind:?} {}: {} frames, {}",
                     info[0],
                     frames.len(),
                     share(&during)
@@ -125,10 +149,13 @@ fn it_is_on_for_the_whole_of_a_weak_frame_whatever_that_holds() {
 
 #[test]
 fn it_comes_on_in_the_middle_of_a_frame() {
-    for modem in MODEMS {
+    for (modem, kind) in receivers() {
         let config = Config::new(RATE).with_modem(modem).with_tx_delay(std::time::Duration::ZERO);
         let audio = transmit(config, &b"The quick brown fox jumps over the lazy dog. ".repeat(8));
-        assert!(share(&listen(config, &audio[audio.len() / 4..], modem).0) > 0.85, "{modem:?}");
+        assert!(
+            share(&listen(config, &audio[audio.len() / 4..], modem, kind).0) > 0.85,
+            "{modem:?} {kind:?}"
+        );
     }
 }
 
@@ -145,7 +172,7 @@ fn it_is_on_for_the_frames_of_real_recordings() {
         )
         .unwrap()
         .process(&audio, |sample| resampled.push(sample));
-        let (states, frames) = listen(Config::new(RATE), &resampled, Modem::AFSK_1200);
+        let (states, frames) = listen(Config::new(RATE), &resampled, Modem::AFSK_1200, Kind::Usual);
         let during: Vec<bool> = frames
             .iter()
             .flat_map(|frame| &states[frame.start / 16..frame.end / 16])

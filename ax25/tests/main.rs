@@ -4,5 +4,6 @@ mod carrier;
 mod codec;
 mod modem;
 mod reference;
+mod small;
 mod station;
 mod tnc;

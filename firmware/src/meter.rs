@@ -6,23 +6,18 @@ use cortex_m::peripheral::SYST;
 use cortex_m::peripheral::syst::SystClkSource;
 
 /// SysTick runs at 25 MHz on the emulated board, and has 24 bits.
-const INSTRUCTIONS_A_TICK: u64 = 40;
+const INSTRUCTIONS_A_TICK: u32 = 40;
 const TICKS: u32 = 1 << 24;
 const PAINT: u32 = 0xC0DE_57AC;
 /// In bytes, left to the painting loop itself.
 const MARGIN: usize = 64;
 
 unsafe extern "C" {
-    static __sidata: u32;
     static __sheap: u32;
 }
 
 /// The deepest address that any meter has seen, since an inner one paints over the outer one's marks.
 static DEEPEST: AtomicUsize = AtomicUsize::new(usize::MAX);
-
-pub(crate) fn flash() -> usize {
-    &raw const __sidata as usize
-}
 
 /// Returns the lowest address that has been used since the last call, and paints the stack anew.
 #[inline(never)]
@@ -46,6 +41,8 @@ fn apart<T>(work: impl FnOnce() -> T) -> T {
 #[derive(Default)]
 pub struct Meter {
     pub(crate) instructions: u64,
+    /// The most instructions of one call.
+    pub(crate) longest: u32,
     /// The most, in bytes.
     pub(crate) stack: usize,
 }
@@ -60,12 +57,13 @@ impl Meter {
         timer.set_clock_source(SystClkSource::Core);
         timer.enable_counter();
         let (top, before) = (cortex_m::register::msp::read() as usize, repaint());
-        let outer =
-            DEEPEST.swap(usize::MAX, Ordering::Relaxed).min(if is_first { top } else { before });
+        let outer = DEEPEST.load(Ordering::Relaxed).min(if is_first { top } else { before });
+        DEEPEST.store(usize::MAX, Ordering::Relaxed);
         let start = SYST::get_current();
         let result = apart(work);
-        self.instructions +=
-            u64::from(start.wrapping_sub(SYST::get_current()) % TICKS) * INSTRUCTIONS_A_TICK;
+        let instructions = start.wrapping_sub(SYST::get_current()) % TICKS * INSTRUCTIONS_A_TICK;
+        self.instructions += u64::from(instructions);
+        self.longest = self.longest.max(instructions);
         let deepest = repaint().min(DEEPEST.load(Ordering::Relaxed));
         DEEPEST.store(deepest.min(outer), Ordering::Relaxed);
         self.stack = self.stack.max(top - deepest);

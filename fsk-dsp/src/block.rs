@@ -2,10 +2,11 @@
 
 use num_complex::Complex32;
 
+use crate::internal::Blank;
 use crate::math::rough_sqrt;
 
 /// A block of IQ samples with the two parts apart, as vector units want them.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Blank)]
 pub(crate) struct IqBlock<const LEN: usize> {
     pub(crate) re: [f32; LEN],
     pub(crate) im: [f32; LEN],

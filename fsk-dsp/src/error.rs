@@ -1,5 +1,6 @@
 //! Settings outside their range.
 
+use core::fmt;
 use core::ops::RangeInclusive;
 
 /// Sample rates in Hz that the audio modems take.
@@ -9,16 +10,35 @@ pub const SAMPLE_RATES: RangeInclusive<u32> = 4_000..=384_000;
 pub const IQ_SAMPLE_RATES: RangeInclusive<u32> = 4_000..=20_000_000;
 
 /// A setting that is outside its valid range.
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-#[error("{setting} is {value}, but must be from {min} to {max}")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ConfigError {
     setting: &'static str,
     value: f32,
     min: f32,
     max: f32,
+    /// For a setting that is no number: what it must be.
+    wanted: Option<&'static str>,
 }
 
+impl fmt::Display for ConfigError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { setting, value, min, max, wanted } = self;
+        match wanted {
+            Some(wanted) => write!(f, "{setting} must be {wanted}"),
+            None => write!(f, "{setting} is {value}, but must be from {min} to {max}"),
+        }
+    }
+}
+
+impl core::error::Error for ConfigError {}
+
 impl ConfigError {
+    /// For a setting that is no number. Its value and its range are 0.
+    #[doc(hidden)]
+    pub const fn must_be(setting: &'static str, wanted: &'static str) -> Self {
+        Self { setting, value: 0.0, min: 0.0, max: 0.0, wanted: Some(wanted) }
+    }
+
     /// Passes `value` through if it lies in `range`.
     ///
     /// # Errors
@@ -31,7 +51,7 @@ impl ConfigError {
         if range.contains(&value) {
             Ok(value)
         } else {
-            Err(Self { setting, value, min: *range.start(), max: *range.end() })
+            Err(Self { setting, value, min: *range.start(), max: *range.end(), wanted: None })
         }
     }
 

@@ -1,6 +1,7 @@
 //! Filter design, and FIR filters for whole blocks and for single samples.
 
 use crate::block::IqBlock;
+use crate::internal::Blank;
 use crate::kernel::{correlate_onto, dot};
 use crate::math::{sin, sinc};
 
@@ -27,7 +28,7 @@ pub(crate) fn low_pass<const TAPS: usize>(cutoff: f32) -> [f32; TAPS] {
 }
 
 /// The latest two blocks of a signal, so that a filter can reach back over the join.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct History<const LEN: usize>([[f32; LEN]; 2]);
 
 impl<const LEN: usize> Default for History<LEN> {
@@ -59,7 +60,7 @@ impl<const LEN: usize> History<LEN> {
 }
 
 /// [`History`] for IQ.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub(crate) struct IqHistory<const LEN: usize> {
     pub(crate) re: History<LEN>,
     pub(crate) im: History<LEN>,
@@ -109,7 +110,7 @@ impl<const LEN: usize> Window<LEN> {
 }
 
 /// Cuts a stream into blocks of one size, which makes all later stages blind to how it arrived.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct Blocks<T, const LEN: usize> {
     block: [T; LEN],
     filled: usize,

@@ -6,6 +6,7 @@ use num_complex::Complex32;
 use wide::{f32x4, u32x4};
 
 use crate::block::IqBlock;
+use crate::internal::Blank;
 use crate::math::{INVERSE_SQRT_GUESS, INVERSE_SQRT_STEP, ROUNDER, SINE_SERIES};
 
 pub(crate) const LANES: usize = 4;
@@ -57,7 +58,7 @@ pub(crate) fn interpolate(samples: &[f32], places: f32x4) -> f32x4 {
 }
 
 /// Four complex numbers.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Blank)]
 pub(crate) struct Iq4 {
     pub(crate) re: f32x4,
     pub(crate) im: f32x4,

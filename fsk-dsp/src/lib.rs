@@ -37,10 +37,12 @@ pub mod resample;
 #[cfg(feature = "std")]
 pub mod search;
 
+mod blank;
 mod block;
 mod channeliser;
 mod error;
 mod filter;
+mod integer;
 mod kernel;
 mod lanes;
 mod math;
@@ -62,6 +64,12 @@ pub use tones::Tones;
 /// What the mode crates share. It is no part of the interface, and changes between releases.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::blank::{Blank, some_blank};
+    pub use derive::Blank;
+    pub mod integer {
+        pub use crate::integer::*;
+    }
+
     pub use crate::stage::limiter::NoiseLimiter;
     pub use crate::stage::spike::SpikeRemover;
     pub mod filter {

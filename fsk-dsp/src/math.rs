@@ -2,6 +2,7 @@
 //!
 //! Angles are in turns: one turn is 2π radians.
 
+use crate::internal::Blank;
 use core::f32::consts::TAU;
 
 use num_complex::Complex32;
@@ -33,7 +34,7 @@ pub(crate) fn sanitise(sample: f32) -> f32 {
 
 /// The lesser of two numbers, in one instruction where [`f32::min`] must also handle NaN.
 #[inline(always)]
-pub(crate) fn min(a: f32, b: f32) -> f32 {
+pub(crate) const fn min(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }
 
@@ -66,13 +67,13 @@ fn rough_inverse_sqrt(x: f32) -> f32 {
 
 /// Folds an angle of less than 2²² turns into ±½.
 #[inline(always)]
-pub fn wrap(turns: f32) -> f32 {
+pub const fn wrap(turns: f32) -> f32 {
     turns - ((turns + ROUNDER) - ROUNDER)
 }
 
 /// The sine of an angle, within 4 · 10⁻⁶.
 #[inline(always)]
-pub fn sin(turns: f32) -> f32 {
+pub const fn sin(turns: f32) -> f32 {
     let angle = wrap(turns);
     let x = TAU * min(angle.abs(), 0.5 - angle.abs()).copysign(angle);
     let (xx, [a, b, c, d]) = (x * x, SINE_SERIES);
@@ -139,7 +140,7 @@ pub(crate) fn sinc(x: f32) -> f32 {
 }
 
 /// A phase that wraps by itself, so that it is as exact after a year as at the start.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Blank)]
 pub struct Phase(u32);
 
 impl Phase {

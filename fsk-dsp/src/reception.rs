@@ -1,7 +1,9 @@
 //! What every mode reports with a message.
 
+use crate::internal::Blank;
+
 /// Where a message ended, and how well it was heard.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Blank)]
 #[non_exhaustive]
 pub struct Reception {
     /// The sample at which the message ended, counted from the start of the input.
@@ -30,7 +32,7 @@ impl Reception {
 }
 
 /// How much work a receiver may do.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Blank)]
 #[non_exhaustive]
 pub enum Effort {
     /// The plainest detector only, for small processors.

@@ -9,6 +9,7 @@ use wide::f32x4;
 use crate::ConfigError;
 use crate::block::IqBlock;
 use crate::filter::{Blocks, hann, normalise};
+use crate::internal::Blank;
 use crate::kernel::{LANES, dot, dot_pair, partial_dot_pair, totals};
 use crate::lanes::Iq4;
 use crate::math::{Phase, phasor, sanitise, sinc};
@@ -66,8 +67,8 @@ struct Output<'a, const CHANNELS: usize> {
 }
 
 /// A row of `taps` for each phase that fits.
-fn low_pass_table(taps: usize, cutoff: f32) -> [f32; TABLE] {
-    let (mut table, phases) = ([0.0; TABLE], TABLE / taps);
+fn fill_low_pass(table: &mut [f32; TABLE], taps: usize, cutoff: f32) {
+    let phases = TABLE / taps;
     for (phase, row) in table.chunks_exact_mut(taps).enumerate() {
         let middle = (taps / 2 - 1) as f32 + (phase as f32 + 0.5) / phases as f32;
         for (n, tap) in row.iter_mut().enumerate() {
@@ -76,11 +77,10 @@ fn low_pass_table(taps: usize, cutoff: f32) -> [f32; TABLE] {
         }
         normalise(row);
     }
-    table
 }
 
 /// A polyphase filter on `CHANNELS` signals in step.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Polyphase<const CHANNELS: usize> {
     table: [f32; TABLE],
     taps: usize,
@@ -101,12 +101,13 @@ struct Polyphase<const CHANNELS: usize> {
 }
 
 impl<const CHANNELS: usize> Polyphase<CHANNELS> {
-    fn new(
+    fn set_up(
+        &mut self,
         input_rate: f64,
         output_rate: f64,
         filter: AntiAlias,
         least_group: usize,
-    ) -> Result<Self, ConfigError> {
+    ) -> Result<(), ConfigError> {
         let ratio = input_rate / output_rate;
         ConfigError::check("the ratio of the sample rates", ratio as f32, 0.01..=10_000.0)?;
         let group = libm::ceil(ratio * f64::from(filter.span) / MAX_TAPS as f64) as usize;
@@ -115,20 +116,11 @@ impl<const CHANNELS: usize> Polyphase<CHANNELS> {
         let stretch = ratio.max(1.0) as f32;
         let taps = ((filter.span * stretch) as usize).next_multiple_of(LANES).min(MAX_TAPS);
         let cutoff = filter.cutoff / stretch;
-        Ok(Self {
-            table: low_pass_table(taps, cutoff),
-            taps,
-            phases: (TABLE / taps) as u64,
-            cutoff,
-            buffers: [[0.0; BUFFER]; CHANNELS],
-            filled: taps / 2 - 1,
-            spent: 0,
-            position: 0,
-            step: libm::round(ratio * (1u64 << FRACTION_BITS) as f64) as u64,
-            group,
-            grouped: 0,
-            sums: [0.0; CHANNELS],
-        })
+        fill_low_pass(&mut self.table, taps, cutoff);
+        (self.taps, self.phases, self.cutoff) = (taps, (TABLE / taps) as u64, cutoff);
+        (self.filled, self.group) = (taps / 2 - 1, group);
+        self.step = libm::round(ratio * (1u64 << FRACTION_BITS) as f64) as u64;
+        Ok(())
     }
 
     fn latency(&self) -> usize {
@@ -233,7 +225,7 @@ impl<const CHANNELS: usize> Polyphase<CHANNELS> {
 /// Decimates or interpolates a real signal by any ratio from 1/100 to 10 000.
 ///
 /// Samples that are NaN, infinite or beyond ±100 000 count as 0.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct Resampler(Polyphase<1>);
 
 crate::short_debug!(Resampler);
@@ -244,7 +236,17 @@ impl Resampler {
     /// # Errors
     /// If their ratio is out of range.
     pub fn new(input_rate: f64, output_rate: f64, filter: AntiAlias) -> Result<Self, ConfigError> {
-        Polyphase::new(input_rate, output_rate, filter, 1).map(Self)
+        Self::made(|this| this.set_up(input_rate, output_rate, filter))
+    }
+
+    #[doc(hidden)]
+    pub fn set_up(
+        &mut self,
+        input_rate: f64,
+        output_rate: f64,
+        filter: AntiAlias,
+    ) -> Result<(), ConfigError> {
+        self.0.set_up(input_rate, output_rate, filter, 1)
     }
 
     /// How many input samples an output sample waits for, at most.
@@ -263,7 +265,7 @@ impl Resampler {
 ///
 /// The filter is a band-pass, so only its output has to be shifted. A tone comes out with half its
 /// amplitude. Samples that are NaN, infinite or beyond ±100 000 count as 0.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct AudioDownconverter {
     /// Its table holds the real parts of the taps.
     polyphase: Polyphase<1>,
@@ -288,25 +290,37 @@ impl AudioDownconverter {
         output_rate: f64,
         filter: AntiAlias,
     ) -> Result<Self, ConfigError> {
-        Self::averaging(1, input_rate, centre_hz, output_rate, filter)
+        Self::made(|this| this.set_up(input_rate, centre_hz, output_rate, filter))
+    }
+
+    #[doc(hidden)]
+    pub fn set_up(
+        &mut self,
+        input_rate: f64,
+        centre_hz: f32,
+        output_rate: f64,
+        filter: AntiAlias,
+    ) -> Result<(), ConfigError> {
+        self.set_up_averaging(1, input_rate, centre_hz, output_rate, filter)
     }
 
     /// The same, but at least `group` samples are averaged first, which shortens the filter.
-    pub(crate) fn averaging(
+    pub(crate) fn set_up_averaging(
+        &mut self,
         group: usize,
         input_rate: f64,
         centre_hz: f32,
         output_rate: f64,
         filter: AntiAlias,
-    ) -> Result<Self, ConfigError> {
-        let polyphase = Polyphase::new(input_rate, output_rate, filter, group)?;
-        let rate = (input_rate / polyphase.group as f64) as f32;
+    ) -> Result<(), ConfigError> {
+        self.polyphase.set_up(input_rate, output_rate, filter, group)?;
+        let rate = (input_rate / self.polyphase.group as f64) as f32;
         let turns =
             -ConfigError::check("the centre frequency in Hz", centre_hz, 0.0..=rate / 2.0)? / rate;
         let step = (f64::from(turns) * TURN) as i64 as u32;
-        let mut downconverter = Self { polyphase, imaginary: [0.0; TABLE], step, rate };
-        downconverter.set_passband(centre_hz);
-        Ok(downconverter)
+        (self.step, self.rate) = (step, rate);
+        self.set_passband(centre_hz);
+        Ok(())
     }
 
     /// Moves the filter, but not the oscillator: a signal keeps its frequency and its phase in the
@@ -314,7 +328,7 @@ impl AudioDownconverter {
     pub(crate) fn set_passband(&mut self, centre_hz: f32) {
         let Polyphase { table, taps, cutoff, .. } = &mut self.polyphase;
         let turns = -centre_hz / self.rate;
-        *table = low_pass_table(*taps, *cutoff);
+        fill_low_pass(table, *taps, *cutoff);
         for (n, (re, im)) in table.iter_mut().zip(&mut self.imaginary).enumerate() {
             let tap = phasor(turns * ((n % *taps) as f32 - (*taps / 2 - 1) as f32)) * *re;
             (*re, *im) = (tap.re, tap.im);
@@ -359,7 +373,7 @@ impl AudioDownconverter {
 }
 
 /// Up to four outputs of an [`AudioDownconverter`], not yet added up and shifted.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub(crate) struct Four {
     re: [f32x4; 4],
     im: [f32x4; 4],
@@ -370,7 +384,7 @@ pub(crate) struct Four {
 /// Moves a frequency of an IQ signal to 0 Hz, and resamples the result.
 ///
 /// Samples that are NaN, infinite or beyond ±100 000 count as 0.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct Downconverter {
     /// The oscillator over one block, from phase 0.
     oscillator: IqBlock<MIX_BLOCK>,
@@ -395,20 +409,22 @@ impl Downconverter {
         output_rate: f64,
         filter: AntiAlias,
     ) -> Result<Self, ConfigError> {
-        let polyphase = Polyphase::new(input_rate, output_rate, filter, 1)?;
+        Self::made(|this| this.set_up(input_rate, centre_hz, output_rate, filter))
+    }
+
+    pub(crate) fn set_up(
+        &mut self,
+        input_rate: f64,
+        centre_hz: f32,
+        output_rate: f64,
+        filter: AntiAlias,
+    ) -> Result<(), ConfigError> {
+        self.polyphase.set_up(input_rate, output_rate, filter, 1)?;
         let nyquist = input_rate as f32 / 2.0;
         ConfigError::check("the centre frequency in Hz", centre_hz, -nyquist..=nyquist)?;
-        let mut downconverter = Self {
-            oscillator: IqBlock::ZERO,
-            phase: Phase::default(),
-            turns_per_block: 0.0,
-            input_rate: input_rate as f32,
-            waiting: Blocks::default(),
-            waiting_count: 0,
-            polyphase,
-        };
-        downconverter.retune(centre_hz);
-        Ok(downconverter)
+        self.input_rate = input_rate as f32;
+        self.retune(centre_hz);
+        Ok(())
     }
 
     /// Moves the centre without a jump in phase.
@@ -456,8 +472,10 @@ impl Downconverter {
 fn pairs_and_fours_give_what_single_samples_give() {
     let mut rng = fastrand::Rng::with_seed(1);
     let audio = [(); 3000].map(|()| rng.f32() - 0.5);
-    let mut single =
-        AudioDownconverter::averaging(2, 48e3, 2210.0, 1454.0, AntiAlias::MEDIUM).unwrap();
+    let mut single = AudioDownconverter::made(|it| {
+        it.set_up_averaging(2, 48e3, 2210.0, 1454.0, AntiAlias::MEDIUM)
+    })
+    .unwrap();
     let (mut quick, mut waiting) = (single.clone(), Four::default());
     let (mut expected, mut got) = (std::vec::Vec::new(), std::vec::Vec::new());
     audio.chunks(1).for_each(|sample| single.process(sample, |z| expected.push(z)));

@@ -32,6 +32,17 @@ fn packet(dice: &mut Dice<'_>) -> Result<()> {
         let heard = receive!(dice, receiver, samples, |frame| frame.bytes().to_vec());
         assert!(!is_clean || heard == [frame]);
     }
+    if let Ok(mut receiver) = ax25::small::Receiver::new(config) {
+        let samples: Vec<i16> = samples.iter().map(|sample| (32_768.0 * sample) as i16).collect();
+        let [whole, cut] = [MOST_SAMPLES, dice.int_in_range(1..=99)?].map(|len| {
+            let mut heard = Vec::new();
+            let mut keep = |frame: ax25::Received<'_>| heard.push(frame.bytes().to_vec());
+            samples.chunks(len).for_each(|block| receiver.process(block, &mut keep));
+            receiver.flush(keep);
+            heard
+        });
+        assert!(whole == cut && (!is_clean || whole == [frame]));
+    }
     if let Ok(mut transmitter) = ax25::IqTransmitter::new(config) {
         let mut iq = as_iq(&[0.0; MOST_SAMPLES]);
         transmitter.send_bytes(&frame).unwrap();

@@ -1,11 +1,12 @@
 //! Text on its way out and in, as all modes have it.
 
 use baudot::{Alphabet, Decoder, Encoder, Unshift};
+use fsk_dsp::internal::Blank;
 
 use crate::{SendError, Word};
 
 /// Up to `N` words that wait to be sent.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct Outbox<const N: usize> {
     encoder: Encoder,
     words: heapless::Deque<Word, N>,

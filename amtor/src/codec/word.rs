@@ -1,6 +1,7 @@
 //! The CCIR 476 code: seven elements, of which four are mark.
 
 use baudot::{Alphabet, Case, Code};
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::math::{exp, ln};
 
 /// Elements in a word.
@@ -17,7 +18,7 @@ const TRAFFIC: [u8; 32] = [
 
 /// One of the 35 valid words. The element that is sent first is bit 0, and a 1 is mark (B), the
 /// higher radio frequency.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Blank)]
 pub struct Word(u8);
 
 /// The result of [`Word::decode_soft`].

@@ -21,6 +21,10 @@ pub struct Config {
     pub(crate) audio_latency: Duration,
 }
 
+impl fsk_dsp::internal::Blank for Config {
+    const BLANK: Self = Self::new(0);
+}
+
 impl Config {
     /// Mark on 1085 Hz and space on 915 Hz, at this sample rate in Hz.
     pub const fn new(sample_rate: u32) -> Self {
@@ -98,8 +102,12 @@ impl Config {
         self.tones
     }
 
-    pub(crate) fn filters(&self, afc: Afc) -> Result<ToneFilters, ConfigError> {
-        ToneFilters::new(self.sample_rate, BAUD, self.tones, if self.afc { afc } else { Afc::Off })
+    pub(crate) fn set_up_filters(
+        &self,
+        filters: &mut ToneFilters,
+        afc: Afc,
+    ) -> Result<(), ConfigError> {
+        filters.set_up(self.sample_rate, BAUD, self.tones, if self.afc { afc } else { Afc::Off })
     }
 
     pub(crate) fn modulator(&self) -> Result<FskModulator, ConfigError> {

@@ -15,7 +15,9 @@
 //! assert_eq!(found, 1);
 //! ```
 
-use crc::{CRC_16_IBM_SDLC, Crc};
+use core::ops::Range;
+
+use crc::{CRC_16_IBM_SDLC, Crc, Digest};
 
 use crate::{MAX_FRAME_LEN, MIN_FRAME_LEN};
 
@@ -36,16 +38,44 @@ pub(crate) fn bits_of(byte: u8) -> impl Iterator<Item = bool> + Clone {
     (0..8).map(move |bit| byte >> bit & 1 != 0)
 }
 
-/// The bits between the flags: the frame and its FCS, stuffed.
-pub(crate) fn stuff(frame: impl Iterator<Item = u8> + Clone) -> impl Iterator<Item = bool> + Clone {
-    let mut digest = FCS.digest();
-    frame.clone().for_each(|byte| digest.update(&[byte]));
-    let bits = frame.chain(digest.finalize().to_le_bytes()).flat_map(bits_of);
-    bits.scan(0, |ones, bit| {
-        *ones = if bit { *ones % LONGEST_RUN + 1 } else { 0 };
-        Some(core::iter::once(bit).chain((*ones == LONGEST_RUN).then_some(false)))
-    })
-    .flatten()
+/// The bits between the flags: a frame and its FCS, stuffed. Iterator adapters for this take more
+/// flash and stack than a small chip can spare.
+#[derive(Clone)]
+pub(crate) struct Stuffed<Bytes> {
+    bytes: Bytes,
+    /// Until the bytes have ended.
+    digest: Option<Digest<'static, u16>>,
+    /// The bits of the byte or the FCS that are left, below a 1 that marks their end.
+    left: u32,
+    ones: u8,
+}
+
+pub(crate) fn stuff<Bytes: Iterator<Item = u8>>(bytes: Bytes) -> Stuffed<Bytes> {
+    Stuffed { bytes, digest: Some(FCS.digest()), left: 1, ones: 0 }
+}
+
+impl<Bytes: Iterator<Item = u8>> Iterator for Stuffed<Bytes> {
+    type Item = bool;
+
+    fn next(&mut self) -> Option<bool> {
+        if self.ones == LONGEST_RUN {
+            self.ones = 0;
+            return Some(false);
+        }
+        if self.left == 1 {
+            let digest = self.digest.as_mut()?;
+            self.left = match self.bytes.next() {
+                Some(byte) => {
+                    digest.update(&[byte]);
+                    1 << 8 | u32::from(byte)
+                }
+                None => 1 << 16 | u32::from(self.digest.take()?.finalize()),
+            };
+        }
+        let bit = self.left & 1 != 0;
+        (self.left, self.ones) = (self.left >> 1, if bit { self.ones + 1 } else { 0 });
+        Some(bit)
+    }
 }
 
 /// The bits that send a frame: a flag, the frame and its FCS with stuffing, and a flag.
@@ -54,7 +84,7 @@ pub fn encode(frame: &[u8]) -> impl Iterator<Item = bool> + Clone {
 }
 
 /// What a bit completes.
-pub(crate) enum Token {
+enum Token {
     Byte(u8),
     /// A flag, which may have come after a whole number of bytes.
     Flag {
@@ -64,7 +94,7 @@ pub(crate) enum Token {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Unstuffer {
+struct Unstuffer {
     ones: u8,
     byte: u8,
     bits: u8,
@@ -72,7 +102,7 @@ pub(crate) struct Unstuffer {
 
 impl Unstuffer {
     #[inline]
-    pub(crate) fn push(&mut self, bit: bool) -> Option<Token> {
+    fn push(&mut self, bit: bool) -> Option<Token> {
         let run = self.ones;
         self.ones = run.saturating_add(1) * u8::from(bit);
         if run < LONGEST_RUN {
@@ -89,25 +119,47 @@ impl Unstuffer {
     }
 }
 
-/// Reads the bits after a flag up to the next, and gives each byte to `sink`. Returns the FCS if
-/// the bits hold exactly one frame and the FCS is good.
-pub(crate) fn check(mut bits: impl Iterator<Item = bool>, mut sink: impl FnMut(u8)) -> Option<u16> {
-    let (mut unstuffer, mut digest) = (Unstuffer::default(), FCS.digest());
-    let (mut len, mut last_two) = (0, 0);
-    loop {
-        match unstuffer.push(bits.next()?) {
-            None => {}
-            Some(Token::Byte(byte)) => {
-                digest.update(&[byte]);
-                sink(byte);
-                (len, last_two) = (len + 1, last_two >> 8 | u16::from(byte) << 8);
-            }
-            Some(Token::Flag { aligned: true }) => break,
-            Some(Token::Flag { aligned: false } | Token::Abort) => return None,
+/// The eight bits from this one on, where the earliest is bit 0 of byte 0.
+#[inline(always)]
+pub(crate) fn byte_at(bits: &[u8], first: usize) -> u8 {
+    let byte = |index: usize| u32::from(bits.get(index).copied().unwrap_or(0));
+    ((byte(first / 8) | byte(first / 8 + 1) << 8) >> (first % 8)) as u8
+}
+
+/// Unstuffs a range of packed bits, and gives each byte to `sink`. Returns whether they are exactly
+/// one frame with a good FCS, and a flag. Taking eight bits at a time keeps a repair's tries short.
+pub(crate) fn check(bits: &[u8], range: Range<usize>, sink: &mut dyn FnMut(u8)) -> bool {
+    let end = range.end.saturating_sub(8);
+    if byte_at(bits, end) != FLAG {
+        return false;
+    }
+    let (mut digest, mut len) = (FCS.digest(), 0);
+    // The last five stuffed bits, and the unstuffed ones that are not yet a byte.
+    let (mut before, mut pending, mut pending_len) = (0, 0, 0);
+    for first in (range.start..end).step_by(8) {
+        let mut count = (end - first).min(8);
+        let mut byte = u32::from(byte_at(bits, first)) & ((1 << count) - 1);
+        let window = byte << LONGEST_RUN | before;
+        let pairs = window & window >> 1;
+        // A bit for each one that follows five 1s, and so must be a stuffed 0.
+        let mut stuffed = pairs & pairs >> 2 & window >> 4 & ((1 << count) - 1);
+        if byte & stuffed != 0 {
+            return false;
+        }
+        before = window >> 8;
+        while stuffed != 0 {
+            let below = (stuffed - 1) & !stuffed;
+            byte = byte & below | byte >> 1 & !below;
+            (stuffed, count) = ((stuffed & (stuffed - 1)) >> 1, count - 1);
+        }
+        (pending, pending_len) = (pending | byte << pending_len, pending_len + count);
+        if pending_len >= 8 {
+            digest.update(&[pending as u8]);
+            sink(pending as u8);
+            (pending, pending_len, len) = (pending >> 8, pending_len - 8, len + 1);
         }
     }
-    let whole = bits.next().is_none() && len >= MIN_FRAME_LEN + FCS_LEN;
-    (whole && digest.finalize() == GOOD_FCS).then_some(last_two)
+    pending_len == 0 && len >= MIN_FRAME_LEN + FCS_LEN && digest.finalize() == GOOD_FCS
 }
 
 /// Finds frames in hard bits from which NRZI and scrambling have been removed.
@@ -165,12 +217,27 @@ impl<const N: usize> Decoder<N> {
 }
 
 #[test]
-fn check_takes_exactly_one_whole_frame() {
-    let after_flag = |len: usize| encode(&[0xFF; MIN_FRAME_LEN][..len]).skip(8);
-    let (whole, mut bytes) = (after_flag(MIN_FRAME_LEN), 0);
-    assert_eq!(check(whole.clone(), |_| bytes += 1), Some(fcs(&[0xFF; MIN_FRAME_LEN])));
-    assert_eq!(bytes, MIN_FRAME_LEN + FCS_LEN);
-    assert_eq!(check(after_flag(MIN_FRAME_LEN - 1), drop), None);
-    assert_eq!(check(whole.clone().chain([false]), drop), None);
-    assert_eq!(check(whole.enumerate().map(|(n, bit)| bit && n != 2).take(999), drop), None);
+fn check_takes_exactly_one_whole_frame_at_any_bit() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for round in 0..3000 {
+        let frame = [(); 40].map(|()| rng.u8(..) | rng.u8(..) | [0, 0xFF, rng.u8(..)][round % 3]);
+        let frame = &frame[..rng.usize(MIN_FRAME_LEN - 1..40)];
+        let (start, mut bits, mut bytes) =
+            (rng.usize(..20), [0; 64], heapless::Vec::<u8, 64>::new());
+        let end = encode(frame).skip(8).fold(start, |n, bit| {
+            bits[n / 8] |= u8::from(bit) << (n % 8);
+            n + 1
+        });
+        assert_eq!(
+            check(&bits, start..end, &mut |byte| bytes.push(byte).unwrap()),
+            frame.len() >= MIN_FRAME_LEN
+        );
+        assert_eq!(bytes.split_at(frame.len()), (frame, &fcs(frame).to_le_bytes()[..]));
+        assert!(
+            !check(&bits, start..end + 1, &mut drop) && !check(&bits, start + 1..end, &mut drop)
+        );
+        let wrong = rng.usize(start..end);
+        bits[wrong / 8] ^= 1 << (wrong % 8);
+        assert!(!check(&bits, start..end, &mut drop));
+    }
 }

@@ -3,8 +3,10 @@
 //! A transmitter applies NRZI and then the scrambler; a receiver undoes them in reverse. Both
 //! decoders synchronise themselves, and polarity does not matter.
 
+use fsk_dsp::internal::Blank;
+
 /// NRZI: a 0 changes the level and a 1 keeps it. Use one value for each direction.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Blank)]
 pub struct Nrzi {
     level: bool,
 }
@@ -52,7 +54,7 @@ impl Scrambler {
 }
 
 /// NRZI, with or without the scrambler.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Blank)]
 pub(crate) struct LineCode {
     nrzi: Nrzi,
     scrambler: Option<Scrambler>,

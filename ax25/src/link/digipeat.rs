@@ -26,17 +26,24 @@ const MOST_HOPS: u8 = 7;
 /// What tells one APRS packet from another: its ends, and its information's length and checksum.
 type Fingerprint = (Address, Address, usize, u16);
 
-/// A digipeater.
+/// A digipeater. It knows the last `N` frames again, at 40 bytes each; 48 are enough at 1200 baud.
 #[derive(Clone, Debug)]
-pub struct Digipeater {
+pub struct Digipeater<const N: usize = REMEMBERED> {
     address: Address,
     wide_hops: u8,
-    recent: heapless::HistoryBuf<(Fingerprint, Duration), REMEMBERED>,
+    recent: heapless::HistoryBuf<(Fingerprint, Duration), N>,
 }
 
 impl Digipeater {
     /// Repeats the frames whose path names this address next.
     pub const fn new(address: Address) -> Self {
+        Self::with_capacity(address)
+    }
+}
+
+impl<const N: usize> Digipeater<N> {
+    /// Like [`new`](Digipeater::new), for any `N` above 0.
+    pub const fn with_capacity(address: Address) -> Self {
         Self { address, wide_hops: 0, recent: heapless::HistoryBuf::new() }
     }
 

@@ -4,8 +4,7 @@
 //! steady tones keep time too. So the symbols must also have two clear levels, and be HDLC: flags,
 //! or data that is stuffed and does not repeat itself.
 
-use fsk_dsp::demodulate::Symbols;
-use fsk_dsp::internal::math::TINY;
+use fsk_dsp::internal::Blank;
 
 use crate::hdlc::FLAG;
 use crate::line::LineCode;
@@ -17,9 +16,10 @@ const WINDOW: u64 = (1 << 40) - 1;
 const CHANCE_DIFFERENCES: u32 = 6;
 const LONGEST_PERIOD: u32 = 24;
 /// The variance of the symbols' sizes, as a share of their power, is 0.29 in noise and below 0.13
-/// in a frame that can be read. The smoothing factor is per span.
-const MOST_SCATTER: f32 = 0.17;
-const SCATTER_GAIN: f32 = 0.25;
+/// in a frame that can be read. It is averaged over so many spans.
+const ALL_SCATTER: i32 = 1 << 10;
+const MOST_SCATTER: i32 = ALL_SCATTER * 17 / 100;
+const SCATTER_SPANS: i32 = 4;
 /// Spans of eight symbols that do not repeat, which after a flag are a frame's addresses. What
 /// follows them may repeat, for as many spans as the longest frame has.
 const ADDRESS_SPANS: u16 = 15;
@@ -34,7 +34,7 @@ const ON_AT: i8 = 9;
 const MOST_SCORE: i8 = 12;
 
 /// What a span seems to be. Where the detectors differ, the later of these prevails.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Blank)]
 enum Verdict {
     Noise,
     Data,
@@ -44,13 +44,13 @@ enum Verdict {
 }
 
 /// Judges one detector's symbols.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Watch {
     line: LineCode,
     /// The latest symbols and data bits, newest in bit 0.
     symbols: u64,
     bits: u32,
-    scatter: f32,
+    scatter: i32,
     /// Good spans since flags, while a frame may be under way.
     frame_spans: Option<u16>,
 }
@@ -74,23 +74,25 @@ impl Watch {
     }
 
     #[inline]
-    fn judge(&mut self, symbols: &Symbols) -> Verdict {
-        let (mut size, mut power) = (0.0, 0.0);
-        for &soft in symbols.soft() {
-            self.symbols = self.symbols << 1 | u64::from(soft > 0.0);
-            self.bits = self.bits << 1 | u32::from(self.line.decode(soft > 0.0));
-            (size, power) = (size + soft.abs(), power + soft * soft);
+    fn judge(&mut self, soft: &[i16], is_locked: bool) -> Verdict {
+        let (mut size, mut power) = (0, 0);
+        for &soft in soft {
+            self.symbols = self.symbols << 1 | u64::from(soft > 0);
+            self.bits = self.bits << 1 | u32::from(self.line.decode(soft > 0));
+            // These bits go, so that the squares fit.
+            let own = u32::from(soft.unsigned_abs() >> 3);
+            (size, power) = (size + own, power + own * own);
         }
-        let scatter = 1.0 - size * size / (power * symbols.soft().len() as f32 + TINY);
-        self.scatter += SCATTER_GAIN * (scatter - self.scatter) + TINY;
+        let evenness = size * size / (power * soft.len() as u32 / ALL_SCATTER as u32 + 1);
+        self.scatter += ((ALL_SCATTER - evenness as i32).max(0) - self.scatter) / SCATTER_SPANS;
         let is_clear = self.scatter < MOST_SCATTER;
         if is_clear && self.has_flags() {
             self.frame_spans = Some(0);
             return Verdict::Flags;
         }
         let has_abort = self.has_abort();
-        self.frame_spans.take_if(|_| !symbols.is_locked() || has_abort);
-        if !symbols.is_locked() {
+        self.frame_spans.take_if(|_| !is_locked || has_abort);
+        if !is_locked {
             return Verdict::Noise;
         }
         let is_in_frame = self.frame_spans.is_some_and(|spans| spans >= ADDRESS_SPANS);
@@ -106,7 +108,7 @@ impl Watch {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(super) struct CarrierDetect<const DETECTORS: usize> {
     watches: [Watch; DETECTORS],
     /// The best that any detector has made of the present span.
@@ -123,7 +125,7 @@ impl<const DETECTORS: usize> CarrierDetect<DETECTORS> {
             line: LineCode::new(is_scrambled),
             symbols: 0,
             bits: 0,
-            scatter: 1.0,
+            scatter: ALL_SCATTER,
             frame_spans: None,
         };
         Self {
@@ -136,11 +138,11 @@ impl<const DETECTORS: usize> CarrierDetect<DETECTORS> {
     }
 
     #[inline]
-    pub(super) fn take(&mut self, symbols: &Symbols) {
-        self.best = self.best.max(self.watches[symbols.detector()].judge(symbols));
+    pub(super) fn take(&mut self, detector: usize, soft: &[i16], is_locked: bool) {
+        self.best = self.best.max(self.watches[detector].judge(soft, is_locked));
         // Only the first detector runs for every span.
-        if symbols.detector() == 0 {
-            self.unlocked = if symbols.is_locked() { 0 } else { self.unlocked.saturating_add(1) };
+        if detector == 0 {
+            self.unlocked = if is_locked { 0 } else { self.unlocked.saturating_add(1) };
             let score = match core::mem::replace(&mut self.best, Verdict::Noise) {
                 Verdict::Flags => FLAGS_SCORE,
                 Verdict::Data | Verdict::Frame if self.unlocked < MOST_UNLOCKED => 1,

@@ -2,6 +2,7 @@
 
 use core::time::Duration;
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::{ConfigError, DEFAULT_LEVEL, Effort, Tones};
 
 /// How frames are put on the air.
@@ -103,6 +104,10 @@ pub struct Config {
     pub(super) level: f32,
     pub(super) tx_delay: Duration,
     pub(super) tx_tail: Duration,
+}
+
+impl Blank for Config {
+    const BLANK: Self = Self::new(0);
 }
 
 impl Config {

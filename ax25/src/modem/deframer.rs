@@ -3,6 +3,8 @@
 //! The bits are kept with their stuffing, because a wrong symbol can make or hide a stuffed bit,
 //! and a repair must be unstuffed afresh.
 
+use fsk_dsp::internal::Blank;
+
 use super::repair::{Flips, LeastReliable};
 use crate::MIN_FRAME_LEN;
 use crate::hdlc::{self, FCS_LEN, FLAG};
@@ -10,7 +12,7 @@ use crate::line::LineCode;
 
 const SHORTEST_BITS: usize = 8 * (MIN_FRAME_LEN + FCS_LEN + 1);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(super) struct Deframer<const N: usize> {
     line: LineCode,
     /// The latest eight data bits, newest in bit 7.
@@ -24,25 +26,18 @@ pub(super) struct Deframer<const N: usize> {
 }
 
 impl<const N: usize> Deframer<N> {
-    pub(super) fn new(scrambled: bool) -> Self {
-        Self {
-            line: LineCode::new(scrambled),
-            recent: 0,
-            bits: [0; N],
-            len: 0,
-            start: 0,
-            least_reliable: LeastReliable::default(),
-        }
+    pub(super) fn set_up(&mut self, is_scrambled: bool) {
+        self.line = LineCode::new(is_scrambled);
     }
 
     /// Takes a symbol. At a flag after enough bits for a frame, calls `examine`.
     #[inline]
-    pub(super) fn push(&mut self, soft: f32, examine: impl FnOnce(&mut Self)) {
-        self.recent = self.recent >> 1 | u8::from(self.line.decode(soft > 0.0)) << 7;
+    pub(super) fn push(&mut self, soft: i16, examine: impl FnOnce(&mut Self)) {
+        self.recent = self.recent >> 1 | u8::from(self.line.decode(soft > 0)) << 7;
         if let Some(byte) = self.bits.get_mut(self.len / 8) {
             *byte = self.recent >> (7 - self.len % 8);
-            if self.least_reliable.wants(soft.abs()) {
-                self.least_reliable.note(self.len as u32, soft.abs());
+            if self.least_reliable.wants(soft.unsigned_abs()) {
+                self.least_reliable.note(self.len as u32, soft.unsigned_abs());
             }
         }
         self.len = self.len.saturating_add(1);
@@ -59,30 +54,35 @@ impl<const N: usize> Deframer<N> {
         &self.least_reliable
     }
 
-    /// Gives the bytes between the flags to `sink`, and returns the FCS if it is good.
-    pub(super) fn unstuff(&self, sink: impl FnMut(u8)) -> Option<u16> {
-        hdlc::check((self.start..self.len).map(|n| self.bit(n)), sink)
+    /// The bytes that it holds, with their stuffing.
+    pub(super) fn len(&self) -> usize {
+        self.len / 8
     }
 
-    fn bit(&self, n: usize) -> bool {
-        self.bits[n / 8] >> (n % 8) & 1 != 0
+    /// Gives the bytes between the flags to `sink`, and returns whether their FCS is good.
+    pub(super) fn unstuff(&self, sink: &mut dyn FnMut(u8)) -> bool {
+        hdlc::check(&self.bits, self.start..self.len, sink)
     }
 
     /// Flips symbols, or flips them back, and returns how many.
     pub(super) fn flip(&mut self, flips: Flips) -> u32 {
-        let mut flipped = 0;
-        for symbol in self.least_reliable.symbols(flips).into_iter().flatten() {
-            let spoilt = self.line.error_spread().iter().map(|offset| symbol as usize + offset);
-            for n in spoilt.take_while(|&n| n < self.len) {
-                self.bits[n / 8] ^= 1 << (n % 8);
-            }
-            flipped += 1;
+        let (spread, mut flipped) = (self.line.error_spread(), 0);
+        let spoilt = || {
+            let symbols = self.least_reliable.symbols(flips).flatten();
+            symbols
+                .flat_map(|symbol| spread.iter().map(move |offset| symbol + offset))
+                .filter(|&n| n < self.len)
+        };
+        spoilt().for_each(|n| self.bits[n / 8] ^= 1 << (n % 8));
+        self.start = 0;
+        // Only a flipped bit can have made a flag before the closing one.
+        for n in spoilt() {
+            let is_flag = |end: &usize| hdlc::byte_at(&self.bits, end - 8) == FLAG;
+            self.start = ((n + 1).max(8)..(n + 9).min(self.len))
+                .filter(is_flag)
+                .fold(self.start, usize::max);
         }
-        let mut recent = 0;
-        self.start = (0..self.len - 1).fold(0, |start, n| {
-            recent = recent >> 1 | u8::from(self.bit(n)) << 7;
-            if recent == FLAG && n >= 7 { n + 1 } else { start }
-        });
+        self.least_reliable.symbols(flips).for_each(|symbols| flipped += symbols.len() as u32);
         flipped
     }
 }

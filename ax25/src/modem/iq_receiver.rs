@@ -1,6 +1,7 @@
 //! IQ in, frames out.
 
 use fsk_dsp::demodulate::{BpskIqDemodulator, Modulation, Radio};
+use fsk_dsp::internal::Blank;
 use fsk_dsp::{Complex32, ConfigError};
 
 use super::frames::Frames;
@@ -11,7 +12,7 @@ use crate::Received;
 const FM_BANDWIDTH: f32 = 12_500.0;
 const G3RUH_BANDWIDTH: f32 = 15_000.0 / 9600.0;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 #[expect(clippy::large_enum_variant, reason = "there is no heap to put either on")]
 enum Path<const N: usize> {
     Audio(Radio, Receiver<N>),
@@ -19,7 +20,7 @@ enum Path<const N: usize> {
 }
 
 impl<const N: usize> Path<N> {
-    fn new(config: Config) -> Result<Self, ConfigError> {
+    fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
         config.check()?;
         let modulation = match config.modem {
             Modem::Afsk { baud, tones } if baud < SLOWEST_FM_AFSK => Modulation::Usb {
@@ -30,16 +31,15 @@ impl<const N: usize> Path<N> {
                 Modulation::Fm { bandwidth_hz: FM_BANDWIDTH.max(G3RUH_BANDWIDTH * baud) }
             }
             Modem::Bpsk { baud, .. } => {
-                return Ok(Self::Bpsk(
-                    BpskIqDemodulator::new(config.sample_rate, baud)?,
-                    Frames::new(&config),
-                ));
+                *self = const { Self::Bpsk(Blank::BLANK, Blank::BLANK) };
+                let Self::Bpsk(demodulator, frames) = self else { unreachable!() };
+                frames.set_up(&config, usize::MAX);
+                return demodulator.set_up(config.sample_rate, baud);
             }
         };
-        let radio = Radio::new(config.sample_rate, modulation)?;
-        let receiver =
-            Receiver::with_capacity(Config { sample_rate: radio.audio_rate(), ..config })?;
-        Ok(Self::Audio(radio, receiver))
+        let Self::Audio(radio, receiver) = self else { unreachable!("a blank path is for audio") };
+        radio.set_up(config.sample_rate, modulation)?;
+        receiver.set_up(Config { sample_rate: radio.audio_rate(), ..config })
     }
 }
 
@@ -54,13 +54,14 @@ fn in_iq_time<S: FnMut(Received<'_>)>(
 
 /// Like [`Receiver`], for IQ with the channel at its centre: FM, BPSK, or for AFSK below 600 baud
 /// the upper sideband.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct IqReceiver<const N: usize = LINE_BYTES> {
     config: Config,
     path: Path<N>,
 }
 
 fsk_dsp::short_debug!(IqReceiver<N>, config);
+fsk_dsp::in_place!(IqReceiver<N>, Config);
 
 impl IqReceiver {
     /// Makes a receiver for frames of any legal length.
@@ -78,7 +79,12 @@ impl<const N: usize> IqReceiver<N> {
     /// # Errors
     /// Names the first setting that is out of range.
     pub fn with_capacity(config: Config) -> Result<Self, ConfigError> {
-        Ok(Self { config, path: Path::new(config)? })
+        Self::made(|this| this.set_up(config))
+    }
+
+    fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
+        self.config = config;
+        self.path.set_up(config)
     }
 
     /// See [`Receiver::process`].
@@ -109,9 +115,7 @@ impl<const N: usize> IqReceiver<N> {
                 frames.release(&mut sink);
             }
         }
-        if let Ok(fresh) = Path::new(self.config) {
-            self.path = fresh;
-        }
+        self.reset();
     }
 
     /// See [`Receiver::carrier_detected`].

@@ -1,6 +1,7 @@
 //! Picks one copy of each frame from several detectors.
 
 use fsk_dsp::Reception;
+use fsk_dsp::internal::Blank;
 
 use super::deframer::Deframer;
 use crate::Frame;
@@ -12,11 +13,12 @@ const SAME_FRAME_BITS: f32 = 24.0;
 /// Enough of a frame to judge its addresses and type.
 const HEADER_LEN: usize = crate::MAX_FRAME_LEN - crate::MAX_INFO_LEN;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(super) struct Merger<const N: usize> {
-    repair: bool,
+    /// The bytes that the tries to repair one detector's frame may go through, in all.
+    repair_bytes: usize,
     /// `SAME_FRAME_BITS` in samples.
-    window: u64,
+    window: u32,
     bytes: heapless::Vec<u8, N>,
     /// The latest frame found.
     latest: Option<Reception>,
@@ -27,14 +29,15 @@ pub(super) struct Merger<const N: usize> {
 /// Returns whether the header is valid AX.25, if the FCS is good.
 fn inspect<const N: usize>(deframer: &Deframer<N>) -> Option<bool> {
     let mut header = heapless::Vec::<u8, HEADER_LEN>::new();
-    deframer.unstuff(|byte| header.push(byte).unwrap_or(()))?;
-    Some(Frame::parse(&header).is_ok())
+    deframer
+        .unstuff(&mut |byte| header.push(byte).unwrap_or(()))
+        .then(|| Frame::parse(&header).is_ok())
 }
 
 impl<const N: usize> Merger<N> {
-    pub(super) fn new(repair: bool, samples_per_bit: f32) -> Self {
-        let window = (SAME_FRAME_BITS * samples_per_bit) as u64;
-        Self { repair, window, bytes: heapless::Vec::new(), latest: None, held: false }
+    pub(super) fn set_up(&mut self, repair_bytes: usize, samples_per_bit: f32) {
+        (self.repair_bytes, self.window) =
+            (repair_bytes, (SAME_FRAME_BITS * samples_per_bit) as u32);
     }
 
     /// Judges the bits that a detector found between two flags.
@@ -44,9 +47,9 @@ impl<const N: usize> Merger<N> {
         reception: Reception,
         sink: &mut dyn FnMut(Received<'_>),
     ) {
-        let seen = self
-            .latest
-            .is_some_and(|latest| latest.position.abs_diff(reception.position) < self.window);
+        let seen = self.latest.is_some_and(|latest| {
+            latest.position.abs_diff(reception.position) < self.window.into()
+        });
         if seen && !self.held {
             return;
         }
@@ -59,7 +62,7 @@ impl<const N: usize> Merger<N> {
                 self.keep(deframer, reception);
                 self.release(sink);
             }
-            None if self.repair && !seen => self.try_repairs(deframer, reception, sink),
+            None if !seen => self.try_repairs(deframer, reception, sink),
             _ => {}
         }
     }
@@ -70,7 +73,10 @@ impl<const N: usize> Merger<N> {
         mut reception: Reception,
         sink: &mut dyn FnMut(Received<'_>),
     ) {
-        for flips in deframer.least_reliable().repairs() {
+        let mut last = None;
+        for _ in 0..self.repair_bytes / deframer.len() {
+            let Some(flips) = deframer.least_reliable().repair_after(last) else { return };
+            last = Some(flips);
             reception.corrected_bits = deframer.flip(flips);
             if inspect(deframer) == Some(true) {
                 self.release(sink);
@@ -83,7 +89,7 @@ impl<const N: usize> Merger<N> {
     fn keep(&mut self, deframer: &Deframer<N>, reception: Reception) {
         self.bytes.clear();
         // Unstuffed bytes always fit where the stuffed ones did.
-        deframer.unstuff(|byte| self.bytes.push(byte).unwrap_or(()));
+        deframer.unstuff(&mut |byte| self.bytes.push(byte).unwrap_or(()));
         self.bytes.truncate(self.bytes.len() - FCS_LEN);
         (self.latest, self.held) = (Some(reception), true);
     }
@@ -94,7 +100,7 @@ impl<const N: usize> Merger<N> {
 
     /// Delivers a held frame once every detector has passed its end.
     pub(super) fn advance(&mut self, position: u64, sink: &mut dyn FnMut(Received<'_>)) {
-        if self.latest.is_some_and(|latest| position > latest.position + self.window) {
+        if self.latest.is_some_and(|latest| position > latest.position + u64::from(self.window)) {
             self.release(sink);
         }
     }

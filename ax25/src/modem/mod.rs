@@ -1,5 +1,10 @@
 //! Frames to samples and back.
 
+pub mod afsk;
+pub mod bpsk;
+pub mod g3ruh;
+pub mod small;
+
 mod carrier;
 mod config;
 mod deframer;
@@ -10,7 +15,9 @@ mod merger;
 mod meter;
 mod queue;
 mod receiver;
+mod receiving;
 mod repair;
+mod sending;
 mod transmitter;
 
 pub use config::{Config, Modem};

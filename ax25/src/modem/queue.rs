@@ -3,6 +3,7 @@
 use core::time::Duration;
 
 use fsk_dsp::ConfigError;
+use fsk_dsp::internal::Blank;
 
 use super::Config;
 use crate::hdlc::{self, FLAG};
@@ -15,7 +16,7 @@ const FEWEST_OPENING_FLAGS: usize = 4;
 const FEWEST_TAIL_FLAGS: usize = 2;
 
 /// A test signal, for setting a transmitter's level and twist.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Blank)]
 #[non_exhaustive]
 pub enum Calibration {
     /// The mark symbol throughout: in AFSK 1200, a tone of 1200 Hz.
@@ -27,7 +28,7 @@ pub enum Calibration {
 }
 
 /// The line symbols of a transmission: opening flags, the queued frames, closing flags.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(super) struct Queue<const N: usize> {
     line: LineCode,
     /// A ring of stuffed frames, each with its closing flag.
@@ -48,24 +49,10 @@ pub(super) struct Queue<const N: usize> {
 }
 
 impl<const N: usize> Queue<N> {
-    pub(super) fn new(config: &Config) -> Result<Self, ConfigError> {
-        let mut queue = Self {
-            line: LineCode::new(config.modem.is_scrambled()),
-            ring: [0; N],
-            first: 0,
-            len: 0,
-            opening: 0,
-            tail: 0,
-            opening_bits: 0,
-            tail_bits: 0,
-            baud: config.modem.baud(),
-            frames: 0,
-            recent: 0,
-            calibration: (Calibration::Mark, 0),
-        };
-        queue.set_tx_delay(config.tx_delay)?;
-        queue.set_tx_tail(config.tx_tail)?;
-        Ok(queue)
+    pub(super) fn set_up(&mut self, config: &Config) -> Result<(), ConfigError> {
+        (self.line, self.baud) = (LineCode::new(config.modem.is_scrambled()), config.modem.baud());
+        self.set_tx_delay(config.tx_delay)?;
+        self.set_tx_tail(config.tx_tail)
     }
 
     fn bits_in(&self, setting: &'static str, time: Duration) -> Result<usize, ConfigError> {
@@ -105,19 +92,28 @@ impl<const N: usize> Queue<N> {
     }
 
     pub(super) fn send(&mut self, frame: &Frame<'_>) -> Result<(), SendError> {
-        self.queue(frame.bytes()?)
+        self.queue(&mut frame.bytes()?)
     }
 
     pub(super) fn send_bytes(&mut self, frame: &[u8]) -> Result<(), SendError> {
         if !(MIN_FRAME_LEN..=MAX_FRAME_LEN).contains(&frame.len()) {
             return Err(SendError::Length(frame.len()));
         }
-        self.queue(frame.iter().copied())
+        self.queue(&mut frame.iter().copied())
     }
 
-    fn queue(&mut self, frame: impl Iterator<Item = u8> + Clone) -> Result<(), SendError> {
-        let bits = hdlc::stuff(frame).chain(hdlc::bits_of(FLAG));
-        let needed = bits.clone().count();
+    fn queue(&mut self, frame: &mut dyn Iterator<Item = u8>) -> Result<(), SendError> {
+        // The bits go into the free part of the ring, and count only if they all fit.
+        let mut needed = 0;
+        let push = |bit: bool| {
+            if self.len + needed < 8 * N {
+                let place = (self.first + self.len + needed) % (8 * N);
+                let byte = &mut self.ring[place / 8];
+                *byte = *byte & !(1 << (place % 8)) | u8::from(bit) << (place % 8);
+            }
+            needed += 1;
+        };
+        hdlc::stuff(frame).chain(hdlc::bits_of(FLAG)).for_each(push);
         if self.len + needed > 8 * N {
             return Err(if needed > 8 * N {
                 SendError::TooLarge { needed: needed.div_ceil(8), most: N }
@@ -130,15 +126,8 @@ impl<const N: usize> Queue<N> {
             self.opening = if self.tail == 0 { self.opening_bits } else { self.tail % 8 };
         }
         (self.tail, self.frames) = (self.tail_bits, self.frames + 1);
-        bits.for_each(|bit| self.push(bit));
+        self.len += needed;
         Ok(())
-    }
-
-    fn push(&mut self, bit: bool) {
-        let place = (self.first + self.len) % (8 * N);
-        let byte = &mut self.ring[place / 8];
-        *byte = *byte & !(1 << (place % 8)) | u8::from(bit) << (place % 8);
-        self.len += 1;
     }
 }
 

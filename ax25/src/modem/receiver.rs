@@ -1,34 +1,41 @@
 //! Samples in, frames out.
 
-use fsk_dsp::demodulate::{
-    AfskDemodulator, BasebandDemodulator, BasebandSignal, BpskDemodulator, Symbols,
-};
-use fsk_dsp::{ConfigError, Effort};
+use fsk_dsp::ConfigError;
+use fsk_dsp::internal::Blank;
 
-use super::frames::Frames;
-use super::{Config, G3RUH_DEVIATION, LINE_BYTES, Modem};
+use super::{Config, LINE_BYTES, Modem, afsk, bpsk, g3ruh};
 use crate::Received;
 
-#[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "there is no heap to put either on")]
-enum Demodulator {
-    Afsk(AfskDemodulator),
-    G3ruh(BasebandDemodulator),
-    Bpsk(BpskDemodulator),
+#[derive(Clone, Blank)]
+#[expect(clippy::large_enum_variant, reason = "there is no heap to put any on")]
+enum OneModem<const N: usize> {
+    Afsk(afsk::Receiver<N>),
+    G3ruh(g3ruh::Receiver<N>),
+    Bpsk(bpsk::Receiver<N>),
 }
 
-/// Receives frames from audio.
+macro_rules! whichever {
+    ($modem:expr, $receiver:ident => $action:expr) => {
+        match $modem {
+            OneModem::Afsk($receiver) => $action,
+            OneModem::G3ruh($receiver) => $action,
+            OneModem::Bpsk($receiver) => $action,
+        }
+    };
+}
+
+/// Receives frames from audio, by the modem that the settings name.
 ///
 /// `N` is the room for one frame in bytes, of which stuffing can take a sixth. The receiver has
-/// five such buffers; 400 is enough for information fields of 256 bytes.
-#[derive(Clone)]
+/// up to five such buffers; 400 is enough for information fields of 256 bytes.
+#[derive(Clone, Blank)]
 pub struct Receiver<const N: usize = LINE_BYTES> {
     config: Config,
-    demodulator: Demodulator,
-    frames: Frames<N, { AfskDemodulator::DETECTORS }>,
+    modem: OneModem<N>,
 }
 
 fsk_dsp::short_debug!(Receiver<N>, config);
+fsk_dsp::in_place!(never reset: Receiver<N>, Config);
 
 impl Receiver {
     /// Makes a receiver for frames of any legal length.
@@ -46,59 +53,41 @@ impl<const N: usize> Receiver<N> {
     /// # Errors
     /// Names the first setting that is out of range.
     pub fn with_capacity(config: Config) -> Result<Self, ConfigError> {
-        config.check()?;
-        let Config { sample_rate, modem, effort, .. } = config;
-        let demodulator = match modem {
-            Modem::Afsk { baud, tones } => {
-                Demodulator::Afsk(AfskDemodulator::new(sample_rate, baud, tones, effort)?)
-            }
-            Modem::G3ruh { baud, .. } => {
-                let mut signal = BasebandSignal::shaped(baud);
-                if effort != Effort::Light {
-                    signal = signal.with_sequence_detection(G3RUH_DEVIATION * baud);
-                }
-                Demodulator::G3ruh(BasebandDemodulator::new(sample_rate, signal)?)
-            }
-            Modem::Bpsk { baud, carrier_hz, .. } => {
-                Demodulator::Bpsk(BpskDemodulator::new(sample_rate, baud, carrier_hz)?)
-            }
+        // `set_up` would need a blank one of each modem in flash.
+        let modem = match config.modem {
+            Modem::Afsk { .. } => OneModem::Afsk(afsk::Receiver::with_capacity(config)?),
+            Modem::G3ruh { .. } => OneModem::G3ruh(g3ruh::Receiver::with_capacity(config)?),
+            Modem::Bpsk { .. } => OneModem::Bpsk(bpsk::Receiver::with_capacity(config)?),
         };
-        Ok(Self { config, demodulator, frames: Frames::new(&config) })
+        Ok(Self { config, modem })
+    }
+
+    pub(super) fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
+        match config.modem {
+            // That is what a blank one has.
+            Modem::Afsk { .. } => {}
+            Modem::G3ruh { .. } => self.modem = const { OneModem::G3ruh(Blank::BLANK) },
+            Modem::Bpsk { .. } => self.modem = const { OneModem::Bpsk(Blank::BLANK) },
+        }
+        self.config = config;
+        whichever!(&mut self.modem, receiver => receiver.set_up(config))
     }
 
     /// Takes any number of samples, and gives each frame to `sink` about 45 bits after its end,
     /// or in BPSK up to 140.
-    pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received<'_>)) {
-        self.demodulate(samples, &mut sink);
-    }
-
-    fn demodulate(&mut self, samples: &[f32], sink: &mut dyn FnMut(Received<'_>)) {
-        let deframe = |symbols: &Symbols| self.frames.take(symbols, sink);
-        match &mut self.demodulator {
-            Demodulator::Afsk(demodulator) => demodulator.process(samples, deframe),
-            Demodulator::G3ruh(demodulator) => demodulator.process(samples, deframe),
-            Demodulator::Bpsk(demodulator) => demodulator.process(samples, deframe),
-        }
+    pub fn process(&mut self, samples: &[f32], sink: impl FnMut(Received<'_>)) {
+        whichever!(&mut self.modem, receiver => receiver.process(samples, sink));
     }
 
     /// At the end of the input, gives any frame that ended with it. The receiver is then as new.
-    pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
-        let latency = match &self.demodulator {
-            Demodulator::Afsk(demodulator) => demodulator.latency(),
-            Demodulator::G3ruh(demodulator) => demodulator.latency(),
-            Demodulator::Bpsk(demodulator) => demodulator.latency(),
-        };
-        fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
-        self.frames.release(&mut sink);
-        if let Ok(fresh) = Self::with_capacity(self.config) {
-            *self = fresh;
-        }
+    pub fn flush(&mut self, sink: impl FnMut(Received<'_>)) {
+        whichever!(&mut self.modem, receiver => receiver.flush(sink));
     }
 
     /// Whether a packet signal is on the channel. This comes from the data, so an open squelch,
     /// hum, tones and speech do not set it. It goes off about 150 bits after the signal.
     pub fn carrier_detected(&self) -> bool {
-        self.frames.carrier.is_on()
+        whichever!(&self.modem, receiver => receiver.carrier_detected())
     }
 }
 

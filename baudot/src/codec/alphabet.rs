@@ -1,5 +1,7 @@
 //! The five-bit codes, and what they mean in each case.
 
+use fsk_dsp::internal::Blank;
+
 /// A five-bit code. The element that is sent first is bit 0, as a UART holds it, and a 1 is mark:
 /// `E` is 1 and `T` is 16.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -34,7 +36,7 @@ impl Code {
 }
 
 /// Which of its two meanings a code has.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Blank)]
 pub enum Case {
     /// After LTRS.
     #[default]
@@ -54,7 +56,7 @@ impl Case {
 }
 
 /// A five-bit alphabet. They differ only in the figures on D, F, G, H, J, S, V and Z.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Blank)]
 #[non_exhaustive]
 pub enum Alphabet {
     /// ITA2, as in telex, weather broadcasts and SITOR. It has `+ =` and "who are you" (ENQ), and

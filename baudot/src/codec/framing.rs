@@ -1,6 +1,7 @@
 //! Start-stop framing: a start bit of space, the data with the lowest bit first, and mark to stop.
 
 use crate::Alphabet;
+use fsk_dsp::internal::Blank;
 
 /// The bit after the data of an ASCII character.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -19,7 +20,7 @@ pub enum Parity {
 }
 
 /// What a character is made of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Blank)]
 #[non_exhaustive]
 pub enum Format {
     /// Five bits, with shifts.

@@ -1,6 +1,7 @@
 //! Text to codes and back, with the shifts between letters and figures.
 
 use crate::{Alphabet, Case, Code};
+use fsk_dsp::internal::Blank;
 
 /// The alphabet lacks this character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -8,7 +9,7 @@ use crate::{Alphabet, Case, Code};
 pub struct MissingCharacter(pub char);
 
 /// What a sender assumes of the receiver when a space follows figures.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Blank)]
 pub enum Unshift {
     /// Nothing: the next character always gets its shift, which both kinds of receiver read rightly.
     #[default]
@@ -20,7 +21,7 @@ pub enum Unshift {
 }
 
 /// Turns characters into codes, with the shifts that they need.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub struct Encoder {
     alphabet: Alphabet,
     unshift: Unshift,
@@ -78,7 +79,7 @@ impl Encoder {
 }
 
 /// Turns codes into characters.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct Decoder {
     alphabet: Alphabet,
     unshift_on_space: bool,

@@ -54,6 +54,10 @@ pub struct Config {
     pub(crate) level: f32,
 }
 
+impl fsk_dsp::internal::Blank for Config {
+    const BLANK: Self = Self::new(0);
+}
+
 impl Config {
     /// Amateur RTTY on 2125 and 2295 Hz, at this sample rate in Hz.
     pub const fn new(sample_rate: u32) -> Self {

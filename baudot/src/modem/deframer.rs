@@ -1,5 +1,6 @@
 //! Finds start-stop characters in soft bits.
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::math::ln_either;
 use fsk_dsp::internal::teleprinter::{Chain, STEPS_PER_BIT, SoftBit, Spacing, Trace};
 
@@ -29,14 +30,14 @@ pub(crate) struct Framed {
     pub(crate) quality: Quality,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Blank)]
 struct Step {
     /// The log likelihood of this bit if it may be either.
     either: f32,
     llr: f32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct Deframer {
     /// Bits between start and stop.
     inner: usize,
@@ -54,21 +55,13 @@ impl Deframer {
     /// The most steps after its end that a character comes out.
     pub(crate) const DELAY: usize = UNDECIDED;
 
-    pub(crate) fn new(inner: usize) -> Self {
+    pub(crate) fn set_up(&mut self, inner: usize) {
         let shortest = (inner + 2) * STEPS_PER_BIT - EARLY;
         // From one stop bit to two, and a little more or less.
         let regular = (shortest, STEPS_PER_BIT + 2 * EARLY + 1);
-        let chain = Chain::new(Spacing { shortest, regular, irregular_cost: PAUSE_COST })
-            .with_decisive_lead(DECISIVE_LEAD);
-        Self {
-            inner,
-            recent: Trace::default(),
-            idle: 0.0,
-            history: Trace::default(),
-            chain,
-            since_last: 0,
-            last_spacing: 0,
-        }
+        self.chain.set_up(Spacing { shortest, regular, irregular_cost: PAUSE_COST });
+        self.chain.set_decisive_lead(DECISIVE_LEAD);
+        self.inner = inner;
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! Tells Baudot from ASCII, by which length of character has its stop bits in place.
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::teleprinter::STEPS_PER_BIT;
 
 use crate::{Alphabet, Format, Parity};
@@ -17,7 +18,7 @@ const FITS_BELOW: f32 = 0.02;
 const MISFITS_ABOVE: f32 = 0.1;
 
 /// A plain UART that only counts its framing errors.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Blank)]
 struct Uart {
     /// Steps from the edge of the start bit to the middle of the stop bit, and since such an edge.
     stop_at: usize,
@@ -53,7 +54,7 @@ impl Uart {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct FormatWatch {
     format: Format,
     own: Uart,

@@ -2,6 +2,7 @@
 
 use core::f32::consts::LN_2;
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::math::{TINY, ln};
 use fsk_dsp::internal::teleprinter::TonePowers;
 
@@ -29,7 +30,7 @@ const USUAL_CHANGE: f32 = 2.0;
 const CHANGE_COST: f32 = 2.0;
 const MOST_CHANGE_COST: f32 = 8.0;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Blank)]
 pub(crate) struct Quality {
     /// The log odds that the character is a signal and not noise.
     pub(crate) evidence: f32,

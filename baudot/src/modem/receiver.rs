@@ -1,5 +1,6 @@
 //! Samples in, characters out.
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::teleprinter::{
     FadingDetector, Gated, STEPS_PER_BIT, Squelch, Timebase, ToneFilters, TonePowers,
 };
@@ -28,7 +29,7 @@ const NEW_OVER: u64 = 100;
 type Heard = (u16, Reception);
 
 /// Turns what the squelch passes into text.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Printer {
     format: Format,
     decoder: Decoder,
@@ -63,7 +64,7 @@ impl Printer {
 }
 
 /// Everything after the tone filters.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Reader {
     timebase: Timebase,
     detector: FadingDetector,
@@ -104,7 +105,7 @@ impl Reader {
 ///
 /// It takes any stop length from one bit up, finds each station within 85 Hz, or a quarter of a
 /// wide shift, and follows its drift as far as it goes.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct Receiver {
     config: Config,
     filters: ToneFilters,
@@ -112,6 +113,7 @@ pub struct Receiver {
 }
 
 fsk_dsp::short_debug!(Receiver, config);
+fsk_dsp::in_place!(Receiver, Config);
 
 impl Receiver {
     /// Makes a receiver.
@@ -119,28 +121,29 @@ impl Receiver {
     /// # Errors
     /// Names the first setting that is out of range.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
-        let filters = ToneFilters::new(config.sample_rate, config.baud, config.tones, config.afc)?;
+        Self::made(|this| this.set_up(config))
+    }
+
+    fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
+        self.filters.set_up(config.sample_rate, config.baud, config.tones, config.afc)?;
         let alphabet =
             if let Format::Baudot(alphabet) = config.format { alphabet } else { Alphabet::Us };
-        let new_over = filters.timebase().samples((NEW_OVER * STEPS_PER_BIT as u64) as f64) as u64;
-        let printer = Printer {
+        let new_over =
+            self.filters.timebase().samples((NEW_OVER * STEPS_PER_BIT as u64) as f64) as u64;
+        self.reader.printer = Printer {
             format: config.format,
             decoder: Decoder::new(alphabet).with_unshift_on_space(config.unshift_on_space),
             new_over: (!config.drops_carrier).then_some(new_over),
             last_position: 0,
             was_closed: false,
         };
-        let reader = Reader {
-            timebase: filters.timebase(),
-            detector: FadingDetector::default(),
-            deframer: Deframer::new(config.format.inner_bits()),
-            watch: FormatWatch::new(config.format),
-            squelch: config.squelch.then(|| Squelch::new(OPENING, CLOSING)),
-            printer,
-            steps: 0,
-            last_character: Default::default(),
-        };
-        Ok(Self { config, filters, reader })
+        let reader = &mut self.reader;
+        (reader.timebase, reader.detector) = (self.filters.timebase(), FadingDetector::default());
+        reader.deframer.set_up(config.format.inner_bits());
+        reader.watch = FormatWatch::new(config.format);
+        reader.squelch = config.squelch.then(|| Squelch::new(OPENING, CLOSING));
+        self.config = config;
+        Ok(())
     }
 
     /// Takes any number of samples, and gives each character to `sink` as soon as it is certain:
@@ -163,9 +166,7 @@ impl Receiver {
         self.filters.flush(FadingDetector::DELAY + Deframer::DELAY, &mut |powers, offset_hz| {
             self.reader.take(powers, offset_hz, &mut sink)
         });
-        if let Ok(fresh) = Self::new(self.config) {
-            *self = fresh;
-        }
+        self.reset();
     }
 
     /// The format that the last few dozen characters seem to be in, if that is ASCII and the

@@ -66,3 +66,6 @@ impl Costs {
         [c00.min(c01) - c10.min(c11), c00.min(c10) - c01.min(c11)]
     }
 }
+
+/// Writes the costs of a frame's dibits, from this one on. Those of a whole frame would take 8 KiB.
+pub(crate) type Weigh<'a> = &'a dyn Fn(usize, &mut [Costs]);

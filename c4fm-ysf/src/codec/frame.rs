@@ -2,7 +2,7 @@
 
 use bitvec::prelude::*;
 
-use crate::codec::dibit::Costs;
+use crate::codec::dibit::{Costs, Weigh};
 use crate::codec::fec::{self, CRC_LEN, WHITENING, convolution};
 use crate::codec::fich::FICH_DIBITS;
 use crate::codec::layout::{LONG_UNIT, Layout, NAMES_LEN};
@@ -161,23 +161,31 @@ impl Frame {
     /// # Errors
     /// If the FICH cannot be read.
     pub fn from_bytes(bytes: &[u8; FRAME_LEN]) -> Result<Self, FrameError> {
-        let costs = core::array::from_fn(|n| Costs::hard(Dibit::from_byte(bytes[n / 4])[n % 4]));
-        let fich = Fich::decode(&costs[SYNC_DIBITS..]).ok_or(FrameError::Fich)?;
-        Ok(Self::decode(fich, &costs))
+        let weigh = |first: usize, costs: &mut [Costs]| {
+            let hard = |n: usize| Costs::hard(Dibit::from_byte(bytes[n / 4])[n % 4]);
+            costs.iter_mut().zip(first..).for_each(|(costs, n)| *costs = hard(n));
+        };
+        let mut costs = [Costs::default(); FICH_DIBITS];
+        weigh(SYNC_DIBITS, &mut costs);
+        Ok(Self::decode(Fich::decode(&costs).ok_or(FrameError::Fich)?, &weigh))
     }
 
-    pub(crate) fn decode(fich: Fich, costs: &[Costs; FRAME_DIBITS]) -> Self {
-        let (layout, payload) = (Layout::of(&fich), &costs[PAYLOAD_START..]);
+    #[inline(never)]
+    pub(crate) fn decode(fich: Fich, weigh: Weigh<'_>) -> Self {
+        let layout = Layout::of(&fich);
+        let mut part = [Costs::default(); convolution::MOST_DIBITS];
+        weigh(SYNC_DIBITS, &mut part[..FICH_DIBITS]);
         let wrong = |costs: &Costs, bits: u8| (costs.best() ^ bits).count_ones();
         let mut frame = Self::from_parts(fich, &[], &[]);
-        frame.corrected_bits = costs[SYNC_DIBITS..]
-            .iter()
-            .zip(fich.encode())
-            .map(|(costs, bits)| wrong(costs, bits))
-            .sum();
+        frame.corrected_bits =
+            part.iter().zip(fich.encode()).map(|(costs, bits)| wrong(costs, bits)).sum();
 
         for (index, unit) in frame.units[..layout.units].iter_mut().enumerate() {
-            let (len, costs) = (layout.unit_len, |place| payload[layout.data_place(index, place)]);
+            let (len, piece_len) = (layout.unit_len, layout.piece_len());
+            for (piece, costs) in part[..8 * len + 20].chunks_mut(piece_len).enumerate() {
+                weigh(PAYLOAD_START + layout.data_place(index, piece * piece_len), costs);
+            }
+            let costs = |place: usize| part[place];
             let is_name = layout.offset + index * len < NAMES_LEN;
             let prior = |bit: usize| match WHITENING[..len].get(bit / 8) {
                 Some(white) if is_name && bit.is_multiple_of(8) => {
@@ -196,9 +204,11 @@ impl Frame {
         }
 
         for (index, channel) in (0..layout.voice_frames()).zip(layout.voice.into_iter().cycle()) {
+            let places = layout.voice_places(index, channel);
+            weigh(PAYLOAD_START + places.start, &mut part[..places.len()]);
             let mut llrs = [[0.0; 2]; MOST_VOICE_BITS / 2];
             llrs.iter_mut()
-                .zip(&payload[layout.voice_places(index, channel)])
+                .zip(&part[..places.len()])
                 .for_each(|(llrs, costs)| *llrs = costs.llrs());
             let voice = channel.decode(llrs.as_flattened());
             frame.corrected_bits += u32::from(voice.errors);

@@ -53,8 +53,13 @@ impl Layout {
 
     /// Where in the payload the dibit at `place` of a coded unit lies.
     pub(crate) fn data_place(&self, unit: usize, place: usize) -> usize {
-        let piece = (8 * self.unit_len + 20) / GROUPS;
+        let piece = self.piece_len();
         if self.sub_header { place } else { place / piece * GROUP + unit * piece + place % piece }
+    }
+
+    /// A unit's dibits are sent in five pieces of this length.
+    pub(crate) fn piece_len(&self) -> usize {
+        (8 * self.unit_len + 20) / GROUPS
     }
 
     /// The dibits of the payload that hold a voice frame, which ends its group.

@@ -1,6 +1,7 @@
 //! From frames to calls.
 
 use fsk_dsp::Reception;
+use fsk_dsp::internal::Blank;
 
 use crate::link::open_call::{OpenCall, Sink, units};
 use crate::{Call, Callsign, DataType, Fich, Frame, FrameKind, Received};
@@ -45,7 +46,7 @@ fn may_follow(old: Fich, new: Fich) -> bool {
 /// It joins a call late, and ends one that has no terminator. A header, other settings or another
 /// source start a new call. Repeaters and lost samples upset a call's rhythm and numbering, but so
 /// does another station: such frames wait, for up to 1.6 s, until one of them names its source.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct Tracker {
     frame_time: u64,
     open: Option<OpenCall>,
@@ -58,12 +59,13 @@ impl Tracker {
     /// Makes a tracker for positions that count `rate` to the second, such as samples. For frames
     /// from a network, use a rate of 10 and their count as the position.
     pub fn new(rate: u32) -> Self {
-        Self {
-            frame_time: u64::from(rate / 10).max(1),
-            open: None,
-            unassigned: heapless::Vec::new(),
-            terminator: None,
-        }
+        let mut tracker = Self::blank();
+        tracker.set_up(rate);
+        tracker
+    }
+
+    pub(crate) fn set_up(&mut self, rate: u32) {
+        self.frame_time = u64::from(rate / 10).max(1);
     }
 
     /// Takes a frame, and gives what it brings about to `sink`.
@@ -164,6 +166,7 @@ impl Tracker {
     }
 
     /// Gives the unassigned frames to the open call, or to a new one.
+    #[inline(never)]
     fn settle(&mut self, belong: bool, sink: Sink<'_>) {
         if !belong {
             self.end(false, sink);
@@ -179,6 +182,7 @@ impl Tracker {
         }
     }
 
+    #[inline(never)]
     fn end(&mut self, terminated: bool, sink: Sink<'_>) {
         if let Some(open) = self.open.take() {
             open.end(terminated, sink);

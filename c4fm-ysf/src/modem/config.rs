@@ -12,6 +12,10 @@ pub struct Config {
     pub(super) tx_delay: Duration,
 }
 
+impl fsk_dsp::internal::Blank for Config {
+    const BLANK: Self = Self::new(0);
+}
+
 impl Config {
     /// The settings for this sample rate in Hz. A receiver needs no others.
     pub const fn new(sample_rate: u32) -> Self {

@@ -99,10 +99,10 @@ impl Fit {
         self.gain = gain.abs().clamp(1.0 / SCALE_LIMIT, SCALE_LIMIT).copysign(gain);
     }
 
-    fn levels(&self, audio: &[f32], shift: f32) -> Levels {
+    fn levels(&self, audio: &[f32], shift: f32, levels: &mut Levels) {
         if self.drift == 0.0 {
             // Every symbol then lies alike between its samples.
-            let (first, mut levels) = ((self.start + shift) as usize, [0.0; FRAME_DIBITS]);
+            let first = (self.start + shift) as usize;
             let place = 1.0 + (self.start + shift - first as f32);
             let [a, b, c, d] = core::array::from_fn(|tap| {
                 self.gain
@@ -113,60 +113,69 @@ impl Fit {
                 let near = |tap: usize| samples[OVERSAMPLING * n + tap] - self.offset;
                 *level = a * near(0) + b * near(1) + (c * near(2) + d * near(3));
             }
-            return levels;
+            return;
         }
         let step = OVERSAMPLING as f32 + self.drift / FRAME_DIBITS as f32;
-        core::array::from_fn(|n| {
-            (interpolate(audio, self.start + shift + step * n as f32) - self.offset) * self.gain
-        })
-    }
-
-    /// Improves gain and offset by the decisions on these levels, and returns them anew.
-    fn settle(&mut self, mut levels: Levels) -> Levels {
-        for _ in 0..3 {
-            let (before, sent) = (*self, levels.map(nearest));
-            self.regress(&levels.map(|level| nearest(level) + error(level)), &sent);
-            levels =
-                levels.map(|level| (level / before.gain + before.offset - self.offset) * self.gain);
+        for (n, level) in levels.iter_mut().enumerate() {
+            *level = (interpolate(audio, self.start + shift + step * n as f32) - self.offset)
+                * self.gain;
         }
-        levels
     }
 
-    /// Fits all of the frame, and returns its levels.
-    pub(super) fn refine(&mut self, audio: &[f32]) -> Levels {
-        let mut rough = *self;
-        let levels = self.descend(audio);
-        let poor = scatter(&levels);
-        if poor < POOR_SCATTER
-            || poor < WORSE_THAN_START * scatter(&rough.levels(audio, 0.0)[..FIRST_SYMBOLS])
-        {
-            return levels;
+    /// Improves gain and offset by the decisions on the levels, and writes those anew.
+    fn settle(&mut self, audio: &[f32], levels: &mut Levels, [sent, heard]: &mut [Levels; 2]) {
+        self.levels(audio, 0.0, levels);
+        for _ in 0..3 {
+            let before = *self;
+            for n in 0..FRAME_DIBITS {
+                (sent[n], heard[n]) = (nearest(levels[n]), nearest(levels[n]) + error(levels[n]));
+            }
+            self.regress(heard, sent);
+            for level in levels.iter_mut() {
+                *level = (*level / before.gain + before.offset - self.offset) * self.gain;
+            }
+        }
+    }
+
+    /// Fits all of the frame, writes its levels, and returns their scatter.
+    #[inline(never)]
+    pub(super) fn refine(&mut self, audio: &[f32], levels: &mut Levels) -> f32 {
+        let (mut rough, mut other, mut scratch) =
+            (*self, [0.0; FRAME_DIBITS], [[0.0; FRAME_DIBITS]; 2]);
+        let poor = self.descend(audio, levels, &mut scratch);
+        let mut scatter_of = |fit: Self, len: usize| {
+            fit.levels(audio, 0.0, &mut other);
+            scatter(&other[..len], &mut scratch[0])
+        };
+        if poor < POOR_SCATTER || poor < WORSE_THAN_START * scatter_of(rough, FIRST_SYMBOLS) {
+            return poor;
         }
         let steps = (MOST_DRIFT / DRIFT_STEP) as i8;
         let tries = (-steps..=steps).map(|step| f32::from(step) * DRIFT_STEP);
-        let judged =
-            tries.map(|drift| (scatter(&Self { drift, ..rough }.levels(audio, 0.0)), drift));
+        let judged = tries.map(|drift| (scatter_of(Self { drift, ..rough }, FRAME_DIBITS), drift));
         rough.drift = judged.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |best| best.1);
-        let other = rough.descend(audio);
-        if scatter(&other) < poor {
-            *self = rough;
-            return other;
+        let better = rough.descend(audio, &mut other, &mut scratch);
+        if better < poor {
+            (*self, *levels) = (rough, other);
+            return better;
         }
-        levels
+        poor
     }
 
     /// Goes to the best fit nearby, which is the true one if the timing is within a sample of it.
-    fn descend(&mut self, audio: &[f32]) -> Levels {
+    fn descend(&mut self, audio: &[f32], levels: &mut Levels, scratch: &mut [Levels; 2]) -> f32 {
         let first = self.start;
         for _ in 0..2 {
-            let centre = self.settle(self.levels(audio, 0.0));
-            let (early, late) = (self.levels(audio, -PROBE), self.levels(audio, PROBE));
+            self.settle(audio, levels, scratch);
+            let [early, late] = &mut *scratch;
+            self.levels(audio, -PROBE, early);
+            self.levels(audio, PROBE, late);
             // In each half, the shift along the signal's slope that best explains the errors.
             let [head, tail] = [0, FRAME_DIBITS / 2].map(|from| {
                 let (mut along, mut size) = (0.0, TINY);
                 for n in from..from + FRAME_DIBITS / 2 {
                     let slope = (late[n] - early[n]) / (2.0 * PROBE);
-                    (along, size) = (along + slope * error(centre[n]), size + slope * slope);
+                    (along, size) = (along + slope * error(levels[n]), size + slope * slope);
                 }
                 -TIMING_GAIN * along / size
             });
@@ -178,25 +187,39 @@ impl Fit {
             self.start = (self.start + (head + tail - drift) / 2.0).clamp(first - 1.5, first + 1.5);
             self.drift = (self.drift + drift).clamp(-MOST_DRIFT, MOST_DRIFT);
         }
-        let levels = self.settle(self.levels(audio, 0.0));
-        let mut running = [0.0; FRAME_DIBITS + 1];
+        self.settle(audio, levels, scratch);
+        let running = scratch.as_flattened_mut();
+        running[0] = 0.0;
         (0..FRAME_DIBITS).for_each(|n| running[n + 1] = running[n] + error(levels[n]));
-        core::array::from_fn(|n| {
+        for (n, level) in levels.iter_mut().enumerate() {
             let (from, to) = (n.saturating_sub(WANDER), (n + WANDER).min(FRAME_DIBITS));
-            levels[n] - (running[to] - running[from]) / (to - from) as f32
-        })
+            *level -= (running[to] - running[from]) / (to - from) as f32;
+        }
+        scatter(levels, &mut scratch[0])
     }
 }
 
 /// The mean square error of a frame's levels, where they are 2 apart. Noise alone gives 0.33.
-pub(super) fn scatter(levels: &[f32]) -> f32 {
-    let mut errors = [0.0; FRAME_DIBITS];
+fn scatter(levels: &[f32], errors: &mut Levels) -> f32 {
+    errors[levels.len()..].fill(0.0);
     errors.iter_mut().zip(levels).for_each(|(slot, &level)| *slot = error(level));
-    dot(&errors, &errors) / levels.len() as f32
+    dot(errors, errors) / levels.len() as f32
 }
 
 /// What each reading of a symbol costs, in noise that is Gaussian except for the clicks.
-pub(super) fn costs<const LEN: usize>(levels: &[f32; LEN], scatter: f32) -> [Costs; LEN] {
+pub(super) fn weigh(levels: &[f32], scatter: f32, costs: &mut [Costs]) {
+    /// The longest piece of a data unit.
+    const PIECE: usize = 36;
+    for (costs, levels) in costs.chunks_mut(PIECE).zip(levels.chunks(PIECE)) {
+        let [a, b, c, d] = &columns::<PIECE>(&levels[..costs.len()], scatter);
+        costs
+            .iter_mut()
+            .enumerate()
+            .for_each(|(n, costs)| *costs = Costs([a[n], b[n], c[n], d[n]]));
+    }
+}
+
+fn columns<const LEN: usize>(levels: &[f32], scatter: f32) -> [[f32; LEN]; 4] {
     let noise = (scatter * (1.0 + FOLDING * scatter)).max(0.05);
     let click_rate = CLICK_RATE * noise;
     // One reading at a time, so that the loop over the symbols vectorises.
@@ -212,6 +235,5 @@ pub(super) fn costs<const LEN: usize>(levels: &[f32; LEN], scatter: f32) -> [Cos
             *cost = -ln(exp(sharpness * error * error) + click_rate * (clicked + OTHER_OUTLIERS));
         }
     }
-    let [a, b, c, d] = &columns;
-    core::array::from_fn(|n| Costs([a[n], b[n], c[n], d[n]]))
+    columns
 }

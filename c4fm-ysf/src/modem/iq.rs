@@ -1,6 +1,7 @@
 //! IQ in, frames and calls out.
 
 use fsk_dsp::demodulate::{Modulation, Radio};
+use fsk_dsp::internal::Blank;
 use fsk_dsp::{Complex32, ConfigError};
 
 use super::{Config, Receiver};
@@ -9,7 +10,7 @@ use crate::Received;
 const CHANNEL: Modulation = Modulation::Fm { bandwidth_hz: 12_500.0 };
 
 /// Like [`Receiver`], for IQ with the channel at its centre.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct IqReceiver {
     config: Config,
     radio: Radio,
@@ -17,6 +18,7 @@ pub struct IqReceiver {
 }
 
 fsk_dsp::short_debug!(IqReceiver, config);
+fsk_dsp::in_place!(IqReceiver, Config);
 
 impl IqReceiver {
     /// Makes a receiver.
@@ -24,9 +26,14 @@ impl IqReceiver {
     /// # Errors
     /// If the sample rate is out of range, or below 12 kHz.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
+        Self::made(|this| this.set_up(config))
+    }
+
+    fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
         ConfigError::check_sample_rate(config.sample_rate, 12_000.0)?;
-        let radio = Radio::new(config.sample_rate, CHANNEL)?;
-        Ok(Self { config, receiver: Receiver::new(Config::new(radio.audio_rate()))?, radio })
+        self.radio.set_up(config.sample_rate, CHANNEL)?;
+        self.config = config;
+        self.receiver.set_up(Config::new(self.radio.audio_rate()))
     }
 
     /// See [`Receiver::process`].
@@ -44,9 +51,7 @@ impl IqReceiver {
             |event: Received<'_>| sink(Received { reception: timed(event.reception), ..event });
         self.radio.flush(|audio| self.receiver.process(audio, &mut sink));
         self.receiver.flush(sink);
-        if let Ok(fresh) = Radio::new(self.config.sample_rate, CHANNEL) {
-            self.radio = fresh;
-        }
+        self.reset();
     }
 }
 

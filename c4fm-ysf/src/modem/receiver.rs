@@ -3,6 +3,7 @@
 //! The audio waits in a buffer one frame long. When a sync reaches the start of it, the whole frame
 //! is there to fit timing, gain and offset to, so nothing has to lock beforehand.
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::filter::{Blocks, History};
 use fsk_dsp::internal::math::to_db;
 use fsk_dsp::resample::{AntiAlias, Resampler};
@@ -10,7 +11,7 @@ use fsk_dsp::{ConfigError, Reception};
 
 use super::fit::{self, Fit, MARGIN};
 use super::{BAUD, Config, OVERSAMPLING, PULSE, sync};
-use crate::codec::dibit::Costs;
+use crate::codec::dibit::{Costs, Weigh};
 use crate::codec::fich::FICH_DIBITS;
 use crate::codec::frame::{FRAME_DIBITS, SYNC_DIBITS};
 use crate::{Fich, Frame, FrameKind, Received, Tracker};
@@ -40,8 +41,32 @@ struct Expected {
     missed: u8,
 }
 
+/// The frame that a fit leads to, and its scatter. This and its steps are not inlined, so that their
+/// buffers share the stack.
+#[inline(never)]
+fn read(fit: &mut Fit, audio: &[f32], expected: Option<Fich>) -> Option<(Frame, f32)> {
+    let mut levels = [0.0; FRAME_DIBITS];
+    let scatter = fit.refine(audio, &mut levels);
+    let weigh = |first: usize, costs: &mut [Costs]| fit::weigh(&levels[first..], scatter, costs);
+    Some((Frame::decode(believed_fich(&weigh, expected)?, &weigh), scatter))
+}
+
+#[inline(never)]
+fn believed_fich(weigh: Weigh<'_>, expected: Option<Fich>) -> Option<Fich> {
+    let mut heard = [Costs::default(); FICH_DIBITS];
+    weigh(SYNC_DIBITS, &mut heard);
+    let fits = |fich: &Fich| {
+        let cost = |(costs, bits): (&Costs, u8)| costs.0[usize::from(bits)];
+        let excess =
+            |(costs, bits): (&Costs, u8)| cost((costs, bits)) - cost((costs, costs.best()));
+        let sent = || heard.iter().zip(fich.encode());
+        sent().map(excess).sum::<f32>() < FICH_SLACK && sent().map(cost).sum::<f32>() < FICH_COST
+    };
+    Fich::decode(&heard).into_iter().chain(expected).find(fits)
+}
+
 /// Everything after the resampler.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Framer {
     taps: [f32; TAPS],
     input: History<BLOCK>,
@@ -107,25 +132,8 @@ impl Framer {
         if start.abs_diff(self.taken) < (SYNC_DIBITS * OVERSAMPLING) as u64 {
             return false;
         }
-        let levels = fit.refine(&self.audio);
-        let scatter = fit::scatter(&levels);
-        let heard =
-            &fit::costs::<FICH_DIBITS>(&core::array::from_fn(|n| levels[SYNC_DIBITS + n]), scatter);
-        let fits = |fich: &Fich| {
-            let excess = |(costs, bits): (&Costs, u8)| {
-                costs.0[usize::from(bits)] - costs.0[usize::from(costs.best())]
-            };
-            let cost = |(costs, bits): (&Costs, u8)| costs.0[usize::from(bits)];
-            let sent = || heard.iter().zip(fich.encode());
-            sent().map(excess).sum::<f32>() < FICH_SLACK
-                && sent().map(cost).sum::<f32>() < FICH_COST
-        };
-        let Some(fich) = Fich::decode(heard).into_iter().chain(expected).find(fits) else {
-            return false;
-        };
-
-        let (frame, mut reception) =
-            (Frame::decode(fich, &fit::costs(&levels, scatter)), Reception::default());
+        let Some((frame, scatter)) = read(&mut fit, &self.audio, expected) else { return false };
+        let (fich, mut reception) = (frame.fich(), Reception::default());
         reception.position = self.position(fit.start);
         reception.snr_db = Some(to_db(SIGNAL_POWER / (scatter + 1e-5)));
         reception.corrected_bits = frame.corrected_bits();
@@ -140,7 +148,7 @@ impl Framer {
 /// Receives System Fusion from an FM receiver's discriminator audio.
 ///
 /// It needs no preamble, and finds polarity, deviation, offset and timing anew in every frame.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct Receiver {
     config: Config,
     resampler: Resampler,
@@ -149,6 +157,7 @@ pub struct Receiver {
 }
 
 fsk_dsp::short_debug!(Receiver, config);
+fsk_dsp::in_place!(Receiver, Config);
 
 impl Receiver {
     /// Makes a receiver.
@@ -156,29 +165,22 @@ impl Receiver {
     /// # Errors
     /// If the sample rate is out of range, or below 8 kHz.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
+        Self::made(|this| this.set_up(config))
+    }
+
+    pub(super) fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
         let (input_rate, rate) = (
             ConfigError::check_sample_rate(config.sample_rate, 8000.0)?,
             BAUD * OVERSAMPLING as f32,
         );
         let filter = if input_rate < rate { AntiAlias::LONG } else { AntiAlias::MEDIUM };
-        let framer = Framer {
-            taps: core::array::from_fn(|n| {
-                PULSE.at((n as f32 - (TAPS / 2) as f32) / OVERSAMPLING as f32) / OVERSAMPLING as f32
-            }),
-            input: History::default(),
-            audio: [0.0; BUFFER],
-            count: 0,
-            ratio: f64::from(input_rate) / f64::from(rate),
-            expected: None,
-            taken: 0,
-            tracker: Tracker::new(config.sample_rate),
-        };
-        Ok(Self {
-            config,
-            resampler: Resampler::new(input_rate.into(), rate.into(), filter)?,
-            blocks: Blocks::default(),
-            framer,
-        })
+        for (n, tap) in self.framer.taps.iter_mut().enumerate() {
+            *tap = PULSE.at((n as f32 - (TAPS / 2) as f32) / OVERSAMPLING as f32)
+                / OVERSAMPLING as f32;
+        }
+        (self.config, self.framer.ratio) = (config, f64::from(input_rate) / f64::from(rate));
+        self.framer.tracker.set_up(config.sample_rate);
+        self.resampler.set_up(input_rate.into(), rate.into(), filter)
     }
 
     /// Takes any number of samples, and gives each frame, and what it brings about, to `sink`
@@ -202,9 +204,7 @@ impl Receiver {
             + ((TAPS / 2 + BLOCK + 2 * MARGIN) as f64 * self.framer.ratio) as usize;
         fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
         self.framer.tracker.flush(sink);
-        if let Ok(fresh) = Self::new(self.config) {
-            *self = fresh;
-        }
+        self.reset();
     }
 }
 

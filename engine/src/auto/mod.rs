@@ -26,7 +26,7 @@ fn channel_modes() -> [Mode; 9] {
     let bpsk =
         |baud, no_scrambler| Mode::Bpsk(Decode::with(Bpsk { baud, no_scrambler, carrier: None }));
     [
-        Mode::Afsk1200(Decode::default()),
+        Mode::Afsk1200(Default::default()),
         g3ruh(9600.0),
         g3ruh(4800.0),
         bpsk(9600.0, false),

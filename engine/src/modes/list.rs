@@ -118,7 +118,7 @@ modes! {
     pub enum Mode: Receives {
         [Auto = auto::Auto, "auto",
             "Every mode that fits the input. It finds the tones and speed of RTTY and SITOR, and names fax"]
-        Afsk1200(packet::Decode<Afsk1200>) = "afsk1200",
+        Afsk1200(super::afsk1200::Decode) = "afsk1200",
             "AX.25 packet and APRS at 1200 baud, on 1200 and 2200 Hz";
         Afsk300(packet::Decode<Afsk300>) = "afsk300",
             "AX.25 packet on HF at 300 baud, on 1600 and 1800 Hz";

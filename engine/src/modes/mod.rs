@@ -11,6 +11,7 @@
 //! assert_eq!(Mode::Rtty(settings).to_string(), "rtty --baud 50 --reverse");
 //! ```
 
+pub mod afsk1200;
 pub mod amtor;
 pub mod packet;
 pub mod pocsag;

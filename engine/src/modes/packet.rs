@@ -103,7 +103,7 @@ impl<M> Decode<M> {
         Self { modem, no_repair: false }
     }
 
-    fn config(&self, sample_rate: u32) -> Config
+    pub(super) fn config(&self, sample_rate: u32) -> Config
     where
         for<'a> &'a M: Into<Modem>,
     {
@@ -222,7 +222,7 @@ impl Described for Frame {
     }
 }
 
-fn finding(received: Received<'_>) -> Option<Finding> {
+pub(super) fn finding(received: Received<'_>) -> Option<Finding> {
     let mark = if received.reception().corrected_bits > 0 { "(repaired) " } else { "" };
     let finding = Finding::new(Frame { bytes: received.bytes().to_vec() }, received.reception())
         .with_line(format_args!("{mark}{received}"))

@@ -2,6 +2,8 @@
 #![no_std]
 #![no_main]
 
+use core::mem::MaybeUninit;
+
 use markspace::amtor::arq::{LinkEvent, Listener, Station};
 use markspace::amtor::{Config, Received, Receiver, Transmitter};
 use markspace_firmware::{BLOCK, Bench, case, finish};
@@ -12,16 +14,18 @@ const TEXT: &str = "CQ DE N0CALL K";
 
 fn broadcast(bench: &mut Bench) -> [usize; 2] {
     let mut transmitter = Transmitter::<64>::with_capacity(CONFIG).unwrap();
-    let (mut receiver, mut expected) = (Receiver::new(CONFIG).unwrap(), TEXT.chars());
+    let mut place = MaybeUninit::uninit();
+    let receiver = bench.setting_up.measure(|| Receiver::new_in(&mut place, CONFIG).unwrap());
+    let mut expected = TEXT.chars();
     let mut check = |received: Received| {
         assert!(received.character().is_none_or(|c| Some(c) == expected.next()))
     };
     transmitter.send(TEXT).unwrap();
     while bench.pass(|block| transmitter.fill(block), |block| receiver.process(block, &mut check)) {
     }
-    receiver.flush(check);
+    bench.setting_up.measure(|| receiver.flush(check));
     assert_eq!(expected.as_str(), "");
-    [size_of_val(&transmitter), size_of_val(&receiver)]
+    [size_of_val(&transmitter), size_of_val(receiver)]
 }
 
 /// Gives `hear` eight seconds of a contact: the slave, and what both stations send.
@@ -46,7 +50,8 @@ fn copy(from: &[f32]) -> impl FnOnce(&mut [f32]) -> usize {
 }
 
 fn station(bench: &mut Bench) -> [usize; 2] {
-    let mut expected = TEXT.chars();
+    let (mut expected, mut place) = (TEXT.chars(), MaybeUninit::uninit());
+    bench.setting_up.measure(|| Station::<64>::new_in(&mut place, CONFIG).map(drop).unwrap());
     contact(|slave, heard| {
         let mut answer = [0.0; BLOCK];
         bench.sending.measure(|| slave.fill(&mut answer));
@@ -64,7 +69,9 @@ fn station(bench: &mut Bench) -> [usize; 2] {
 }
 
 fn listener(bench: &mut Bench) -> [usize; 2] {
-    let (mut listener, mut expected) = (Listener::new(CONFIG).unwrap(), TEXT.chars());
+    let mut place = MaybeUninit::uninit();
+    let listener = bench.setting_up.measure(|| Listener::new_in(&mut place, CONFIG).unwrap());
+    let mut expected = TEXT.chars();
     let mut check = |received: Received| {
         assert!(received.character().is_none_or(|c| Some(c) == expected.next()))
     };
@@ -76,9 +83,9 @@ fn listener(bench: &mut Bench) -> [usize; 2] {
         bench.pass(copy(&both), |block| listener.process(block, &mut check));
         answer
     });
-    listener.flush(check);
+    bench.setting_up.measure(|| listener.flush(check));
     assert_eq!(expected.as_str(), "");
-    [0, size_of_val(&listener)]
+    [0, size_of_val(listener)]
 }
 
 #[cortex_m_rt::entry]

@@ -2,8 +2,10 @@
 #![no_std]
 #![no_main]
 
-use markspace::ax25::{Config, Effort, Frame, Modem, Received, Receiver, Transmitter};
-use markspace_firmware::{case, finish};
+use core::mem::MaybeUninit;
+
+use markspace::ax25::{Config, Effort, Frame, IqReceiver, Modem, Received, Receiver, Transmitter};
+use markspace_firmware::{IQ_RATE, case, finish, iq_case};
 
 /// Bytes for a frame with 256 of information.
 const ROOM: usize = 400;
@@ -22,7 +24,9 @@ fn main() -> ! {
         case(name, rate, |bench| {
             let config = Config::new(rate).with_modem(modem).with_effort(effort);
             let mut transmitter = Transmitter::<ROOM>::with_capacity(config).unwrap();
-            let mut receiver = Receiver::<ROOM>::with_capacity(config).unwrap();
+            let mut place = MaybeUninit::uninit();
+            let receiver =
+                bench.setting_up.measure(|| Receiver::<ROOM>::new_in(&mut place, config).unwrap());
             let frame = Frame::ui("N0CALL".parse().unwrap(), "APRS".parse().unwrap(), &[b'x'; 200]);
             let mut heard = 0;
             let mut check = |received: Received<'_>| {
@@ -33,10 +37,22 @@ fn main() -> ! {
                 .pass(|block| transmitter.fill(block), |block| receiver.process(block, &mut check))
             {
             }
-            receiver.flush(check);
+            bench.setting_up.measure(|| receiver.flush(check));
             assert_eq!(heard, 1);
-            [size_of_val(&transmitter), size_of_val(&receiver)]
+            [size_of_val(&transmitter), size_of_val(receiver)]
         });
+    }
+    for (name, modem) in
+        [("AFSK 1200, IQ", Modem::AFSK_1200), ("G3RUH 9600, IQ", Modem::G3RUH_9600)]
+    {
+        let config = Config::new(IQ_RATE).with_modem(modem);
+        let mut transmitter = Transmitter::<ROOM>::with_capacity(config).unwrap();
+        transmitter.send_bytes(&[b'x'; 40]).unwrap();
+        iq_case(
+            name,
+            |block| transmitter.fill(block),
+            |place| IqReceiver::<ROOM>::new_in(place, config),
+        );
     }
     finish()
 }

@@ -2,8 +2,10 @@
 #![no_std]
 #![no_main]
 
-use markspace::pocsag::{Address, Baud, Config, Page, Received, Receiver, Transmitter};
-use markspace_firmware::{case, finish};
+use core::mem::MaybeUninit;
+
+use markspace::pocsag::{Address, Baud, Config, IqReceiver, Page, Received, Receiver, Transmitter};
+use markspace_firmware::{IQ_RATE, case, finish, iq_case};
 
 const RATE: u32 = 12_000;
 const TEXT: &str = "The quick brown fox jumps over the lazy dog";
@@ -16,7 +18,9 @@ fn main() -> ! {
     {
         case(name, RATE, |bench| {
             let mut transmitter = Transmitter::<64>::with_capacity(config).unwrap();
-            let mut receiver = Receiver::<32>::with_capacity(config).unwrap();
+            let mut place = MaybeUninit::uninit();
+            let receiver =
+                bench.setting_up.measure(|| Receiver::<32>::new_in(&mut place, config).unwrap());
             let mut heard = 0;
             let mut check = |page: Received<'_>| {
                 heard += usize::from(page.is_complete() && page.text().eq(TEXT.chars()))
@@ -28,10 +32,18 @@ fn main() -> ! {
                 .pass(|block| transmitter.fill(block), |block| receiver.process(block, &mut check))
             {
             }
-            receiver.flush(check);
+            bench.setting_up.measure(|| receiver.flush(check));
             assert_eq!(heard, 1);
-            [size_of_val(&transmitter), size_of_val(&receiver)]
+            [size_of_val(&transmitter), size_of_val(receiver)]
         });
     }
+    let config = Config::new(IQ_RATE);
+    let mut transmitter = Transmitter::<64>::with_capacity(config).unwrap();
+    transmitter.send(&Page::alphanumeric(Address::new(8).unwrap(), TEXT).unwrap()).unwrap();
+    iq_case(
+        "POCSAG, IQ",
+        |block| transmitter.fill(block),
+        |place| IqReceiver::<32>::new_in(place, config),
+    );
     finish()
 }

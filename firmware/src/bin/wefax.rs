@@ -2,6 +2,8 @@
 #![no_std]
 #![no_main]
 
+use core::mem::MaybeUninit;
+
 use markspace::wefax::{Config, Event, Received, Receiver, Transmitter};
 use markspace_firmware::{case, finish};
 
@@ -12,7 +14,9 @@ const LINES: usize = 10;
 fn main() -> ! {
     case("Weather fax", RATE, |bench| {
         let mut transmitter = Transmitter::new(Config::new(RATE)).unwrap();
-        let mut receiver = Receiver::new(Config::new(RATE)).unwrap();
+        let mut place = MaybeUninit::uninit();
+        let receiver =
+            bench.setting_up.measure(|| Receiver::new_in(&mut place, Config::new(RATE)).unwrap());
         let (mut sent, mut good, mut height) = (0, 0, 0);
         let mut fill = |block: &mut [f32]| {
             while sent < LINES && transmitter.send(&[255, 0, 255]).is_ok() {
@@ -31,9 +35,9 @@ fn main() -> ! {
             _ => {}
         };
         while bench.pass(&mut fill, |block| receiver.process(block, &mut check)) {}
-        receiver.flush(check);
+        bench.setting_up.measure(|| receiver.flush(check));
         assert_eq!((good, height), (LINES, LINES));
-        [size_of_val(&transmitter), size_of_val(&receiver)]
+        [size_of_val(&transmitter), size_of_val(receiver)]
     });
     finish()
 }

@@ -7,6 +7,7 @@ use num_complex::Complex32;
 use super::Symbols;
 use crate::block::IqBlock;
 use crate::filter::{Blocks, IqHistory, low_pass};
+use crate::internal::Blank;
 use crate::kernel::sum;
 use crate::lanes::{Iq4, LANES};
 use crate::math::{TINY, max, min};
@@ -44,7 +45,7 @@ const CRASH_LIMIT: f32 = 2.0;
 const FILTER_DELAY: f32 = (CHANNEL_TAPS / 2) as f32 / OVERSAMPLING as f32;
 
 /// A sequence detector at every timing, and a clock that picks the one whose score grows fastest.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct SequencePath {
     correlator: ToneCorrelator,
     detectors: [SequenceDetector; OVERSAMPLING / LANES],
@@ -80,7 +81,7 @@ impl SequencePath {
 }
 
 /// Everything after the downconverter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Detectors {
     baud: f32,
     samples_per_symbol: f64,
@@ -190,7 +191,7 @@ impl Detectors {
 /// Detectors 0 and 1 decide symbol by symbol, so they take tones that jump in phase; the second
 /// hears the signal unfiltered, for distorted ones. The others detect sequences, each for another
 /// twist, and hear about 4 dB more.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct AfskDemodulator {
     downconverter: AudioDownconverter,
     spans: Blocks<Complex32, LEN>,
@@ -224,42 +225,42 @@ impl AfskDemodulator {
         tones: Tones,
         effort: Effort,
     ) -> Result<Self, ConfigError> {
+        Self::made(|this| this.set_up(sample_rate, baud, tones, effort))
+    }
+
+    #[doc(hidden)]
+    pub fn set_up(
+        &mut self,
+        sample_rate: u32,
+        baud: f32,
+        tones: Tones,
+        effort: Effort,
+    ) -> Result<(), ConfigError> {
         Self::check(sample_rate, baud, tones)?;
         let rate = baud * OVERSAMPLING as f32;
         let mark = tones.deviation_hz() / rate;
-        let sequences = TWISTS.map(|twist_db| SequencePath {
-            correlator: ToneCorrelator::new(mark, -twist_db * mark.signum()),
-            detectors: Default::default(),
-            clock: SymbolClock::new(BAUD_TOLERANCE),
-            decisions: DelayLine::default(),
-            scale: MarginScale::default(),
-        });
-        Ok(Self {
-            downconverter: AudioDownconverter::new(
-                sample_rate.into(),
-                tones.centre_hz(),
-                rate.into(),
-                AntiAlias::MEDIUM,
-            )?,
-            spans: Blocks::default(),
-            detectors: Detectors {
-                baud,
-                samples_per_symbol: f64::from(sample_rate) / f64::from(baud),
-                effort,
-                shift: ShiftChooser::new(mark * OVERSAMPLING as f32),
-                tuner: (baud < FASTEST_TUNED)
-                    .then(|| Tuner::new((TUNING_RANGE / baud).min(WIDEST_TUNING))),
-                channel_taps: low_pass(mark.abs() + CHANNEL_MARGIN / OVERSAMPLING as f32),
-                raw: IqHistory::default(),
-                limited: IqHistory::default(),
-                signal: IqHistory::default(),
-                slicer: Slicer::new(BAUD_TOLERANCE),
-                lone_tone: (tones.shift_hz() > NEAR_OCTAVE * tones.centre_hz())
-                    .then_some(usize::from(mark < 0.0)),
-                raw_slicer: Slicer::new(BAUD_TOLERANCE),
-                sequences,
-            },
-        })
+        self.downconverter.set_up(
+            sample_rate.into(),
+            tones.centre_hz(),
+            rate.into(),
+            AntiAlias::MEDIUM,
+        )?;
+        let detectors = &mut self.detectors;
+        for (path, twist_db) in detectors.sequences.iter_mut().zip(TWISTS) {
+            path.correlator = ToneCorrelator::new(mark, -twist_db * mark.signum());
+            path.clock = SymbolClock::new(BAUD_TOLERANCE);
+        }
+        (detectors.baud, detectors.effort) = (baud, effort);
+        detectors.samples_per_symbol = f64::from(sample_rate) / f64::from(baud);
+        detectors.shift = ShiftChooser::new(mark * OVERSAMPLING as f32);
+        detectors.tuner =
+            (baud < FASTEST_TUNED).then(|| Tuner::new((TUNING_RANGE / baud).min(WIDEST_TUNING)));
+        detectors.channel_taps = low_pass(mark.abs() + CHANNEL_MARGIN / OVERSAMPLING as f32);
+        detectors.slicer.set_up(BAUD_TOLERANCE);
+        detectors.raw_slicer.set_up(BAUD_TOLERANCE);
+        detectors.lone_tone =
+            (tones.shift_hz() > NEAR_OCTAVE * tones.centre_hz()).then_some(usize::from(mark < 0.0));
+        Ok(())
     }
 
     /// Takes any number of samples, and gives the symbols of each detector in turn to `sink`.

@@ -3,6 +3,7 @@
 use super::Symbols;
 use crate::ConfigError;
 use crate::filter::{Blocks, History, low_pass};
+use crate::internal::Blank;
 use crate::resample::{AntiAlias, Resampler};
 use crate::stage::SPAN;
 use crate::stage::clock::LOOKAHEAD;
@@ -52,7 +53,7 @@ impl BasebandSignal {
 }
 
 /// Everything after the resampler.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Detectors {
     samples_per_symbol: f64,
     /// `None` for rectangular pulses.
@@ -100,7 +101,7 @@ impl Detectors {
 ///
 /// Detector 0 decides symbol by symbol. Detector 1, if asked for, detects sequences; it
 /// runs only while detector 0 sees a signal that is not clean.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct BasebandDemodulator {
     resampler: Resampler,
     spans: Blocks<f32, LEN>,
@@ -115,25 +116,26 @@ impl BasebandDemodulator {
     /// # Errors
     /// If the baud or the deviation is out of range, or there are fewer than 2 samples a symbol.
     pub fn new(sample_rate: u32, signal: BasebandSignal) -> Result<Self, ConfigError> {
+        Self::made(|this| this.set_up(sample_rate, signal))
+    }
+
+    #[doc(hidden)]
+    pub fn set_up(&mut self, sample_rate: u32, signal: BasebandSignal) -> Result<(), ConfigError> {
         let baud = ConfigError::check("the baud", signal.baud, 50.0..=100_000.0)?;
         ConfigError::check_sample_rate(sample_rate, 2.0 * baud)?;
-        let phase_path = signal.deviation_hz.map(|deviation_hz| {
-            ConfigError::check("the deviation in Hz", deviation_hz, 0.1 * baud..=0.5 * baud)?;
-            Ok(PhaseDetector::new(deviation_hz / baud))
-        });
         let rate = f64::from(baud) * OVERSAMPLING as f64;
         let filter = if signal.shaped { AntiAlias::MEDIUM } else { AntiAlias::SHORT };
-        Ok(Self {
-            resampler: Resampler::new(sample_rate.into(), rate, filter)?,
-            spans: Blocks::default(),
-            detectors: Detectors {
-                samples_per_symbol: f64::from(sample_rate) / f64::from(baud),
-                shaped_taps: signal.shaped.then(|| low_pass(SHAPED_CUTOFF / OVERSAMPLING as f32)),
-                audio: History::default(),
-                slicer: Slicer::new(signal.baud_tolerance),
-                phase_path: phase_path.transpose()?,
-            },
-        })
+        self.resampler.set_up(sample_rate.into(), rate, filter)?;
+        let detectors = &mut self.detectors;
+        if let Some(deviation_hz) = signal.deviation_hz {
+            ConfigError::check("the deviation in Hz", deviation_hz, 0.1 * baud..=0.5 * baud)?;
+            detectors.phase_path = Some(PhaseDetector::new(deviation_hz / baud));
+        }
+        detectors.samples_per_symbol = f64::from(sample_rate) / f64::from(baud);
+        detectors.shaped_taps =
+            signal.shaped.then(|| low_pass(SHAPED_CUTOFF / OVERSAMPLING as f32));
+        detectors.slicer.set_up(signal.baud_tolerance);
+        Ok(())
     }
 
     /// Takes any number of samples, and gives the symbols of each detector in turn to `sink`.

@@ -7,8 +7,10 @@ use num_complex::Complex32;
 
 use super::Symbols;
 use crate::ConfigError;
+use crate::blank::some_blank;
 use crate::block::IqBlock;
 use crate::filter::Blocks;
+use crate::internal::Blank;
 use crate::kernel::{partial_dot_pair, totals};
 use crate::lanes::{Iq4, LANES};
 use crate::math::{sanitise, wrap};
@@ -41,7 +43,7 @@ const TABLE: usize = 512;
 const TAIL: usize = (FILTER_SYMBOLS + GROUP + 1) * MOST_OVERSAMPLING;
 
 /// Everything after the downconverter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Detector {
     oversampling: usize,
     table: [f32; TABLE],
@@ -62,26 +64,16 @@ struct Detector {
 }
 
 impl Detector {
-    fn new(sample_rate: u32, baud: f32, oversampling: usize) -> Self {
+    fn set_up(&mut self, sample_rate: u32, baud: f32, oversampling: usize) {
         let taps = FILTER_SYMBOLS * oversampling;
         let tap = |n: usize| {
             let place = ((n / taps) as f32 + 0.5) / (TABLE / taps) as f32;
             BPSK_PULSE.at(((n % taps) as f32 - (taps / 2 - 1) as f32 - place) / oversampling as f32)
         };
-        Self {
-            oversampling,
-            table: core::array::from_fn(tap),
-            samples: [Complex32::ZERO; TAIL + BLOCK],
-            filled: TAIL,
-            spent: 0,
-            next: (TAIL - taps) as f32,
-            search: CarrierSearch::new(),
-            carrier: 0.0,
-            centre_hz: 0.0,
-            loops: Loops::new(baud),
-            baud,
-            samples_per_symbol: f64::from(sample_rate) / f64::from(baud),
-        }
+        self.table.iter_mut().enumerate().for_each(|(n, slot)| *slot = tap(n));
+        (self.oversampling, self.filled, self.next) = (oversampling, TAIL, (TAIL - taps) as f32);
+        (self.loops, self.baud) = (Loops::new(baud), baud);
+        self.samples_per_symbol = f64::from(sample_rate) / f64::from(baud);
     }
 
     #[inline]
@@ -200,7 +192,7 @@ impl Detector {
 ///
 /// It finds the carrier by itself, follows it as it drifts, and takes a baud error of 2 %. The sign
 /// of the symbols is arbitrary, as it always is in BPSK.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct BpskDemodulator {
     downconverter: AudioDownconverter,
     detector: Detector,
@@ -215,19 +207,22 @@ impl BpskDemodulator {
     /// If the baud is out of range, or such a signal would not fit between 0 Hz and half the
     /// sample rate.
     pub fn new(sample_rate: u32, baud: f32, carrier_hz: f32) -> Result<Self, ConfigError> {
+        Self::made(|this| this.set_up(sample_rate, baud, carrier_hz))
+    }
+
+    #[doc(hidden)]
+    pub fn set_up(
+        &mut self,
+        sample_rate: u32,
+        baud: f32,
+        carrier_hz: f32,
+    ) -> Result<(), ConfigError> {
         let nyquist = check_bpsk_audio(sample_rate, baud, carrier_hz)? / 2.0;
         let rate = baud * AUDIO_OVERSAMPLING as f32;
         let cutoff = IMAGE_GUARD * carrier_hz.min(nyquist - carrier_hz).min(rate / 2.0);
         let filter = AntiAlias::channel(cutoff / rate.min(2.0 * nyquist));
-        Ok(Self {
-            downconverter: AudioDownconverter::new(
-                sample_rate.into(),
-                carrier_hz,
-                rate.into(),
-                filter,
-            )?,
-            detector: Detector::new(sample_rate, baud, AUDIO_OVERSAMPLING),
-        })
+        self.detector.set_up(sample_rate, baud, AUDIO_OVERSAMPLING);
+        self.downconverter.set_up(sample_rate.into(), carrier_hz, rate.into(), filter)
     }
 
     /// Takes any number of samples, and gives the symbols to `sink`.
@@ -250,7 +245,7 @@ impl BpskDemodulator {
 ///
 /// The carrier may be 6 kHz from the centre, or a quarter of the baud if that is more, where the
 /// sample rate has room. An SDR's DC offset is removed.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct BpskIqDemodulator {
     spike: SpikeRemover,
     blocks: Blocks<Complex32, MIX_BLOCK>,
@@ -269,21 +264,32 @@ impl BpskIqDemodulator {
     /// # Errors
     /// If the baud is out of range, or there are fewer than 2 samples a symbol.
     pub fn new(sample_rate: u32, baud: f32) -> Result<Self, ConfigError> {
+        Self::made(|this| this.set_up(sample_rate, baud))
+    }
+
+    #[doc(hidden)]
+    pub fn set_up(&mut self, sample_rate: u32, baud: f32) -> Result<(), ConfigError> {
         let input_rate = check_bpsk_iq(sample_rate, baud)?;
         let needed = (4.0 * IQ_REACH).max(2.0 * (IQ_REACH + baud)).min(input_rate) / baud;
         let oversampling =
             (libm::roundf(needed) as usize).next_power_of_two().min(MOST_OVERSAMPLING);
         let rate = f64::from(baud) * oversampling as f64;
-        let resampler = (rate != f64::from(sample_rate))
-            .then(|| Downconverter::new(sample_rate.into(), 0.0, rate, AntiAlias::LONG));
-        let needs_finder = resampler.is_some() && rate as f32 / 4.0 < finder::REACH;
-        Ok(Self {
-            spike: SpikeRemover::new(input_rate),
-            blocks: Blocks::default(),
-            finder: SignalFinder::new(input_rate, SIGNAL_WIDTH * baud).filter(|_| needs_finder),
-            resampler: resampler.transpose()?,
-            detector: Detector::new(sample_rate, baud, oversampling),
-        })
+        if rate != f64::from(sample_rate) {
+            some_blank(&mut self.resampler).set_up(
+                sample_rate.into(),
+                0.0,
+                rate,
+                AntiAlias::LONG,
+            )?;
+            if rate as f32 / 4.0 < finder::REACH
+                && SignalFinder::has_room(input_rate, SIGNAL_WIDTH * baud)
+            {
+                some_blank(&mut self.finder).set_up(input_rate, SIGNAL_WIDTH * baud);
+            }
+        }
+        self.spike = SpikeRemover::new(input_rate);
+        self.detector.set_up(sample_rate, baud, oversampling);
+        Ok(())
     }
 
     /// Takes any number of samples, and gives the symbols to `sink`.

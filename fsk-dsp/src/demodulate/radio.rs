@@ -3,7 +3,9 @@
 use num_complex::Complex32;
 
 use super::Discriminator;
+use crate::blank::some_blank;
 use crate::filter::Blocks;
+use crate::internal::Blank;
 use crate::math::{Phase, phasor};
 use crate::resample::{AntiAlias, Downconverter, MIX_BLOCK};
 use crate::stage::finder::SignalFinder;
@@ -52,7 +54,7 @@ pub enum Modulation {
 }
 
 /// Automatic frequency control: keeps the channel filter on an FM signal.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Afc {
     finder: SignalFinder,
     bandwidth_hz: f32,
@@ -77,7 +79,7 @@ impl Afc {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct FmDetector {
     spike: SpikeRemover,
     afc: Option<Afc>,
@@ -101,7 +103,7 @@ impl FmDetector {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 #[expect(clippy::large_enum_variant, reason = "there is no heap to put either on")]
 enum Detector {
     Fm(FmDetector),
@@ -110,7 +112,7 @@ enum Detector {
 }
 
 /// Filters one channel of IQ and demodulates it, for a receiver that takes audio.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct Radio {
     blocks: Blocks<Complex32, MIX_BLOCK>,
     iq_samples: u64,
@@ -130,6 +132,11 @@ impl Radio {
     /// # Errors
     /// If the sample rate or the bandwidth is out of range.
     pub fn new(sample_rate: u32, modulation: Modulation) -> Result<Self, ConfigError> {
+        Self::made(|this| this.set_up(sample_rate, modulation))
+    }
+
+    #[doc(hidden)]
+    pub fn set_up(&mut self, sample_rate: u32, modulation: Modulation) -> Result<(), ConfigError> {
         let (bandwidth_hz, side) = match modulation {
             Modulation::Fm { bandwidth_hz } => (bandwidth_hz, None),
             Modulation::Usb { bandwidth_hz } => (bandwidth_hz, Some(1.0)),
@@ -146,36 +153,19 @@ impl Radio {
         };
         let half_width = (bandwidth_hz / 2.0 / rate.min(audio_rate as f32)).min(0.5);
         let centre_hz = side.unwrap_or(0.0) * bandwidth_hz / 2.0;
-        let detector = match side {
-            Some(_) => Detector::Ssb(Phase::default(), centre_hz / audio_rate as f32),
-            None => Detector::Fm(FmDetector {
-                spike: SpikeRemover::new(rate),
-                afc: SignalFinder::new(rate, OCCUPIED * bandwidth_hz).map(|finder| Afc {
-                    finder,
-                    bandwidth_hz,
-                    centre_hz: 0.0,
-                    mean_error_hz: 0.0,
-                }),
-                discriminator: Discriminator::default(),
-                centre: 0.0,
-                next_centre: None,
-                audio_samples: 0,
-            }),
-        };
-        Ok(Self {
-            blocks: Blocks::default(),
-            iq_samples: 0,
-            channel: Downconverter::new(
-                rate.into(),
-                centre_hz,
-                audio_rate,
-                AntiAlias::channel(half_width),
-            )?,
-            detector,
-            audio: Blocks::default(),
-            audio_rate: libm::round(audio_rate) as u32,
-            decimation: f64::from(sample_rate) / audio_rate,
-        })
+        if side.is_some() {
+            self.detector = Detector::Ssb(Phase::default(), centre_hz / audio_rate as f32);
+        } else if let Detector::Fm(fm) = &mut self.detector {
+            (fm.spike, fm.discriminator) = (SpikeRemover::new(rate), Discriminator::default());
+            if SignalFinder::has_room(rate, OCCUPIED * bandwidth_hz) {
+                let afc = some_blank(&mut fm.afc);
+                afc.finder.set_up(rate, OCCUPIED * bandwidth_hz);
+                afc.bandwidth_hz = bandwidth_hz;
+            }
+        }
+        self.audio_rate = libm::round(audio_rate) as u32;
+        self.decimation = f64::from(sample_rate) / audio_rate;
+        self.channel.set_up(rate.into(), centre_hz, audio_rate, AntiAlias::channel(half_width))
     }
 
     /// The sample rate of the audio in Hz.

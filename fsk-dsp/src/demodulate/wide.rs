@@ -11,6 +11,7 @@ use num_complex::Complex32;
 use super::Symbols;
 use crate::ConfigError;
 use crate::filter::Blocks;
+use crate::internal::Blank;
 use crate::kernel::sum;
 use crate::lanes::{Iq4, LANES};
 use crate::math::{TINY, TINY_AMPLITUDE, max, min, phasor, sqrt};
@@ -49,7 +50,7 @@ const AGC_RANGE: f32 = 1.6;
 
 /// Holds the level as an FM receiver's limiter would. It is slow, so that it adds no noise, unless
 /// the level jumps.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 struct Agc {
     fast: f32,
     slow: f32,
@@ -66,7 +67,7 @@ impl Agc {
 }
 
 /// Sliding sums over one symbol, each at its own frequency.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Bank {
     /// For four filters at a time: the turn in one sample, minus that in one symbol, and the sums.
     filters: heapless::Vec<[Iq4; 3], { MOST_FILTERS / LANES }>,
@@ -74,7 +75,7 @@ struct Bank {
 }
 
 impl Bank {
-    fn new(filters: usize, symbol_len: usize) -> Self {
+    fn set_up(&mut self, filters: usize, symbol_len: usize) {
         let group = |first: usize| {
             let step = 1.0 / (FILTERS_PER_BAUD * symbol_len) as f32;
             let turns = |lane: usize| ((first + lane) as f32 - (filters - 1) as f32 / 2.0) * step;
@@ -84,9 +85,8 @@ impl Bank {
             };
             [over(1, 1.0), over(symbol_len, -1.0), Iq4::default()]
         };
-        let mut symbol = heapless::Deque::new();
-        symbol.extend(core::iter::repeat_n(Complex32::ZERO, symbol_len));
-        Self { filters: (0..filters).step_by(LANES).map(group).collect(), symbol }
+        self.symbol.extend(core::iter::repeat_n(Complex32::ZERO, symbol_len));
+        self.filters.extend((0..filters).step_by(LANES).map(group));
     }
 
     #[inline]
@@ -102,7 +102,7 @@ impl Bank {
 }
 
 /// Everything after the downconverter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Detector {
     bank: Bank,
     /// Samples at the bank's rate from one output to the next, and since the last.
@@ -183,7 +183,7 @@ impl Detector {
 }
 
 /// Demodulates rectangular FSK with a deviation from 2 to 7 kHz, from IQ.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct WideFskDemodulator {
     downconverter: Downconverter,
     detector: Detector,
@@ -197,28 +197,24 @@ impl WideFskDemodulator {
     /// # Errors
     /// Unless the baud is 512 to 2400, and the sample rate at least 12 kHz.
     pub fn new(sample_rate: u32, baud: f32) -> Result<Self, ConfigError> {
+        Self::made(|this| this.set_up(sample_rate, baud))
+    }
+
+    #[doc(hidden)]
+    pub fn set_up(&mut self, sample_rate: u32, baud: f32) -> Result<(), ConfigError> {
         ConfigError::check("the baud", baud, 512.0..=2400.0)?;
         ConfigError::check_sample_rate(sample_rate, 12_000.0)?;
         let stride = libm::ceilf(RATE_PER_REACH * REACH / (baud * OVERSAMPLING as f32)) as usize;
         let (symbol_len, filter_hz) = (stride * OVERSAMPLING, baud / FILTERS_PER_BAUD as f32);
         let filters = ((2.0 * REACH / filter_hz) as usize).next_multiple_of(LANES);
         let bank_rate = f64::from(baud) * symbol_len as f64;
-        Ok(Self {
-            downconverter: Downconverter::new(sample_rate.into(), 0.0, bank_rate, AntiAlias::LONG)?,
-            detector: Detector {
-                bank: Bank::new(filters, symbol_len),
-                stride,
-                since: 0,
-                powers: [0.0; MOST_FILTERS],
-                shares: [0.0; MOST_FILTERS],
-                tones: [filters * 2 / 7, filters - 1 - filters * 2 / 7],
-                filter_hz,
-                agc: Agc::default(),
-                spans: Blocks::default(),
-                slicer: Slicer::new(BAUD_TOLERANCE),
-                samples_per_symbol: f64::from(sample_rate) / f64::from(baud),
-            },
-        })
+        let detector = &mut self.detector;
+        detector.bank.set_up(filters, symbol_len);
+        (detector.stride, detector.filter_hz) = (stride, filter_hz);
+        detector.tones = [filters * 2 / 7, filters - 1 - filters * 2 / 7];
+        detector.slicer.set_up(BAUD_TOLERANCE);
+        detector.samples_per_symbol = f64::from(sample_rate) / f64::from(baud);
+        self.downconverter.set_up(sample_rate.into(), 0.0, bank_rate, AntiAlias::LONG)
     }
 
     /// Takes any number of samples, and gives the symbols to `sink`.

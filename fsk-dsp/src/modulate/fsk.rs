@@ -3,10 +3,11 @@
 use num_complex::Complex32;
 
 use super::{SHORTEST_RAMP, SymbolTimer, fill_from, ramp};
+use crate::internal::Blank;
 use crate::math::{Phase, phasor};
 use crate::{ConfigError, Tones};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Blank)]
 enum Key {
     Up,
     /// Samples of the rise that are sent.
@@ -20,7 +21,7 @@ enum Key {
 ///
 /// The signal rises on the first symbol's tone before that symbol, and falls on the last one's
 /// after it, so every symbol has its full length and strength.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct FskModulator {
     /// Turns a sample of space and of mark.
     steps: [f32; 2],

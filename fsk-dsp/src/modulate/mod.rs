@@ -14,6 +14,7 @@ pub(crate) use bpsk::{BPSK_PULSE, check_bpsk_audio, check_bpsk_iq};
 pub use fm::FmModulator;
 pub use fsk::FskModulator;
 
+use crate::internal::Blank;
 use crate::math::sin;
 
 /// The shortest rise and fall of a keyed signal, in seconds. It keeps key clicks within 1 kHz.
@@ -25,7 +26,7 @@ fn ramp(x: f32) -> f32 {
 }
 
 /// Counts off symbols at any ratio of sample rate to baud, without drift.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct SymbolTimer {
     /// The part of the present symbol that is sent, in 2⁻³² symbols.
     elapsed: u32,

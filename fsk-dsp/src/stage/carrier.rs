@@ -3,6 +3,7 @@
 
 use num_complex::Complex32;
 
+use crate::internal::Blank;
 use crate::math::TINY;
 
 /// Samples in one search.
@@ -12,7 +13,7 @@ const MEMORY: f32 = 0.5;
 /// Added to every bin, so that silence does not decay into the denormals.
 const FLOOR: f32 = 1e-9;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct CarrierSearch {
     /// Each bin's share of the power.
     shares: [f32; BLOCK],
@@ -21,10 +22,6 @@ pub(crate) struct CarrierSearch {
 impl CarrierSearch {
     /// The distance between the frequencies that it can tell apart, in turns a sample.
     pub(crate) const RESOLUTION: f32 = 0.5 / BLOCK as f32;
-
-    pub(crate) fn new() -> Self {
-        Self { shares: [0.0; BLOCK] }
-    }
 
     pub(crate) fn forget(&mut self) {
         self.shares.fill(0.0);
@@ -56,7 +53,7 @@ fn it_finds_the_carrier_under_random_data() {
         let block: [Complex32; BLOCK] = core::array::from_fn(|n| {
             crate::math::phasor(carrier * n as f32 + if rng.bool() { 0.5 } else { 0.0 })
         });
-        let found = CarrierSearch::new().search(&block);
+        let found = CarrierSearch::blank().search(&block);
         assert!((found - carrier).abs() < CarrierSearch::RESOLUTION / 4.0, "{carrier}: {found}");
     }
 }

@@ -17,6 +17,7 @@ use num_complex::Complex32;
 use super::MOST_SYMBOLS;
 use super::SPAN;
 use crate::block::IqBlock;
+use crate::internal::Blank;
 use crate::lanes::{LANES, interpolate};
 use crate::math::{TINY, angle, max, phasor, sqrt, wrap};
 
@@ -65,7 +66,7 @@ impl Strobes {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct SymbolClock {
     /// The greatest error of the symbol period that is followed.
     tolerance: f32,
@@ -195,7 +196,7 @@ impl SymbolClock {
 }
 
 /// Holds a signal back until the clock has strobes for it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct DelayLine<const LEN: usize>([[f32; LEN]; DELAY_SPANS]);
 
 impl<const LEN: usize> Default for DelayLine<LEN> {

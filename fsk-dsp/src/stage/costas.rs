@@ -8,6 +8,7 @@ use core::f32::consts::TAU;
 
 use wide::f32x4;
 
+use crate::internal::Blank;
 use crate::lanes::{Iq4, LANES, limit, sum};
 
 /// The noise bandwidth as a share of the baud: while it searches, and the least once it is locked.
@@ -20,7 +21,7 @@ const DOPPLER_BANDWIDTH: f32 = 40.0;
 const PROPORTIONAL_GAIN: f32 = 8.0 / 3.0;
 const INTEGRAL_GAIN: f32 = 32.0 / 9.0;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct CostasLoop {
     locked_bandwidth: f32,
     /// In turns at the next symbol, and in turns a symbol.

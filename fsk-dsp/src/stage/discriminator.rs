@@ -2,10 +2,11 @@
 
 use num_complex::Complex32;
 
+use crate::internal::Blank;
 use crate::math::{angle, sanitise};
 
 /// Turns IQ into frequency, by the angle from each sample to the next.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub struct Discriminator {
     previous: Complex32,
 }

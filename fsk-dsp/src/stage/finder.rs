@@ -7,6 +7,7 @@ use heapless::Vec;
 use num_complex::Complex32;
 
 use crate::filter::hann;
+use crate::internal::Blank;
 use crate::math::{TINY, max};
 
 /// In Hz: how far off a signal is found. That is 14 ppm on 70 cm.
@@ -33,7 +34,7 @@ const MOST_GAIN: f32 = 0.25;
 /// In bins: the window's least half width, which is the main lobe of the Hann window.
 const NARROWEST: f32 = 2.0;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct SignalFinder {
     samples: Vec<Complex32, MOST_BINS>,
     /// The first half of the Hann window.
@@ -49,21 +50,22 @@ pub(crate) struct SignalFinder {
 }
 
 impl SignalFinder {
-    /// `None` if the sample rate leaves such a signal no room to be off.
-    pub(crate) fn new(sample_rate: f32, width_hz: f32) -> Option<Self> {
+    /// Whether the sample rate leaves such a signal room to be off.
+    pub(crate) fn has_room(sample_rate: f32, width_hz: f32) -> bool {
+        sample_rate > LEAST_ROOM * width_hz
+    }
+
+    pub(crate) fn set_up(&mut self, sample_rate: f32, width_hz: f32) {
         let bins = ((sample_rate / WIDEST_BIN) as usize).next_power_of_two();
         let bins = bins.clamp(FEWEST_BINS, MOST_BINS);
         let (bin_hz, seconds) = (sample_rate / bins as f32, bins as f32 / sample_rate);
-        (sample_rate > LEAST_ROOM * width_hz).then(|| Self {
-            samples: Vec::new(),
-            window: core::array::from_fn(|n| hann((2 * n + 1) as f32 / bins as f32 - 1.0)),
-            shares: core::iter::repeat_n(1.0 / bins as f32, bins).collect(),
-            gain: (seconds / MEMORY).min(MOST_GAIN),
-            bin_hz,
-            half_width: (width_hz / 2.0 / bin_hz).max(NARROWEST),
-            spectra_per_search: ((INTERVAL / seconds) as u32).max(1),
-            spectra: 0,
-        })
+        for (n, height) in self.window.iter_mut().enumerate() {
+            *height = hann((2 * n + 1) as f32 / bins as f32 - 1.0);
+        }
+        self.shares.extend(core::iter::repeat_n(1.0 / bins as f32, bins));
+        (self.gain, self.bin_hz) = ((seconds / MEMORY).min(MOST_GAIN), bin_hz);
+        self.half_width = (width_hz / 2.0 / bin_hz).max(NARROWEST);
+        self.spectra_per_search = ((INTERVAL / seconds) as u32).max(1);
     }
 
     /// Takes samples in blocks that divide 64. Now and then it gives the frequency in Hz of a
@@ -152,7 +154,8 @@ impl SignalFinder {
 #[test]
 fn it_finds_a_carrier_on_either_side() {
     for hz in [-5000.0, 3000.0] {
-        let (mut finder, mut found) = (SignalFinder::new(48_000.0, 8000.0).unwrap(), None);
+        let (mut finder, mut found) = (SignalFinder::BLANK, None);
+        finder.set_up(48_000.0, 8000.0);
         for block in 0..200 {
             let sample = |n: usize| crate::math::phasor(hz / 48_000.0 * (64 * block + n) as f32);
             found = finder.push(&core::array::from_fn::<_, 64, _>(sample)).or(found);

@@ -4,6 +4,7 @@
 //! sample already leans to the second symbol. It assumes symbols of about unit size, and needs no
 //! carrier lock.
 
+use crate::internal::Blank;
 use crate::lanes::{Iq4, limit, sum};
 use crate::math::TINY;
 
@@ -30,7 +31,7 @@ pub(crate) struct Transitions {
     pub(crate) now: Iq4,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub(crate) struct GardnerLoop {
     /// The symbol period less 1.
     pub(crate) drift: f32,

@@ -3,6 +3,7 @@
 
 use num_complex::Complex32;
 
+use crate::internal::Blank;
 use crate::math::TINY;
 
 /// The usual power is taken over at least this many seconds, which is several times a crash. Half
@@ -16,7 +17,7 @@ const HEADROOM: f32 = 8.0;
 ///
 /// The usual power is a geometric mean, which a short crash hardly moves. It is that of the louder
 /// side, so the start and the end of a signal pass unharmed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct ImpulseLimiter {
     samples: [Complex32; MOST_SAMPLES],
     newest: usize,

@@ -11,6 +11,7 @@
 //!   estimates start again from there when it explains the symbols much better than they do.
 
 use super::{LEAST_NOISE, SPAN, SUREST};
+use crate::internal::Blank;
 use crate::math::{TINY, max, min, sqrt};
 
 /// The smoothing factor per span of the quick estimates, which settle within about 16 symbols.
@@ -37,7 +38,7 @@ const REGULARISATION: f32 = 50.0;
 /// Quick estimates this many times the present level are left from a louder signal, and are dropped.
 const STALE: f32 = 4.0;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Blank)]
 struct Levels {
     centre: f32,
     /// The distance of a symbol from the centre.
@@ -53,7 +54,7 @@ impl Levels {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct LevelTracker {
     slow: Levels,
     quick: Levels,

@@ -4,6 +4,7 @@
 //! ones. Cutting them off before the matched filter gains about half a decibel. A clear signal
 //! passes unchanged.
 
+use crate::internal::Blank;
 use crate::kernel::{dot, sum};
 use crate::math::{TINY, max, min, sanitise, sqrt};
 
@@ -20,7 +21,7 @@ const OPENING: f32 = 8.0;
 const MEMORY: f32 = 0.05;
 
 /// Limits noisy discriminator audio in blocks of `LEN` samples, where `LEN` is at least 64.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct NoiseLimiter<const LEN: usize> {
     /// `None` if the sample rate is too low.
     lag: Option<usize>,

@@ -7,6 +7,7 @@ use wide::f32x4;
 
 use super::LEAST_NOISE;
 use super::gardner::Transitions;
+use crate::internal::Blank;
 use crate::lanes::{LANES, limit, sum};
 use crate::math::{TINY, min};
 
@@ -24,7 +25,7 @@ const SETTLING: f32 = 384.0;
 /// A symbol weaker than this is silence, and has no phase.
 const LEAST_POWER: f32 = 1e-9;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct LockDetector {
     alignment: f32,
     /// The share of the symbols that differ from the one before.

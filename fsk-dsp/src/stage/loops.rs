@@ -7,6 +7,7 @@ use super::costas::CostasLoop;
 use super::gardner::{GardnerLoop, Transitions};
 use super::lock::LockDetector;
 use super::{SPAN, SUREST};
+use crate::internal::Blank;
 use crate::lanes::{Iq4, LANES, limit, sum};
 use crate::math::{TINY, TINY_AMPLITUDE, max, min};
 
@@ -21,7 +22,7 @@ const HIGHEST_LEVEL: f32 = 5.0;
 pub(crate) const GROUP: usize = LANES;
 const _: () = assert!(SPAN.is_multiple_of(GROUP));
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct Loops {
     level: f32,
     pub(crate) carrier: CostasLoop,

@@ -12,6 +12,7 @@
 use num_complex::Complex32;
 use wide::f32x4;
 
+use crate::internal::Blank;
 use crate::lanes::Iq4;
 use crate::math::{TINY_AMPLITUDE, max, min};
 
@@ -24,7 +25,7 @@ pub(crate) const DELAY: usize = DEPTH + 1;
 /// follows a tuning error of 10° a symbol.
 const MEMORY: f32 = 0.78;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Blank)]
 struct Survivor {
     reference: Iq4,
     size: f32x4,
@@ -34,7 +35,7 @@ struct Survivor {
 }
 
 /// Four detectors side by side, each on its own signal.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub(crate) struct SequenceDetector {
     /// By state: the older symbol is bit 1, the newer bit 0.
     survivors: [Survivor; STATES],
@@ -100,7 +101,7 @@ impl SequenceDetector {
 }
 
 /// Scales a detector's margins so that they average 1.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub(crate) struct MarginScale(f32);
 
 impl MarginScale {

@@ -10,6 +10,7 @@ use wide::f32x4;
 use super::sequence::SequenceDetector;
 use super::tone::{LEN, OVERSAMPLING};
 use crate::block::IqBlock;
+use crate::internal::Blank;
 use crate::lanes::{Iq4, LANES, load};
 use crate::math::{TINY, TINY_AMPLITUDE, max, phasor};
 
@@ -20,7 +21,7 @@ const GAIN: f32 = 0.15;
 /// By how much the narrow shift must explain more, so that noise leaves the nominal one in use.
 const HANDICAP: f32 = 1.02;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct ShiftChooser {
     /// The mark tone's turn in one symbol at the nominal and the narrow shift, and for each the
     /// score at every other timing.

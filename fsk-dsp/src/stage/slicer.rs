@@ -5,6 +5,7 @@ use super::MOST_SYMBOLS;
 use super::SPAN;
 use super::clock::{DelayLine, Strobes, SymbolClock};
 use super::level::LevelTracker;
+use crate::internal::Blank;
 use crate::kernel::{dot, sum};
 use crate::math::{TINY, min};
 
@@ -20,7 +21,7 @@ const MOST_MEMORY: f32 = 8.0;
 const OUTSIDE: f32 = 4.0;
 
 /// Finds the timing, level and centre of a two-level signal in spans of `LEN` samples.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct Slicer<const LEN: usize> {
     pub(crate) clock: SymbolClock,
     pub(crate) levels: LevelTracker,
@@ -31,14 +32,8 @@ pub(crate) struct Slicer<const LEN: usize> {
 }
 
 impl<const LEN: usize> Slicer<LEN> {
-    pub(crate) fn new(baud_tolerance: f32) -> Self {
-        Self {
-            clock: SymbolClock::new(baud_tolerance),
-            levels: LevelTracker::default(),
-            delay: DelayLine::default(),
-            centre: 0.0,
-            centre_weight: 0.0,
-        }
+    pub(crate) fn set_up(&mut self, baud_tolerance: f32) {
+        (self.clock, self.levels) = (SymbolClock::new(baud_tolerance), LevelTracker::default());
     }
 
     #[inline]
@@ -95,7 +90,8 @@ fn it_reads_symbols_at_any_timing_level_and_offset() {
             let (before, part) = (time as usize, time - time as usize as f32);
             offset + level * (sent[before] + part * (sent[before + 1] - sent[before]))
         };
-        let mut slicer = Slicer::<32>::new(0.02);
+        let mut slicer = Slicer::<32>::BLANK;
+        slicer.set_up(0.02);
         for span in 0..50 {
             let samples = core::array::from_fn(|n| signal((span * 32 + n) as f32 / 4.0 + late));
             let (strobes, soft) = slicer.slice(&samples);

@@ -7,6 +7,7 @@
 
 use num_complex::Complex32;
 
+use crate::internal::Blank;
 use crate::math::{TINY, min, sanitise};
 
 /// In seconds: the samples of one fit, and the time constant of the mean of the fits.
@@ -28,7 +29,7 @@ const IMPULSE_KURTOSIS: f32 = 10.0;
 const GONE: f32 = 16.0;
 
 /// Sums over a fit's samples, each taken from the first so that no precision is lost.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Blank)]
 struct Moments {
     origin: Complex32,
     count: u32,
@@ -40,7 +41,7 @@ struct Moments {
 }
 
 /// Takes the offset out of IQ, a sample at a time.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct SpikeRemover {
     offset: Complex32,
     moments: Moments,

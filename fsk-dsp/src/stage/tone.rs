@@ -6,6 +6,7 @@ use wide::f32x4;
 use super::SPAN;
 use crate::block::IqBlock;
 use crate::filter::IqHistory;
+use crate::internal::Blank;
 use crate::kernel::{correlate_onto, sum};
 use crate::lanes::{Iq4, LANES};
 use crate::math::{Phase, TINY, from_db, phasor, sin, sqrt};
@@ -17,7 +18,7 @@ pub(crate) const LEN: usize = SPAN * OVERSAMPLING;
 const TAPS: usize = OVERSAMPLING + 2;
 
 /// Filters matched to one symbol of space and of mark, behind a tilt that undoes twist.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct ToneCorrelator([IqBlock<TAPS>; 2]);
 
 impl ToneCorrelator {

@@ -7,6 +7,7 @@
 //! chain that could still win runs through it.
 
 use super::Trace;
+use crate::internal::Blank;
 
 /// The most spacings whose likelihood is learnt.
 const SPACINGS: usize = 16;
@@ -27,7 +28,7 @@ const MARGIN: usize = 3 * BATCH;
 const SAME_LINK: usize = 5;
 
 /// How far apart the ends of characters may be, in steps.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Blank)]
 pub struct Spacing {
     /// No two are closer than this.
     pub shortest: usize,
@@ -40,7 +41,7 @@ pub struct Spacing {
 /// Finds the best chain, and decides on each link at most `LEN` steps after its end.
 ///
 /// `SPAN` must exceed every regular spacing, and so must `LEN`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct Chain<const SPAN: usize, const LEN: usize> {
     spacing: Spacing,
     /// A log-likelihood ratio: a chain that is this far behind the best is out of the race.
@@ -70,32 +71,18 @@ impl<const SPAN: usize, const LEN: usize> Chain<SPAN, LEN> {
     ///
     /// # Panics
     /// If the spacings do not fit `SPAN`.
-    pub fn new(spacing: Spacing) -> Self {
+    pub fn set_up(&mut self, spacing: Spacing) {
         let (first, count) = spacing.regular;
         assert!(spacing.shortest <= first && count <= SPACINGS && first + count <= SPAN);
-        let mut chain = Self {
-            spacing,
-            decisive_lead: None,
-            credits: Trace::default(),
-            chances: [1.0 / (count + 1) as f32; SPACINGS + 1],
-            priors: [0.0; SPACINGS + 1],
-            scores: Trace::default(),
-            links: Trace::default(),
-            best: (0.0, u16::MAX),
-            free: (0.0, u16::MAX),
-            head: (0.0, u16::MAX),
-            decided: u16::MAX,
-            steps: 0,
-        };
-        chain.scores.values_mut().fill(f32::MIN);
-        chain.update_priors();
-        chain
+        (self.spacing, self.chances) = (spacing, [1.0 / (count + 1) as f32; SPACINGS + 1]);
+        [self.best.1, self.free.1, self.head.1, self.decided] = [u16::MAX; 4];
+        self.scores.values_mut().fill(f32::MIN);
+        self.update_priors();
     }
 
     /// Decides on a link early when its chain leads all others by this log-likelihood ratio.
-    #[must_use]
-    pub fn with_decisive_lead(self, lead: f32) -> Self {
-        Self { decisive_lead: Some(lead), ..self }
+    pub fn set_decisive_lead(&mut self, lead: f32) {
+        self.decisive_lead = Some(lead);
     }
 
     /// The mean of the regular spacings lately, in steps.
@@ -201,8 +188,8 @@ impl<const SPAN: usize, const LEN: usize> Chain<SPAN, LEN> {
 
 #[test]
 fn a_false_character_that_fits_better_than_one_true_one_does_not_throw_the_timing() {
-    let mut chain =
-        Chain::<64, 200>::new(Spacing { shortest: 28, regular: (28, 5), irregular_cost: 3.0 });
+    let mut chain = Chain::<64, 200>::BLANK;
+    chain.set_up(Spacing { shortest: 28, regular: (28, 5), irregular_cost: 3.0 });
     let mut ends = std::vec::Vec::new();
     for step in 0..800 {
         let gain = match step {

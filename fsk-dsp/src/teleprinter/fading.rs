@@ -6,6 +6,7 @@
 
 use super::levels::{Levels, REACH};
 use super::{STEPS_PER_BIT, TonePowers, Trace};
+use crate::internal::Blank;
 use crate::math::{TINY, ln, max, min, sqrt, to_db};
 
 /// Besides the noise, a tone's filter holds these shares of other powers: of its own in the bits on
@@ -21,7 +22,7 @@ const LARGEST_RATIO: f32 = 1e6;
 const LOWEST_SNR: f32 = -20.0;
 
 /// What is known of the bit that ends at one step.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Blank)]
 pub struct SoftBit {
     /// The log odds of mark against space.
     pub llr: f32,
@@ -35,7 +36,7 @@ pub struct SoftBit {
 type BitPowers = [[f32; STEPS_PER_BIT]; 2];
 
 /// Turns tone powers into likelihoods, [`DELAY`](Self::DELAY) steps late.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub struct FadingDetector {
     arriving: BitPowers,
     step: usize,

@@ -10,6 +10,8 @@ use num_complex::Complex32;
 use super::matched::{self, MatchedFilters, TonePowers};
 use super::tuning::{self, Tuning};
 use super::{STEPS_PER_BIT, Trace};
+use crate::blank::some_blank;
+use crate::internal::Blank;
 use crate::resample::{AntiAlias, AudioDownconverter, Four};
 use crate::stage::impulse::ImpulseLimiter;
 use crate::{ConfigError, Reception, Tones};
@@ -42,7 +44,7 @@ pub enum Afc {
 }
 
 /// What lies between the band filter and the powers.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Baseband {
     limiter: ImpulseLimiter,
     recent: Trace<Complex32, LONGEST_DELAY>,
@@ -79,7 +81,7 @@ impl Baseband {
 }
 
 /// Measures both tones at every step, and keeps them in tune.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct ToneFilters {
     band: AudioDownconverter,
     step: Four,
@@ -103,11 +105,17 @@ impl ToneFilters {
         tones.check_audio(sample_rate, baud, 0.5..=WIDEST_SHIFT)
     }
 
-    /// Makes the filters.
+    /// Sets blank filters up.
     ///
     /// # Errors
     /// Those of [`check`](Self::check).
-    pub fn new(sample_rate: u32, baud: f32, tones: Tones, afc: Afc) -> Result<Self, ConfigError> {
+    pub fn set_up(
+        &mut self,
+        sample_rate: u32,
+        baud: f32,
+        tones: Tones,
+        afc: Afc,
+    ) -> Result<(), ConfigError> {
         Self::check(sample_rate, baud, tones)?;
         let step_rate = f64::from(baud) * STEPS_PER_BIT as f64;
         let half_band = tones.shift_hz() / 2.0 + tuning::reach_hz(tones) + baud;
@@ -116,7 +124,7 @@ impl ToneFilters {
         let band_rate = step_rate * factor as f64;
         let is_roomy = sample_rate as f32 / 2.0 - tones.centre_hz() > TOP_OF_AUDIO
             && tones.centre_hz() < TOP_OF_SSB;
-        let band = AudioDownconverter::averaging(
+        self.band.set_up_averaging(
             if is_roomy { 2 } else { 1 },
             sample_rate.into(),
             tones.centre_hz(),
@@ -128,29 +136,21 @@ impl ToneFilters {
             Afc::LookAhead => LOOK_AHEAD_BITS * samples_per_bit - SAMPLES_PER_STEP,
             Afc::Off | Afc::Prompt => 0,
         };
-        let baseband = Baseband {
-            limiter: ImpulseLimiter::new(band_rate as f32),
-            recent: Trace::default(),
-            waiting: 0,
-            most_waiting,
-            tuning: (afc != Afc::Off)
-                .then(|| Tuning::new(sample_rate, baud, tones, samples_per_bit)),
-            filters: MatchedFilters::new(band_rate as f32, tones.deviation_hz(), factor),
-        };
+        let baseband = &mut self.baseband;
+        (baseband.limiter, baseband.most_waiting) =
+            (ImpulseLimiter::new(band_rate as f32), most_waiting);
+        if afc != Afc::Off {
+            some_blank(&mut baseband.tuning).set_up(sample_rate, baud, tones, samples_per_bit);
+        }
+        baseband.filters = MatchedFilters::new(band_rate as f32, tones.deviation_hz(), factor);
         let band_latency =
             baseband.limiter.delay() + most_waiting + (matched::DELAY + 1.0) as usize * factor;
-        Ok(Self {
-            latency: band.latency()
-                + (band_latency as f64 * f64::from(sample_rate) / band_rate) as usize
-                + 1,
-            band,
-            step: Four::default(),
-            baseband,
-            centre_hz: tones.centre_hz(),
-            band_offset_hz: 0.0,
-            samples: 0,
-            samples_per_step: f64::from(sample_rate) / step_rate,
-        })
+        self.latency = self.band.latency()
+            + (band_latency as f64 * f64::from(sample_rate) / band_rate) as usize
+            + 1;
+        (self.centre_hz, self.samples_per_step) =
+            (tones.centre_hz(), f64::from(sample_rate) / step_rate);
+        Ok(())
     }
 
     /// Takes any number of samples. For every step, gives `sink` the powers over the bit that ended
@@ -197,7 +197,7 @@ impl ToneFilters {
 }
 
 /// Converts between the steps of [`ToneFilters`], counted from 0, and its input samples.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Blank)]
 pub struct Timebase {
     samples_per_step: f64,
     /// Steps by which the powers lag the end of their bit.

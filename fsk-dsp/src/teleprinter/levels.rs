@@ -8,6 +8,7 @@
 use wide::f32x4;
 
 use super::Trace;
+use crate::internal::Blank;
 use crate::math::{TINY, exp, ln, max, min, sqrt};
 
 /// Bits on each side of now that are fitted, and the distance at which their weight would reach 0.
@@ -38,7 +39,7 @@ const EDGES: f32 = 1.1;
 const FEWEST_BITS: f32 = 0.01;
 
 /// One bit's part in the fit.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Blank)]
 struct Bit {
     /// Of space and mark, at four moments.
     amplitudes: [f32x4; 2],
@@ -46,7 +47,7 @@ struct Bit {
     quietest: f32,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub(super) struct Levels {
     bits: Trace<Bit, { (2 * REACH + 1).next_power_of_two() }>,
     quietest: f32,

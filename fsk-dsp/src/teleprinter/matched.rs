@@ -6,6 +6,7 @@ use wide::f32x4;
 
 use super::STEPS_PER_BIT;
 use crate::filter::low_pass;
+use crate::internal::Blank;
 use crate::math::{Phase, TINY, ln, phasor};
 
 /// The matched filter, one bit's mean, falls off too slowly to stop a neighbour. So a low-pass of
@@ -27,7 +28,7 @@ const LEAST_CROSSTALK: f32 = 0.03;
 const TYPICAL_SNR: f32 = 6.0;
 
 /// The power in each tone over one bit.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Blank)]
 pub struct TonePowers {
     /// In the mark filter.
     pub mark: f32,
@@ -58,7 +59,7 @@ impl TonePowers {
 }
 
 /// The lanes of its vectors are the real and the imaginary part of space, and then of mark.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(super) struct MatchedFilters {
     sample_rate: f32,
     deviation_hz: f32,

@@ -1,6 +1,8 @@
 //! A squelch that looks back, and so loses nothing at the start of a transmission. It is a
 //! cumulative-sum (CUSUM) test on log-likelihood ratios.
 
+use crate::internal::Blank;
+
 /// What comes out of a [`Squelch`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Gated<T> {
@@ -12,7 +14,7 @@ pub enum Gated<T> {
 
 /// Holds up to `N` items until their evidence shows that they are a signal, and then passes all of
 /// them. While the evidence is against, it holds them again: they pass if the signal comes back.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct Squelch<T, const N: usize> {
     held: heapless::Deque<T, N>,
     /// The summed evidence of the held items.

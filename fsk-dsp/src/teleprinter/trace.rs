@@ -1,7 +1,9 @@
 //! The recent past of a signal.
 
+use crate::internal::Blank;
+
 /// The latest `LEN` values of something.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct Trace<T, const LEN: usize> {
     values: [T; LEN],
     newest: usize,

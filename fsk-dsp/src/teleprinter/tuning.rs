@@ -11,6 +11,7 @@ use num_complex::Complex32;
 use super::Trace;
 use crate::Tones;
 use crate::filter::hann;
+use crate::internal::Blank;
 use crate::math::{TINY, TINY_AMPLITUDE, max, min};
 
 /// Bits in one spectrum. Longer would resolve the keying sidebands and not the tones.
@@ -66,7 +67,7 @@ pub(super) fn reach_hz(tones: Tones) -> f32 {
 }
 
 /// Each bin's share of the power around the tones. The spectrum wraps around.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Shares {
     bins: [f32; MOST_BINS],
     len: usize,
@@ -102,7 +103,7 @@ struct Pair {
     is_whole: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(super) struct Tuning {
     window: [f32; WINDOW_BITS * MOST_SAMPLES_PER_BIT],
     samples_per_bit: usize,
@@ -121,27 +122,25 @@ pub(super) struct Tuning {
 }
 
 impl Tuning {
-    pub(super) fn new(sample_rate: u32, baud: f32, tones: Tones, samples_per_bit: usize) -> Self {
+    pub(super) fn set_up(
+        &mut self,
+        sample_rate: u32,
+        baud: f32,
+        tones: Tones,
+        samples_per_bit: usize,
+    ) {
         let (bin_hz, len) = (baud / BINS_PER_BAUD as f32, WINDOW_BITS * samples_per_bit);
-        let empty = Shares { bins: [0.0; MOST_BINS], len: BINS_PER_BAUD * samples_per_bit };
         let edge = BAND_EDGE + tones.shift_hz() / 2.0;
         let (lowest, highest) =
             (edge - tones.centre_hz(), sample_rate as f32 / 2.0 - edge - tones.centre_hz());
-        Self {
-            window: core::array::from_fn(|n| hann((2 * n + 1) as f32 / len as f32 - 1.0)),
-            samples_per_bit,
-            fresh_samples: 0,
-            fast: empty.clone(),
-            slow: empty,
-            bin_hz,
-            half_shift: tones.shift_hz() / 2.0 / bin_hz,
-            reach: (reach_hz(tones) / bin_hz + REACH_ROUNDING) as i32,
-            limits: lowest.min(0.0) / bin_hz..=highest.max(0.0) / bin_hz,
-            place: 0.0,
-            is_confirmed: false,
-            lost_at: None,
-            patience: PATIENCE,
+        for (n, height) in self.window.iter_mut().enumerate() {
+            *height = hann((2 * n + 1) as f32 / len as f32 - 1.0);
         }
+        [self.fast.len, self.slow.len] = [BINS_PER_BAUD * samples_per_bit; 2];
+        (self.samples_per_bit, self.bin_hz, self.patience) = (samples_per_bit, bin_hz, PATIENCE);
+        self.half_shift = tones.shift_hz() / 2.0 / bin_hz;
+        self.reach = (reach_hz(tones) / bin_hz + REACH_ROUNDING) as i32;
+        self.limits = lowest.min(0.0) / bin_hz..=highest.max(0.0) / bin_hz;
     }
 
     /// Whether the latest samples show no signal where the tuning is.
@@ -344,7 +343,8 @@ fn a_station_is_found_on_either_side_within_two_characters() {
 
     const SAMPLES_PER_BIT: usize = 32;
     for offset_hz in [-70.0, -20.0, 45.0] {
-        let mut tuning = Tuning::new(8000, 50.0, Tones::new(2125.0, 2295.0), SAMPLES_PER_BIT);
+        let mut tuning = Tuning::BLANK;
+        tuning.set_up(8000, 50.0, Tones::new(2125.0, 2295.0), SAMPLES_PER_BIT);
         let (mut recent, mut phase) = (Trace::<Complex32, 128>::default(), Phase::default());
         let mut found_hz = 0.0;
         for n in 0..15 * SAMPLES_PER_BIT {

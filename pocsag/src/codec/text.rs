@@ -1,6 +1,7 @@
 //! The two codings of a message, and the national variants of the alphanumeric one.
 
 use core::fmt::{self, Write};
+use fsk_dsp::internal::Blank;
 
 use crate::codec::codeword::PAYLOAD_BITS;
 
@@ -56,7 +57,7 @@ impl Coding {
 }
 
 /// A national variant of ISO 646. Nothing on the air says which one a page uses.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Blank)]
 #[non_exhaustive]
 pub enum Charset {
     /// US-ASCII.

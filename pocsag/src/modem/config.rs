@@ -4,11 +4,12 @@ use core::fmt;
 use core::time::Duration;
 
 use fsk_dsp::DEFAULT_LEVEL;
+use fsk_dsp::internal::Blank;
 
 use crate::Charset;
 
 /// The three speeds of POCSAG. A speed displays as its number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Blank)]
 pub enum Baud {
     /// 512 bits a second.
     B512 = 512,
@@ -42,6 +43,10 @@ pub struct Config {
     pub(super) charset: Charset,
     pub(super) level: f32,
     pub(super) tx_delay: Duration,
+}
+
+impl fsk_dsp::internal::Blank for Config {
+    const BLANK: Self = Self::new(0);
 }
 
 impl Config {

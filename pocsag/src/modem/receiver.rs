@@ -1,6 +1,7 @@
 //! Samples in, pages out.
 
 use fsk_dsp::demodulate::{BasebandDemodulator, WideFskDemodulator};
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::{NoiseLimiter, SpikeRemover};
 use fsk_dsp::{Complex32, ConfigError};
 
@@ -11,13 +12,15 @@ use crate::{DEFAULT_WORDS, Received};
 /// Receives pages from an FM receiver's discriminator audio, in either polarity.
 ///
 /// `N` is the most message words in a page. A longer page is cut, and marked as not complete.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct Receiver<const N: usize = DEFAULT_WORDS> {
+    config: Config,
     limiter: NoiseLimiter<TURN>,
     speeds: Speeds<BasebandDemodulator, N>,
 }
 
 fsk_dsp::short_debug!(Receiver<N>);
+fsk_dsp::in_place!(Receiver<N>, Config);
 
 impl Receiver {
     /// Makes a receiver for pages of up to 1462 characters.
@@ -35,7 +38,13 @@ impl<const N: usize> Receiver<N> {
     /// # Errors
     /// If the sample rate is out of range, or below twice the highest speed.
     pub fn with_capacity(config: Config) -> Result<Self, ConfigError> {
-        Ok(Self { speeds: Speeds::new(config)?, limiter: NoiseLimiter::new(config.sample_rate) })
+        Self::made(|this| this.set_up(config))
+    }
+
+    fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
+        self.speeds.set_up(config)?;
+        (self.config, self.limiter) = (config, NoiseLimiter::new(config.sample_rate));
+        Ok(())
     }
 
     /// Takes any number of samples, and gives each page to `sink`: about 80 bits after its end if
@@ -47,7 +56,7 @@ impl<const N: usize> Receiver<N> {
     /// At the end of the input, gives any page that ended with it. The receiver is then as new.
     pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
         self.speeds.flush(|turn| *turn, &mut sink);
-        self.limiter = NoiseLimiter::new(self.speeds.config.sample_rate);
+        self.reset();
     }
 
     /// Whether a signal at one of the speeds is on the channel. This comes from the data, so an
@@ -61,13 +70,15 @@ impl<const N: usize> Receiver<N> {
 /// offset.
 ///
 /// It needs no discriminator, and so hears weaker signals, the more so the slower they are.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct IqReceiver<const N: usize = DEFAULT_WORDS> {
+    config: Config,
     spike: SpikeRemover,
     speeds: Speeds<WideFskDemodulator, N>,
 }
 
 fsk_dsp::short_debug!(IqReceiver<N>);
+fsk_dsp::in_place!(IqReceiver<N>, Config);
 
 impl IqReceiver {
     /// Makes a receiver for pages of up to 1462 characters.
@@ -85,10 +96,13 @@ impl<const N: usize> IqReceiver<N> {
     /// # Errors
     /// If the sample rate is out of range, or below 12 kHz.
     pub fn with_capacity(config: Config) -> Result<Self, ConfigError> {
-        Ok(Self {
-            speeds: Speeds::new(config)?,
-            spike: SpikeRemover::new(config.sample_rate as f32),
-        })
+        Self::made(|this| this.set_up(config))
+    }
+
+    fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
+        self.speeds.set_up(config)?;
+        (self.config, self.spike) = (config, SpikeRemover::new(config.sample_rate as f32));
+        Ok(())
     }
 
     /// See [`Receiver::process`].
@@ -103,7 +117,7 @@ impl<const N: usize> IqReceiver<N> {
     /// See [`Receiver::flush`].
     pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
         self.speeds.flush(|turn| turn.map(|sample| self.spike.remove(sample)), &mut sink);
-        self.spike = SpikeRemover::new(self.speeds.config.sample_rate as f32);
+        self.reset();
     }
 
     /// See [`Receiver::carrier_detected`].

@@ -1,20 +1,22 @@
 //! A demodulator and a decoder for each speed, side by side.
 
 use fsk_dsp::demodulate::{BasebandDemodulator, BasebandSignal, Symbols, WideFskDemodulator};
+use fsk_dsp::internal::Blank;
+use fsk_dsp::internal::some_blank;
 use fsk_dsp::{Complex32, ConfigError};
 
 use super::{Baud, Config};
-use crate::{Decoder, Received};
+use crate::{Charset, Decoder, Received};
 
 /// The speeds take turns at this many samples, which keeps the order of their pages the same
 /// however the input is cut.
 pub(super) const TURN: usize = 128;
 
 /// What the demodulators for audio and for IQ have in common.
-pub(super) trait Demodulator: Sized {
+pub(super) trait Demodulator: Blank {
     type Sample: Copy + Default + core::fmt::Debug;
 
-    fn new(sample_rate: u32, baud: f32) -> Result<Self, ConfigError>;
+    fn set_up(&mut self, sample_rate: u32, baud: f32) -> Result<(), ConfigError>;
     fn process(&mut self, samples: &[Self::Sample], sink: impl FnMut(&Symbols));
     fn latency(&self) -> usize;
     fn carrier_detected(&self) -> bool;
@@ -25,8 +27,8 @@ macro_rules! demodulator {
         impl Demodulator for $name {
             type Sample = $sample;
 
-            fn new(sample_rate: u32, baud: f32) -> Result<Self, ConfigError> {
-                Self::new(sample_rate, $signal(baud))
+            fn set_up(&mut self, sample_rate: u32, baud: f32) -> Result<(), ConfigError> {
+                self.set_up(sample_rate, $signal(baud))
             }
 
             fn process(&mut self, samples: &[$sample], sink: impl FnMut(&Symbols)) {
@@ -47,31 +49,32 @@ macro_rules! demodulator {
 demodulator!(BasebandDemodulator, f32, BasebandSignal::rectangular);
 demodulator!(WideFskDemodulator, Complex32, core::convert::identity);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Branch<D, const N: usize> {
     baud: Baud,
     demodulator: D,
     decoder: Decoder<N>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(super) struct Speeds<D: Demodulator, const N: usize> {
-    pub(super) config: Config,
+    charset: Charset,
     branches: [Option<Branch<D, N>>; Baud::ALL.len()],
     /// Samples that wait for a whole turn.
     waiting: heapless::Vec<D::Sample, TURN>,
 }
 
 impl<D: Demodulator, const N: usize> Speeds<D, N> {
-    pub(super) fn new(config: Config) -> Result<Self, ConfigError> {
-        let mut branches = [const { None }; Baud::ALL.len()];
-        for (branch, baud) in branches.iter_mut().zip(Baud::ALL).rev() {
+    pub(super) fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
+        self.charset = config.charset;
+        for (branch, baud) in self.branches.iter_mut().zip(Baud::ALL).rev() {
             if config.baud.is_none_or(|only| only == baud) {
-                let demodulator = D::new(config.sample_rate, baud.get().into())?;
-                *branch = Some(Branch { baud, demodulator, decoder: Decoder::default() });
+                let branch = some_blank(branch);
+                branch.baud = baud;
+                branch.demodulator.set_up(config.sample_rate, baud.get().into())?;
             }
         }
-        Ok(Self { config, branches, waiting: heapless::Vec::new() })
+        Ok(())
     }
 
     /// Every turn's samples go through `prepare` first.
@@ -81,7 +84,7 @@ impl<D: Demodulator, const N: usize> Speeds<D, N> {
         mut prepare: impl FnMut(&[D::Sample; TURN]) -> [D::Sample; TURN],
         sink: &mut dyn FnMut(Received<'_>),
     ) {
-        let charset = self.config.charset;
+        let charset = self.charset;
         while !samples.is_empty() {
             let next;
             (next, samples) = samples.split_at(samples.len().min(TURN - self.waiting.len()));
@@ -112,12 +115,9 @@ impl<D: Demodulator, const N: usize> Speeds<D, N> {
         fsk_dsp::internal::filter::pad(latency.unwrap_or(0) + TURN, |silence| {
             self.process(silence, &mut prepare, sink)
         });
-        let charset = self.config.charset;
+        let charset = self.charset;
         for Branch { baud, decoder, .. } in self.branches.iter_mut().flatten() {
             decoder.flush(|page| sink(Received { baud: Some(*baud), charset, ..page }));
-        }
-        if let Ok(fresh) = Self::new(self.config) {
-            *self = fresh;
         }
     }
 

@@ -2,6 +2,7 @@
 
 use crate::codec::alignment::{mend_slips, put_border_at_edge};
 use crate::{Ioc, Lpm, MOST_PIXELS};
+use fsk_dsp::internal::Blank;
 
 /// A chart is ended at this many lines, which is over half an hour at the usual speed.
 pub const MAX_LINES: usize = 4096;
@@ -27,7 +28,7 @@ pub enum Ending {
 }
 
 /// What is known of a chart.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Blank)]
 pub struct Chart {
     pub(crate) ioc: Ioc,
     pub(crate) lpm: Lpm,

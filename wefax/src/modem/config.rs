@@ -2,13 +2,14 @@
 
 use core::fmt;
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::{ConfigError, DEFAULT_LEVEL, Tones};
 
 /// In Hz: the sidebands that are kept beyond the tones. More would add more noise than sharpness.
 pub(crate) const SIDEBANDS: f32 = 850.0;
 
 /// The index of cooperation, which sets how fine the picture is. It displays as its number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Blank)]
 #[non_exhaustive]
 pub enum Ioc {
     /// 904 pixels a line.
@@ -39,7 +40,7 @@ impl fmt::Display for Ioc {
 }
 
 /// Lines a minute. It displays as its number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Blank)]
 #[non_exhaustive]
 pub enum Lpm {
     /// 60.
@@ -84,6 +85,10 @@ pub struct Config {
     pub(crate) left_edge: f32,
     pub(crate) afc: bool,
     pub(crate) level: f32,
+}
+
+impl fsk_dsp::internal::Blank for Config {
+    const BLANK: Self = Self::new(0);
 }
 
 impl Config {

@@ -1,5 +1,6 @@
 //! Finds the phasing pulses, and fits a line to their times.
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::math::sqrt;
 
 use crate::{Lpm, seconds};
@@ -109,7 +110,7 @@ impl Train {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct Phasing {
     window: [f32; SMOOTHING],
     place: usize,

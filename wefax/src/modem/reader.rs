@@ -4,6 +4,7 @@
 //! counts only by what follows it, and the lines that were given meanwhile are taken back at the end.
 
 use fsk_dsp::Reception;
+use fsk_dsp::internal::Blank;
 
 use crate::modem::phasing::{Fit, Pattern, Phasing, Train};
 use crate::modem::signal::{Classifier, Run};
@@ -54,7 +55,7 @@ struct Picture {
     dark_lines: Option<usize>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Blank)]
 enum State {
     Idle {
         alike: u8,
@@ -67,7 +68,7 @@ enum State {
     Picture(Picture),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct Reader {
     config: Config,
     tuning: Tuning,
@@ -98,24 +99,11 @@ fn moments(pairs: impl Iterator<Item = (f32, f32)>) -> (f32, f32) {
 }
 
 impl Reader {
-    pub(crate) fn new(config: Config) -> Self {
-        let mut reader = Self {
-            config,
-            tuning: Tuning::new(),
-            trace: Trace::new(),
-            classifier: Classifier::new(),
-            phasing: Phasing::new(),
-            start: None,
-            has_usual_opening: false,
-            state: State::Idle { alike: 0 },
-            chart: Chart::new(config.ioc, config.lpm),
-            next: 0.0,
-            period: 0.0,
-            wait: 0,
-        };
-        reader.rest();
-        reader.next = f64::from(config.left_edge) * reader.period;
-        reader
+    pub(crate) fn set_up(&mut self, config: Config) {
+        (self.config, self.tuning, self.classifier) = (config, Tuning::new(), Classifier::new());
+        (self.phasing, self.chart) = (Phasing::new(), Chart::new(config.ioc, config.lpm));
+        self.rest();
+        self.next = f64::from(config.left_edge) * self.period;
     }
 
     fn rest(&mut self) {

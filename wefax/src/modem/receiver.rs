@@ -2,6 +2,7 @@
 
 use fsk_dsp::ConfigError;
 use fsk_dsp::demodulate::Discriminator;
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::filter::pad;
 use fsk_dsp::resample::{AntiAlias, AudioDownconverter};
 
@@ -13,7 +14,7 @@ use crate::{Config, RATE, Received, Signal};
 ///
 /// The start signal gives the index; phasing gives the speed, the edge and the slant. A chart that
 /// is already under way is taken up as soon as its lines resemble each other.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct Receiver {
     config: Config,
     downconverter: AudioDownconverter,
@@ -22,6 +23,7 @@ pub struct Receiver {
 }
 
 fsk_dsp::short_debug!(Receiver, config);
+fsk_dsp::in_place!(Receiver, Config);
 
 impl Receiver {
     /// Makes a receiver.
@@ -29,18 +31,17 @@ impl Receiver {
     /// # Errors
     /// Names the first setting that is out of range.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
+        Self::made(|this| this.set_up(config))
+    }
+
+    fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
         config.check()?;
         let Config { sample_rate, tones, .. } = config;
         let filter =
             AntiAlias::channel((tones.shift_hz() / 2.0 + SIDEBANDS) / RATE.min(sample_rate) as f32);
-        let downconverter =
-            AudioDownconverter::new(sample_rate.into(), tones.centre_hz(), RATE.into(), filter)?;
-        Ok(Self {
-            config,
-            downconverter,
-            discriminator: Discriminator::default(),
-            reader: Reader::new(config),
-        })
+        (self.config, self.discriminator) = (config, Discriminator::default());
+        self.reader.set_up(config);
+        self.downconverter.set_up(sample_rate.into(), tones.centre_hz(), RATE.into(), filter)
     }
 
     /// Takes any number of samples, and gives each line to `sink` as it ends.
@@ -66,9 +67,7 @@ impl Receiver {
         let latency = self.downconverter.latency() + self.config.sample_rate as usize / 100;
         pad(latency, |silence| self.demodulate(silence, &mut sink));
         self.reader.flush(&mut sink);
-        if let Ok(fresh) = Self::new(self.config) {
-            *self = fresh;
-        }
+        self.reset();
     }
 
     /// What the last half second held, if it held a carrier. Hatching can pass for a tone here,

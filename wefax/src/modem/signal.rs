@@ -1,5 +1,6 @@
 //! Tells a carrier from noise, and the start and stop signals from a picture.
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::math::{TINY, sin, sqrt, to_db};
 
 use crate::{Ioc, RATE, seconds};
@@ -55,7 +56,7 @@ pub(crate) struct Run {
     windows: u32,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 struct Sums {
     count: u32,
     /// Goertzel's two states for each tone.
@@ -64,7 +65,7 @@ struct Sums {
     power: [f32; 2],
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct Classifier {
     coefficients: [f32; TONES.len()],
     sums: Sums,

@@ -1,21 +1,19 @@
 //! The latest seconds of the demodulated signal.
 
+use fsk_dsp::internal::Blank;
+
 /// Two of the slowest lines, and a little more.
 const LEN: usize = 10_240;
 /// What stands for white. Clicks are clipped a little beyond it.
 const WHITE: f32 = 100.0;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct Trace {
     shades: [i8; LEN],
     count: u64,
 }
 
 impl Trace {
-    pub(crate) fn new() -> Self {
-        Self { shades: [0; LEN], count: 0 }
-    }
-
     /// Takes a shade from -1 for black to 1 for white, and returns it as clipped.
     pub(crate) fn push(&mut self, shade: f32) -> f32 {
         let kept = (WHITE * shade + 0.5f32.copysign(shade)) as i8;

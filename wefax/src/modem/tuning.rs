@@ -4,6 +4,7 @@
 //! else grey, so it moves the tuning far only while no such pair has been seen.
 
 use crate::{RATE, seconds};
+use fsk_dsp::internal::Blank;
 
 /// Samples whose mean is counted as one: 3.3 ms, which is shorter than any phasing pulse.
 const GROUP: u16 = 16;
@@ -34,7 +35,7 @@ const IN_TUNE: f32 = 0.025;
 /// The loop gain per measurement, once the tuning is that near.
 const GAIN: f32 = 0.25;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(crate) struct Tuning {
     sum: f32,
     samples: u16,

@@ -1,5 +1,6 @@
 //! Reads words from short bursts, whose level is not known beforehand.
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::teleprinter::{STEPS_PER_BIT, TonePowers, Trace};
 
 use super::WORD;
@@ -7,7 +8,7 @@ use crate::Word;
 use crate::codec::word::{SoftDecision, WORD_BITS};
 
 /// The recent contrast of the tones, kept in a byte a step.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub(super) struct Contrasts<const LEN: usize>(Trace<i8, LEN>);
 
 /// The seven elements of a word.

@@ -3,6 +3,7 @@
 //! When either station loses a few samples, the bursts move by some bits. Words of the 4:3 code
 //! that have moved are often other valid words. But then some element has no signal.
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::teleprinter::{STEPS_PER_BIT, TonePowers, Trace};
 
 /// An element is missing if it has less than this share of the power of the weaker tone's elements,
@@ -19,7 +20,7 @@ const CLEAR: f32 = 15.0;
 const PENALTY: u8 = 3;
 const MOST_SUSPICION: u8 = 4;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub(super) struct EdgeWatch {
     powers: Trace<TonePowers, 256>,
     suspicion: u8,

@@ -1,6 +1,7 @@
 //! Mode L: finds the blocks and control signals of other stations' contact.
 
 use fsk_dsp::ConfigError;
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::teleprinter::{
     Afc, Chain, Gated, STEPS_PER_BIT, Spacing, Squelch, Timebase, ToneFilters, TonePowers, Trace,
 };
@@ -48,7 +49,7 @@ const CONTROL_PLACES: usize = CYCLE - BLOCK - WORD;
 const CONTROLS: [Word; 2] = [Word::CS1, Word::CS2];
 
 /// Everything after the tone filters.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Reader {
     timebase: Timebase,
     contrasts: Contrasts<2048>,
@@ -165,7 +166,7 @@ impl Reader {
 ///
 /// A repeated block is printed once, and its copies are added to read it better. If the receiving
 /// station cannot be heard, equal blocks in a row cannot be told from repeats, and also print once.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct Listener {
     config: Config,
     filters: ToneFilters,
@@ -173,6 +174,7 @@ pub struct Listener {
 }
 
 fsk_dsp::short_debug!(Listener, config);
+fsk_dsp::in_place!(Listener, Config);
 
 impl Listener {
     /// Makes a listener.
@@ -180,27 +182,21 @@ impl Listener {
     /// # Errors
     /// Names the first setting that is out of range.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
-        let filters = config.filters(Afc::LookAhead)?;
-        let regular = (CYCLE - SLACK, 2 * SLACK + 1);
-        let reader = Reader {
-            timebase: filters.timebase(),
-            contrasts: Contrasts::default(),
-            powers: Trace::default(),
-            words: Trace::default(),
-            chain: Chain::new(Spacing {
-                shortest: BLOCK + QUICKEST_ANSWER,
-                regular,
-                irregular_cost: RESTART_COST,
-            }),
-            polarity: 0.0,
-            control_places: [0.0; CONTROL_PLACES],
-            squelch: Squelch::new(OPENING, CLOSING),
-            transcript: Transcript::new(),
-            steps: 0,
-            last_link: 0,
-            last_block: 0,
-        };
-        Ok(Self { config, filters, reader })
+        Self::made(|this| this.set_up(config))
+    }
+
+    fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
+        config.set_up_filters(&mut self.filters, Afc::LookAhead)?;
+        let (reader, regular) = (&mut self.reader, (CYCLE - SLACK, 2 * SLACK + 1));
+        reader.timebase = self.filters.timebase();
+        reader.chain.set_up(Spacing {
+            shortest: BLOCK + QUICKEST_ANSWER,
+            regular,
+            irregular_cost: RESTART_COST,
+        });
+        (reader.squelch, reader.transcript) = (Squelch::new(OPENING, CLOSING), Transcript::new());
+        self.config = config;
+        Ok(())
     }
 
     /// Takes any number of samples, and gives the text to `sink` about two seconds late.
@@ -216,9 +212,7 @@ impl Listener {
             self.reader.take(powers, offset_hz, &mut sink)
         });
         self.reader.close(&mut sink);
-        if let Ok(fresh) = Self::new(self.config) {
-            *self = fresh;
-        }
+        self.reset();
     }
 }
 

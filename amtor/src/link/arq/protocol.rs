@@ -1,6 +1,7 @@
 //! The logic of mode A, one cycle at a time.
 
 use baudot::{Case, Code, Decoder};
+use fsk_dsp::internal::Blank;
 
 use crate::codec::text::{self, Outbox};
 use crate::{Selcal, SendError, Word};
@@ -86,7 +87,7 @@ pub enum LinkState {
 #[non_exhaustive]
 pub struct Busy;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Blank)]
 enum Step {
     Standby,
     /// The other station may still be rephasing a link that this one gave up, and must not be
@@ -111,7 +112,7 @@ enum Step {
 }
 
 /// The logic of a mode A station, without timing or audio. `N` is the size of its queue in words.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct Protocol<const N: usize = 1024> {
     own: Option<Selcal>,
     /// Whom this station called, which makes it the master.

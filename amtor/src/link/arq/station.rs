@@ -6,6 +6,7 @@
 use core::time::Duration;
 
 use fsk_dsp::ConfigError;
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::teleprinter::{Afc, STEPS_PER_BIT, Timebase, ToneFilters, TonePowers};
 use fsk_dsp::modulate::FskModulator;
 
@@ -32,7 +33,7 @@ const LONG_SILENCE: u8 = 2;
 const CONTROLS: [Word; 4] = [Word::CS1, Word::CS2, Word::CS3, Word::RQ];
 
 /// Everything after the tone filters. Its times are in steps.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Timing<const N: usize> {
     protocol: Protocol<N>,
     own: Option<Selcal>,
@@ -174,7 +175,7 @@ impl<const N: usize> Timing<N> {
 /// allowance. The two stations' turnarounds, the path there and back, and any other delay in
 /// sound cards and radios must fit in the 170 ms that a cycle has to spare: with the default
 /// allowance at both ends, 40 ms are left for the path.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct Station<const N: usize = 1024> {
     filters: ToneFilters,
     timing: Timing<N>,
@@ -185,6 +186,7 @@ pub struct Station<const N: usize = 1024> {
 }
 
 fsk_dsp::short_debug!(Station<N>);
+fsk_dsp::in_place!(never reset: Station<N>, Config);
 
 impl Station {
     /// Makes a station on standby, which answers to the selcal in `config`, if there is one.
@@ -202,33 +204,27 @@ impl<const N: usize> Station<N> {
     /// # Errors
     /// Names the first setting that is out of range.
     pub fn with_capacity(config: Config) -> Result<Self, ConfigError> {
-        let (filters, modulator) = (config.filters(Afc::Prompt)?, config.modulator()?);
+        Self::made(|this| this.set_up(config))
+    }
+
+    fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
+        config.set_up_filters(&mut self.filters, Afc::Prompt)?;
+        self.modulator = config.modulator()?;
         let allowance = ConfigError::check(
             "the audio latency in ms",
             config.audio_latency.as_secs_f32() * 1e3,
             0.0..=70.0,
         )?;
-        let timebase = filters.timebase();
-        let own_delay = (filters.latency() as f64 + f64::from(modulator.ramp_samples()))
+        let timebase = self.filters.timebase();
+        let own_delay = (self.filters.latency() as f64 + f64::from(self.modulator.ramp_samples()))
             / timebase.samples(1.0);
-        let timing = Timing {
-            protocol: Protocol::with_replacement(config.selcal, config.replacement),
-            own: config.selcal,
-            timebase,
-            contrasts: Contrasts::default(),
-            edges: EdgeWatch::default(),
-            unanswered: 0,
-            last_heard: [None; 3],
-            now: 0,
-            turnaround: own_delay
-                + (SEARCH + 1) as f64
-                + f64::from(allowance / 1e3 * BAUD) * STEPS_PER_BIT as f64,
-            due: 0.0,
-            own_end: 0.0,
-            call_peak: None,
-            next: None,
-        };
-        Ok(Self { filters, timing, modulator, written: 0, elements: heapless::Deque::new() })
+        let timing = &mut self.timing;
+        timing.protocol = Protocol::with_replacement(config.selcal, config.replacement);
+        (timing.own, timing.timebase) = (config.selcal, timebase);
+        timing.turnaround = own_delay
+            + (SEARCH + 1) as f64
+            + f64::from(allowance / 1e3 * BAUD) * STEPS_PER_BIT as f64;
+        Ok(())
     }
 
     /// Takes any number of received samples, and gives what happens to `sink`.

@@ -2,6 +2,7 @@
 
 use baudot::Decoder;
 use fsk_dsp::Reception;
+use fsk_dsp::internal::Blank;
 
 use crate::codec::text;
 use crate::codec::word::WORD_BITS;
@@ -31,7 +32,7 @@ fn best_fit(llrs: &Llrs) -> f32 {
     llrs.iter().map(|llrs| Word::decode_soft(llrs).word.likelihood(llrs)).sum()
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(super) struct Transcript {
     /// For the station that is sending, and the other.
     decoders: [Decoder; 2],

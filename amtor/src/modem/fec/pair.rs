@@ -1,5 +1,6 @@
 //! The two copies of a word, read together.
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::math::{exp, ln, ln_either};
 
 use crate::codec::word::{WORD_BITS, WORDS};
@@ -13,7 +14,7 @@ const PHASING_PRIOR: f32 = -2.5;
 pub(super) struct Pair(pub(super) [[f32; WORD_BITS]; 2]);
 
 /// What a pair says in one polarity.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Blank)]
 pub(super) struct Reading {
     /// RQ stands for phasing, which is RQ in the first copy and α in the second.
     pub(super) word: Word,

@@ -2,6 +2,7 @@
 
 use baudot::{Alphabet, Case, Code, Decoder};
 use fsk_dsp::Reception;
+use fsk_dsp::internal::Blank;
 
 use super::pair::Reading;
 use crate::codec::text;
@@ -29,7 +30,7 @@ const LETTERS_AT_ODD_FIGURE: f32 = 0.0005;
 const SHIFT_AFTER_SPACE: f32 = 10.0;
 
 /// A pair, as the receiver heard it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Blank)]
 pub(super) struct Heard {
     pub(super) reading: Reading,
     /// The log odds that the two copies belong together.
@@ -38,7 +39,7 @@ pub(super) struct Heard {
     pub(super) reception: Reception,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 enum Mode {
     /// Nothing has been printed since the last end.
     Standby,
@@ -49,7 +50,7 @@ enum Mode {
     Ignoring,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub(super) struct Printer {
     own: Option<Selcal>,
     decoder: Decoder,

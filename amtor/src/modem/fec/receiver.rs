@@ -3,6 +3,7 @@
 //! Bit timing, word boundaries, the order of the slots and the polarity are found together, by
 //! scoring a pair of copies at every step. So the receiver needs no phasing.
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::math::ln_either;
 use fsk_dsp::internal::teleprinter::{
     Afc, Chain, FadingDetector, Gated, STEPS_PER_BIT, Spacing, Squelch, Timebase, ToneFilters,
@@ -55,7 +56,7 @@ const PLAIN_PHASING: f32 = 5.0;
 const POLARITY_MEMORY: f32 = 8.0;
 
 /// Everything after the tone filters.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 struct Reader {
     timebase: Timebase,
     detector: FadingDetector,
@@ -160,7 +161,7 @@ impl Reader {
 /// It follows a baud error of 1 %, finds a station within 85 Hz, and follows its drift. A fade of up
 /// to 30 s gives a U+FFFD for each character's time. Without a selcal in its [`Config`], it prints
 /// selective B for any station.
-#[derive(Clone)]
+#[derive(Clone, Blank)]
 pub struct Receiver {
     config: Config,
     filters: ToneFilters,
@@ -168,6 +169,7 @@ pub struct Receiver {
 }
 
 fsk_dsp::short_debug!(Receiver, config);
+fsk_dsp::in_place!(Receiver, Config);
 
 impl Receiver {
     /// Makes a receiver.
@@ -175,30 +177,19 @@ impl Receiver {
     /// # Errors
     /// Names the first setting that is out of range.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
-        let filters = config.filters(Afc::LookAhead)?;
-        let regular = (PERIOD - SLACK, 2 * SLACK + 1);
-        let reader = Reader {
-            timebase: filters.timebase(),
-            detector: FadingDetector::default(),
-            llrs: Trace::default(),
-            either: Trace::default(),
-            unframed: 0.0,
-            chain: Chain::new(Spacing {
-                shortest: regular.0,
-                regular,
-                irregular_cost: RESTART_COST,
-            })
-            .with_decisive_lead(DECISIVE_LEAD),
-            bit_steps: STEPS_PER_BIT as f32,
-            polarity: 0.0,
-            squelch: Squelch::new(OPENING, CLOSING),
-            was_phasing: false,
-            printer: Printer::new(config.selcal, filters.timebase().samples(PERIOD as f64)),
-            steps: 0,
-            last_pair: 0,
-            end: None,
-        };
-        Ok(Self { config, filters, reader })
+        Self::made(|this| this.set_up(config))
+    }
+
+    fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
+        config.set_up_filters(&mut self.filters, Afc::LookAhead)?;
+        let (reader, regular) = (&mut self.reader, (PERIOD - SLACK, 2 * SLACK + 1));
+        (reader.timebase, reader.detector) = (self.filters.timebase(), FadingDetector::default());
+        reader.chain.set_up(Spacing { shortest: regular.0, regular, irregular_cost: RESTART_COST });
+        reader.chain.set_decisive_lead(DECISIVE_LEAD);
+        (reader.bit_steps, reader.squelch) = (STEPS_PER_BIT as f32, Squelch::new(OPENING, CLOSING));
+        reader.printer = Printer::new(config.selcal, reader.timebase.samples(PERIOD as f64));
+        self.config = config;
+        Ok(())
     }
 
     /// Takes any number of samples, and gives each character to `sink` about 0.4 s after its
@@ -217,9 +208,7 @@ impl Receiver {
         self.filters
             .flush(steps, &mut |powers, offset_hz| self.reader.take(powers, offset_hz, &mut sink));
         self.reader.printer.end(&mut sink);
-        if let Ok(fresh) = Self::new(self.config) {
-            *self = fresh;
-        }
+        self.reset();
     }
 }
 

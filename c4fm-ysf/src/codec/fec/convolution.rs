@@ -1,5 +1,7 @@
 //! The convolutional code (rate ½, K = 5) with its interleaver, and a list Viterbi decoder.
 
+use fsk_dsp::internal::Blank;
+
 use super::Bits;
 use crate::codec::dibit::Costs;
 
@@ -50,6 +52,7 @@ pub(crate) fn encode(bytes: &[u8]) -> impl Iterator<Item = (usize, u8)> {
 }
 
 /// The decisions of a Viterbi search.
+#[derive(Blank)]
 struct Trellis {
     /// For each step and state: the oldest bit of the best way in, and by how much it won.
     choices: [u16; MOST_DIBITS],
@@ -58,9 +61,13 @@ struct Trellis {
 }
 
 impl Trellis {
-    fn search(len: usize, costs: impl Fn(usize) -> Costs, llr_of: impl Fn(usize) -> f32) -> Self {
-        let mut trellis =
-            Self { choices: [0; MOST_DIBITS], margins: [[0; STATES]; MOST_DIBITS], len };
+    fn search(
+        &mut self,
+        len: usize,
+        costs: impl Fn(usize) -> Costs,
+        llr_of: impl Fn(usize) -> f32,
+    ) {
+        self.len = len;
         let mut totals = [1e6; STATES];
         totals[0] = 0.0;
         for n in 0..len {
@@ -79,13 +86,12 @@ impl Trellis {
                 let margin = lead.abs() * MARGIN_STEPS;
                 let margin = if margin < 255.0 { margin } else { 255.0 };
                 // The whole part lands in the low bits.
-                trellis.margins[n][state] = (margin - 0.499 + ROUNDER).to_bits() as u8;
+                self.margins[n][state] = (margin - 0.499 + ROUNDER).to_bits() as u8;
                 totals[state] =
                     if lead < 0.0 { one[state] } else { zero[state] } - prior * (state & 1) as f32;
             }
-            trellis.choices[n] = choices as u16;
+            self.choices[n] = choices as u16;
         }
-        trellis
     }
 
     /// The states of the best path from its end backwards, except that at `detours` it takes the
@@ -105,13 +111,15 @@ const NO_DETOUR: u8 = u8::MAX;
 
 /// Decodes a block of `len` bytes, and offers `accept` the likeliest reading and then the
 /// runners-up. `costs` gives the dibit at each place, and `llr_of` what is known of each bit beforehand.
+#[inline(never)]
 pub(crate) fn decode<T>(
     len: usize,
     costs: impl Fn(usize) -> Costs,
     llr_of: impl Fn(usize) -> f32,
     mut accept: impl FnMut(&mut [u8]) -> Option<T>,
 ) -> Option<T> {
-    let trellis = Trellis::search(8 * len + TAIL, costs, llr_of);
+    let mut trellis = Trellis::BLANK;
+    trellis.search(8 * len + TAIL, costs, llr_of);
     // How far each candidate is behind the best path, nearest last.
     let mut waiting =
         heapless::Vec::<(u16, Detours), RUNNERS_UP>::from_array([(0, [NO_DETOUR; 3])]);

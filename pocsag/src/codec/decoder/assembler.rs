@@ -1,6 +1,7 @@
 //! Joins words into pages.
 
 use fsk_dsp::Reception;
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::math::to_db;
 
 use super::word::Word;
@@ -55,7 +56,7 @@ fn is_lost(word: &Word) -> bool {
     word.confidence < LEGIBLE || word.is_noise()
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub(super) struct Assembler<const N: usize> {
     page: Option<OpenPage>,
     payloads: heapless::Vec<u32, N>,

@@ -8,6 +8,7 @@ mod assembler;
 mod word;
 
 use fsk_dsp::Reception;
+use fsk_dsp::internal::Blank;
 
 use crate::{BATCH_WORDS, Codeword, DEFAULT_WORDS, Received};
 use assembler::Assembler;
@@ -44,7 +45,7 @@ struct Framing {
 /// Finds pages in bits of either polarity, such as a radio chip delivers.
 ///
 /// `N` is the most message words in a page. A longer page is cut, and marked as not complete.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Blank)]
 pub struct Decoder<const N: usize = DEFAULT_WORDS> {
     /// The latest soft bits, as a ring, and their signs with the newest in bit 0.
     soft: [f32; 32],
@@ -67,16 +68,7 @@ impl Decoder {
 
 impl<const N: usize> Default for Decoder<N> {
     fn default() -> Self {
-        Self {
-            soft: [0.0; 32],
-            hard: 0,
-            count: 0,
-            framing: None,
-            reader: WordReader::default(),
-            held: heapless::Vec::new(),
-            handicap: 0.0,
-            assembler: Assembler::default(),
-        }
+        Self::blank()
     }
 }
 
@@ -102,7 +94,7 @@ impl<const N: usize> Decoder<N> {
     /// At the end of the input, gives any page that ended with it. The decoder is then as new.
     pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
         self.end_signal(&mut sink);
-        *self = Self::default();
+        self.make_blank();
     }
 
     #[inline]

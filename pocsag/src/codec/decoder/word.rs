@@ -2,6 +2,7 @@
 
 use core::f32::consts::LN_2;
 
+use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::kernel::dot;
 use fsk_dsp::internal::math::{TINY, exp, ln, sqrt};
 
@@ -90,7 +91,7 @@ impl Fit {
 }
 
 /// Decodes words, and learns level and noise from them.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Blank)]
 pub(super) struct WordReader {
     level: f32,
     noise: f32,
