@@ -67,7 +67,7 @@ impl<const SPAN: usize, const LEN: usize> Chain<SPAN, LEN> {
     /// The most steps after its end that a link is decided.
     pub const DELAY: usize = LEN - 1;
 
-    /// Makes an empty chain.
+    /// Sets a blank chain up.
     ///
     /// # Panics
     /// If the spacings do not fit `SPAN`.
