@@ -72,6 +72,15 @@ fn a_card_plays_the_whole_signal() {
     assert!(child.wait().unwrap().success());
     drop(pipe);
     let played = listener.join().unwrap();
-    let left: Vec<u8> = played.chunks(4).flat_map(|frame| [frame[0], frame[1]]).collect();
+    let left: Vec<[u8; 2]> = played.chunks(4).map(|frame| [frame[0], frame[1]]).collect();
+    // On a busy machine this card runs ahead of the program, and the underruns are gaps of silence.
+    let is_gap = |run: &[[u8; 2]]| run.len() > 1 && run[0] == [0; 2];
+    let left: Vec<u8> = left
+        .chunk_by(|a, b| a == b)
+        .filter(|run| !is_gap(run))
+        .flatten()
+        .flatten()
+        .copied()
+        .collect();
     assert_eq!(folder.ok("decode afsk1200 --format s16 --rate 48k", left), "A>B:Hi\n");
 }
