@@ -25,10 +25,11 @@
 //! | audio | [`Receiver`], [`Transmitter`] |
 //! | audio, and flash for one modem | [`afsk`], [`g3ruh`], [`bpsk`] |
 //! | a chip with no FPU | [`small`] |
+//! | FX.25 or IL2P too | [`fec`] |
 //! | IQ | [`IqReceiver`], [`IqTransmitter`] |
 //! | bits from a radio chip | [`line`](mod@line), then [`hdlc`] |
 //! | bytes from a TNC | [`kiss`], then [`Frame::parse`], [`Frame::emit`] |
-//! | a station to build | [`tnc`], [`digipeat`], [`ip`], [`Meter`] |
+//! | a station to build | [`tnc`], [`connection`], [`digipeat`], [`ip`], [`Meter`] |
 //! | monitor text | [`Frame::from_tnc2`], and [`Frame`]'s `Display` |
 #![no_std]
 
@@ -42,12 +43,14 @@ pub use codec::frame::{
     EmitError, Frame, MAX_DIGIPEATERS, MAX_FRAME_LEN, MAX_INFO_LEN, MIN_FRAME_LEN, ParseError,
     PathFull, Role,
 };
+pub use codec::framing::{CheckBytes, Framing};
 pub use codec::hdlc;
 pub use codec::line;
 pub use codec::received::Received;
 pub use codec::send_error::SendError;
 pub use codec::tnc2::{Escaped, Tnc2Error};
 pub use fsk_dsp::{Complex32, ConfigError, Effort, Receive, Reception, Tones, Transmit};
+pub use link::connection;
 pub use link::csma;
 pub use link::digipeat;
 pub use link::ip;
@@ -57,7 +60,7 @@ pub use link::tnc;
 pub use modem::SLOWEST_FM_AFSK;
 pub use modem::{
     Calibration, Config, IqReceiver, IqTransmitter, Levels, Meter, Modem, Receiver, Transmitter,
-    afsk, bpsk, g3ruh, small,
+    afsk, bpsk, fec, g3ruh, small,
 };
 
 #[cfg(doctest)]

@@ -1,7 +1,10 @@
 //! The crate's tests, as one program, which builds much faster than several.
 
+mod bad_link;
 mod carrier;
 mod codec;
+mod connection;
+mod fec;
 mod modem;
 mod reference;
 mod small;

@@ -49,7 +49,7 @@ macro_rules! blanks {
 }
 
 blanks! {
-    0 => u8, u16, u32, u64, usize, i8, i16, i32, i64, isize;
+    0 => u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, isize;
     0.0 => f32, f64;
     false => bool;
     '\0' => char;

@@ -2,7 +2,9 @@
 
 pub(crate) mod address;
 pub(crate) mod control;
+pub(crate) mod fec;
 pub(crate) mod frame;
+pub(crate) mod framing;
 pub mod hdlc;
 pub mod line;
 pub(crate) mod received;

@@ -5,6 +5,7 @@ use fsk_dsp::demodulate::BpskDemodulator as Demodulator;
 use fsk_dsp::internal::Blank;
 use fsk_dsp::modulate::BpskModulator;
 
+use super::queue::Queue;
 use super::receiving::receiver;
 use super::sending::{Modulate, transmitter};
 use super::{Config, LINE_BYTES, Modem};

@@ -5,6 +5,8 @@ use core::time::Duration;
 use fsk_dsp::internal::Blank;
 use fsk_dsp::{ConfigError, DEFAULT_LEVEL, Effort, Tones};
 
+use crate::Framing;
+
 /// How frames are put on the air.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -101,6 +103,7 @@ pub struct Config {
     pub(super) modem: Modem,
     pub(super) effort: Effort,
     pub(super) repair: bool,
+    pub(super) framing: Framing,
     pub(super) level: f32,
     pub(super) tx_delay: Duration,
     pub(super) tx_tail: Duration,
@@ -118,6 +121,7 @@ impl Config {
             modem: Modem::AFSK_1200,
             effort: Effort::Full,
             repair: true,
+            framing: Framing::Hdlc,
             level: DEFAULT_LEVEL,
             tx_delay: Duration::from_millis(300),
             tx_tail: Duration::from_millis(30),
@@ -144,10 +148,17 @@ impl Config {
     }
 
     /// Receiving: whether the most doubtful bits are flipped when the FCS fails. On by default;
-    /// a repaired frame has [`corrected_bits`](crate::Reception::corrected_bits) above 0.
+    /// a repaired frame [says so](crate::Received::is_repaired). Without it, doubtful IL2P frames are left out too.
     #[must_use]
     pub const fn with_repair(mut self, repair: bool) -> Self {
         self.repair = repair;
+        self
+    }
+
+    /// Sending: FX.25 or IL2P, which need a transmitter of [`fec`](crate::fec).
+    #[must_use]
+    pub const fn with_framing(mut self, framing: Framing) -> Self {
+        self.framing = framing;
         self
     }
 

@@ -14,6 +14,19 @@ use crate::Received;
 /// More than a span ever has.
 const MOST_SYMBOLS: usize = 16;
 
+/// Takes frames, and may also look at the symbols that they come from.
+pub(super) trait Sink {
+    fn frame(&mut self, frame: Received<'_>);
+
+    fn symbols(&mut self, _symbols: &Symbols) {}
+}
+
+impl<F: FnMut(Received<'_>)> Sink for F {
+    fn frame(&mut self, frame: Received<'_>) {
+        self(frame);
+    }
+}
+
 #[derive(Clone, Debug, Blank)]
 pub(super) struct Frames<const N: usize, const DETECTORS: usize> {
     deframers: [Deframer<N>; DETECTORS],
@@ -32,7 +45,8 @@ impl<const N: usize, const DETECTORS: usize> Frames<N, DETECTORS> {
     }
 
     #[inline]
-    pub(super) fn take(&mut self, symbols: &Symbols, sink: &mut dyn FnMut(Received<'_>)) {
+    pub(super) fn take(&mut self, symbols: &Symbols, sink: &mut dyn Sink) {
+        sink.symbols(symbols);
         let mut soft = [0; MOST_SYMBOLS];
         for (whole, &symbol) in soft.iter_mut().zip(symbols.soft()) {
             // The weakest symbol keeps its sign.
@@ -43,11 +57,7 @@ impl<const N: usize, const DETECTORS: usize> Frames<N, DETECTORS> {
         self.deframe(symbols.detector(), soft, |index| symbols.reception(index), sink);
     }
 
-    pub(super) fn take_integers(
-        &mut self,
-        span: &integer::Span<'_>,
-        sink: &mut dyn FnMut(Received<'_>),
-    ) {
+    pub(super) fn take_integers(&mut self, span: &integer::Span<'_>, sink: &mut dyn Sink) {
         self.carrier.take(span.detector, span.soft, span.is_locked);
         self.deframe(span.detector, span.soft, |index| span.reception(index), sink);
     }
@@ -58,9 +68,10 @@ impl<const N: usize, const DETECTORS: usize> Frames<N, DETECTORS> {
         detector: usize,
         soft: &[i16],
         reception: impl Fn(usize) -> Reception,
-        sink: &mut dyn FnMut(Received<'_>),
+        sink: &mut dyn Sink,
     ) {
-        let deframer = &mut self.deframers[detector];
+        let (deframer, sink) =
+            (&mut self.deframers[detector], &mut |frame: Received<'_>| sink.frame(frame));
         for (index, &soft) in soft.iter().enumerate() {
             deframer.push(soft, |bits| self.merger.offer(bits, reception(index), sink));
         }
@@ -70,7 +81,7 @@ impl<const N: usize, const DETECTORS: usize> Frames<N, DETECTORS> {
     }
 
     /// Gives the frame that still waits for a better copy, if there is one.
-    pub(super) fn release(&mut self, sink: &mut dyn FnMut(Received<'_>)) {
-        self.merger.release(sink);
+    pub(super) fn release(&mut self, sink: &mut dyn Sink) {
+        self.merger.release(&mut |frame| sink.frame(frame));
     }
 }

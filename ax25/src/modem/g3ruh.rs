@@ -5,6 +5,7 @@ use fsk_dsp::internal::Blank;
 use fsk_dsp::modulate::{BasebandModulator, Pulse};
 use fsk_dsp::{ConfigError, Effort};
 
+use super::queue::Queue;
 use super::receiving::receiver;
 use super::sending::{Modulate, transmitter};
 use super::{Config, LINE_BYTES, Modem};

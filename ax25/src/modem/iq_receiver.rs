@@ -4,7 +4,7 @@ use fsk_dsp::demodulate::{BpskIqDemodulator, Modulation, Radio};
 use fsk_dsp::internal::Blank;
 use fsk_dsp::{Complex32, ConfigError};
 
-use super::frames::Frames;
+use super::frames::{Frames, Sink};
 use super::{Config, LINE_BYTES, Modem, Receiver, SLOWEST_FM_AFSK};
 use crate::Received;
 
@@ -43,15 +43,6 @@ impl<const N: usize> Path<N> {
     }
 }
 
-/// Makes the positions that a sink gets those in the IQ.
-fn in_iq_time<S: FnMut(Received<'_>)>(
-    radio: &Radio,
-    mut sink: S,
-) -> impl FnMut(Received<'_>) + use<S> {
-    let timed = radio.iq_timing();
-    move |frame| sink(Received { reception: timed(frame.reception), ..frame })
-}
-
 /// Like [`Receiver`], for IQ with the channel at its centre: FM, BPSK, or for AFSK below 600 baud
 /// the upper sideband.
 #[derive(Clone, Blank)]
@@ -82,37 +73,67 @@ impl<const N: usize> IqReceiver<N> {
         Self::made(|this| this.set_up(config))
     }
 
-    fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
+    pub(super) fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
         self.config = config;
         self.path.set_up(config)
     }
 
     /// See [`Receiver::process`].
-    pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(Received<'_>)) {
+    pub fn process(&mut self, samples: &[Complex32], sink: impl FnMut(Received<'_>)) {
+        self.demodulate(samples, &mut self.in_iq_time(sink));
+    }
+
+    /// The positions that `demodulate` gives count samples at this rate.
+    pub(super) fn inner_rate(&self) -> u32 {
+        if let Path::Audio(radio, _) = &self.path {
+            radio.audio_rate()
+        } else {
+            self.config.sample_rate
+        }
+    }
+
+    /// Makes the positions that a sink gets those in the IQ.
+    pub(super) fn in_iq_time<S: FnMut(Received<'_>)>(
+        &self,
+        mut sink: S,
+    ) -> impl FnMut(Received<'_>) + use<S, N> {
+        let timed =
+            if let Path::Audio(radio, _) = &self.path { Some(radio.iq_timing()) } else { None };
+        move |frame| {
+            sink(Received {
+                reception: timed.as_ref().map_or(frame.reception, |timed| timed(frame.reception)),
+                ..frame
+            })
+        }
+    }
+
+    pub(super) fn demodulate(&mut self, samples: &[Complex32], sink: &mut dyn Sink) {
         match &mut self.path {
             Path::Audio(radio, receiver) => {
-                let mut sink = in_iq_time(radio, sink);
-                radio.process(samples, |audio| receiver.process(audio, &mut sink));
+                radio.process(samples, |audio| receiver.demodulate(audio, sink))
             }
             Path::Bpsk(demodulator, frames) => {
-                demodulator.process(samples, |symbols| frames.take(symbols, &mut sink))
+                demodulator.process(samples, |symbols| frames.take(symbols, sink))
             }
         }
     }
 
     /// See [`Receiver::flush`].
-    pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
+    pub fn flush(&mut self, sink: impl FnMut(Received<'_>)) {
+        self.finish(&mut self.in_iq_time(sink));
+    }
+
+    pub(super) fn finish(&mut self, sink: &mut dyn Sink) {
         match &mut self.path {
             Path::Audio(radio, receiver) => {
-                let mut sink = in_iq_time(radio, sink);
-                radio.flush(|audio| receiver.process(audio, &mut sink));
-                receiver.flush(sink);
+                radio.flush(|audio| receiver.demodulate(audio, sink));
+                receiver.finish(sink);
             }
             Path::Bpsk(demodulator, frames) => {
                 fsk_dsp::internal::filter::pad(demodulator.latency(), |silence| {
-                    demodulator.process(silence, |symbols| frames.take(symbols, &mut sink));
+                    demodulator.process(silence, |symbols| frames.take(symbols, sink));
                 });
-                frames.release(&mut sink);
+                frames.release(sink);
             }
         }
         self.reset();

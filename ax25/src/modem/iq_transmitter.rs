@@ -4,6 +4,7 @@ use fsk_dsp::internal::Blank;
 use fsk_dsp::modulate::{BpskModulator, FmModulator, FskModulator};
 use fsk_dsp::{Complex32, ConfigError};
 
+use super::queue::Queue;
 use super::sending::{Modulate, transmitter};
 use super::transmitter::Modulator;
 use super::{Config, G3RUH_DEVIATION, LINE_BYTES, Modem, SLOWEST_FM_AFSK};
@@ -12,7 +13,7 @@ use super::{Config, G3RUH_DEVIATION, LINE_BYTES, Modem, SLOWEST_FM_AFSK};
 const AFSK_DEVIATION: f32 = 3000.0;
 
 #[derive(Clone, Debug)]
-enum Path {
+pub(super) enum Path {
     Fm { audio: Modulator, carrier: FmModulator, level: f32 },
     Usb(FskModulator),
     Bpsk(BpskModulator),

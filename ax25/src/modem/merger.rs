@@ -107,7 +107,13 @@ impl<const N: usize> Merger<N> {
 
     pub(super) fn release(&mut self, sink: &mut dyn FnMut(Received<'_>)) {
         if let (true, Some(reception)) = (core::mem::take(&mut self.held), self.latest) {
-            sink(Received { bytes: &self.bytes, reception });
+            let is_repaired = reception.corrected_bits > 0;
+            sink(Received {
+                bytes: &self.bytes,
+                reception,
+                framing: crate::Framing::Hdlc,
+                is_repaired,
+            });
         }
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod afsk;
 pub mod bpsk;
+pub mod fec;
 pub mod g3ruh;
 pub mod small;
 

@@ -8,7 +8,7 @@ use fsk_dsp::internal::Blank;
 use super::Config;
 use crate::hdlc::{self, FLAG};
 use crate::line::LineCode;
-use crate::{Frame, MAX_FRAME_LEN, MIN_FRAME_LEN, SendError};
+use crate::{Frame, Framing, MAX_FRAME_LEN, MIN_FRAME_LEN, SendError};
 
 /// A descrambler is right only after 17 bits, and must then see a whole flag.
 const FEWEST_OPENING_FLAGS: usize = 4;
@@ -50,6 +50,12 @@ pub(super) struct Queue<const N: usize> {
 
 impl<const N: usize> Queue<N> {
     pub(super) fn set_up(&mut self, config: &Config) -> Result<(), ConfigError> {
+        if config.framing != Framing::Hdlc {
+            return Err(ConfigError::must_be(
+                "the framing",
+                "plain, or the transmitter one of `fec`",
+            ));
+        }
         (self.line, self.baud) = (LineCode::new(config.modem.is_scrambled()), config.modem.baud());
         self.set_tx_delay(config.tx_delay)?;
         self.set_tx_tail(config.tx_tail)
@@ -103,6 +109,18 @@ impl<const N: usize> Queue<N> {
     }
 
     fn queue(&mut self, frame: &mut dyn Iterator<Item = u8>) -> Result<(), SendError> {
+        self.push(hdlc::stuff(frame).chain(hdlc::bits_of(FLAG)))?;
+        self.frames += 1;
+        Ok(())
+    }
+
+    /// The bits that wait in the ring.
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Queues all of the bits or none.
+    pub(super) fn push(&mut self, bits: impl Iterator<Item = bool>) -> Result<(), SendError> {
         // The bits go into the free part of the ring, and count only if they all fit.
         let mut needed = 0;
         let push = |bit: bool| {
@@ -113,7 +131,7 @@ impl<const N: usize> Queue<N> {
             }
             needed += 1;
         };
-        hdlc::stuff(frame).chain(hdlc::bits_of(FLAG)).for_each(push);
+        bits.for_each(push);
         if self.len + needed > 8 * N {
             return Err(if needed > 8 * N {
                 SendError::TooLarge { needed: needed.div_ceil(8), most: N }
@@ -125,9 +143,44 @@ impl<const N: usize> Queue<N> {
             // In the tail, the flag that is under way is finished first.
             self.opening = if self.tail == 0 { self.opening_bits } else { self.tail % 8 };
         }
-        (self.tail, self.frames) = (self.tail_bits, self.frames + 1);
-        self.len += needed;
+        (self.tail, self.len) = (self.tail_bits, self.len + needed);
         Ok(())
+    }
+}
+
+/// What a queue gives, before the line code.
+pub(super) enum Next {
+    /// A symbol of a test signal, which takes no line code.
+    Test(bool),
+    /// A bit of the flags, and its place in its byte.
+    Flag(bool, usize),
+    Queued(bool),
+}
+
+impl<const N: usize> Queue<N> {
+    #[inline(always)]
+    pub(super) fn next_bit(&mut self) -> Option<Next> {
+        if let (signal, left @ 1..) = &mut self.calibration {
+            *left -= 1;
+            return Some(Next::Test(match signal {
+                Calibration::Mark => true,
+                Calibration::Space => false,
+                Calibration::Alternating => left.is_multiple_of(2),
+            }));
+        }
+        if self.opening == 0 && self.len > 0 {
+            let bit = self.ring[self.first / 8] >> (self.first % 8) & 1 != 0;
+            (self.first, self.len) = ((self.first + 1) % (8 * N), self.len - 1);
+            return Some(Next::Queued(bit));
+        }
+        let left = if self.opening > 0 { &mut self.opening } else { &mut self.tail };
+        *left = left.checked_sub(1)?;
+        // A flag reads the same in both directions, so counting down sends it rightly.
+        Some(Next::Flag(FLAG >> (*left % 8) & 1 != 0, *left % 8))
+    }
+
+    pub(super) fn line_code(&mut self, bit: bool) -> bool {
+        self.line.encode(bit)
     }
 }
 
@@ -135,33 +188,16 @@ impl<const N: usize> Iterator for Queue<N> {
     type Item = bool;
 
     fn next(&mut self) -> Option<bool> {
-        if let (signal, left @ 1..) = &mut self.calibration {
-            *left -= 1;
-            return Some(match signal {
-                Calibration::Mark => true,
-                Calibration::Space => false,
-                Calibration::Alternating => left.is_multiple_of(2),
-            });
-        }
-        // A flag reads the same in both directions, so counting down sends it rightly.
-        let flag_bit = |left: &mut usize| {
-            *left = left.checked_sub(1)?;
-            Some(FLAG >> (*left % 8) & 1 != 0)
-        };
-        let bit = if self.opening > 0 {
-            flag_bit(&mut self.opening)?
-        } else if self.len > 0 {
-            let bit = self.ring[self.first / 8] >> (self.first % 8) & 1 != 0;
-            (self.first, self.len) = ((self.first + 1) % (8 * N), self.len - 1);
-            self.recent = self.recent << 1 | u8::from(bit);
-            if self.recent == FLAG {
+        let bit = match self.next_bit()? {
+            Next::Test(symbol) => return Some(symbol),
+            Next::Flag(bit, _) => bit,
+            Next::Queued(bit) => {
+                self.recent = self.recent << 1 | u8::from(bit);
                 // Stuffing keeps a flag out of the frame itself.
-                self.frames -= 1;
+                self.frames -= usize::from(self.recent == FLAG);
+                bit
             }
-            bit
-        } else {
-            flag_bit(&mut self.tail)?
         };
-        Some(self.line.encode(bit))
+        Some(self.line_code(bit))
     }
 }

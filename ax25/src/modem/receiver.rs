@@ -3,6 +3,7 @@
 use fsk_dsp::ConfigError;
 use fsk_dsp::internal::Blank;
 
+use super::frames::Sink;
 use super::{Config, LINE_BYTES, Modem, afsk, bpsk, g3ruh};
 use crate::Received;
 
@@ -82,6 +83,14 @@ impl<const N: usize> Receiver<N> {
     /// At the end of the input, gives any frame that ended with it. The receiver is then as new.
     pub fn flush(&mut self, sink: impl FnMut(Received<'_>)) {
         whichever!(&mut self.modem, receiver => receiver.flush(sink));
+    }
+
+    pub(super) fn demodulate(&mut self, samples: &[f32], sink: &mut dyn Sink) {
+        whichever!(&mut self.modem, receiver => receiver.demodulate(samples, sink));
+    }
+
+    pub(super) fn finish(&mut self, sink: &mut dyn Sink) {
+        whichever!(&mut self.modem, receiver => receiver.finish(sink));
     }
 
     /// Whether a packet signal is on the channel. This comes from the data, so an open squelch,

@@ -46,15 +46,19 @@ macro_rules! receiver {
                 self.demodulate(samples, &mut sink);
             }
 
-            fn demodulate(&mut self, samples: &[$sample], sink: &mut dyn FnMut(crate::Received<'_>)) {
+            pub(super) fn demodulate(&mut self, samples: &[$sample], sink: &mut dyn super::frames::Sink) {
                 self.demodulator.process(samples, |symbols| self.frames.$take(symbols, sink));
             }
 
             /// See [`crate::Receiver::flush`].
             pub fn flush(&mut self, mut sink: impl FnMut(crate::Received<'_>)) {
+                self.finish(&mut sink);
+            }
+
+            pub(super) fn finish(&mut self, sink: &mut dyn super::frames::Sink) {
                 let latency = self.demodulator.latency();
-                fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
-                self.frames.release(&mut sink);
+                fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, sink));
+                self.frames.release(sink);
                 self.reset();
             }
 

@@ -1,13 +1,13 @@
 //! What all the transmitters share.
 
-/// Makes a transmitter of a queue and a `$modulator`, which has `new` and `fill`.
+/// Makes a transmitter of a `$modulator`, and of the `Queue` that its module has imported.
 macro_rules! transmitter {
     ($(#[$about:meta])* $name:ident, $modulator:ty, $sample:ty, room: $room:expr) => {
         $(#[$about])*
         #[derive(Clone)]
         pub struct $name<const N: usize = { $room }> {
             modulator: $modulator,
-            queue: super::queue::Queue<N>,
+            queue: Queue<N>,
         }
 
         fsk_dsp::short_debug!($name<N>);

@@ -27,6 +27,7 @@ use fsk_dsp::ConfigError;
 use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::integer::{Demodulator, Modulator};
 
+use super::queue::Queue;
 use super::receiving::receiver;
 use super::sending::{Modulate, transmitter};
 use super::{Config, Modem};

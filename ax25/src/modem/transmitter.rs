@@ -4,6 +4,7 @@ use fsk_dsp::ConfigError;
 use fsk_dsp::internal::Blank;
 use fsk_dsp::modulate::{BasebandModulator, BpskModulator, FskModulator};
 
+use super::queue::Queue;
 use super::sending::{Modulate, transmitter};
 use super::{Config, LINE_BYTES, Modem};
 

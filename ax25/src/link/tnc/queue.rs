@@ -2,7 +2,8 @@
 
 use core::time::Duration;
 
-use crate::{MAX_FRAME_LEN, MIN_FRAME_LEN, SendError, hdlc};
+use crate::codec::fec::il2p::LONGEST_PAYLOAD;
+use crate::{Framing, MAX_FRAME_LEN, MIN_FRAME_LEN, SendError};
 
 /// This share of the room is kept for digipeated frames, so that no client can shut them out.
 const RESERVE: usize = 9;
@@ -45,6 +46,7 @@ impl<const FRAMES: usize, const BYTES: usize> Queue<FRAMES, BYTES> {
         frame: &[u8],
         origin: Origin,
         since: Duration,
+        framing: Framing,
     ) -> Result<Ticket, SendError> {
         let (start, len) = (self.bytes.len(), frame.len());
         let room = |all: usize| if origin == Origin::Client { all - all / RESERVE } else { all };
@@ -55,8 +57,11 @@ impl<const FRAMES: usize, const BYTES: usize> Queue<FRAMES, BYTES> {
         } else if start + len > room(BYTES) || self.entries.len() >= room(FRAMES) {
             return Err(SendError::Full);
         }
+        let bits =
+            framing.bits(frame).ok_or(SendError::TooLarge { needed: len, most: LONGEST_PAYLOAD })?
+                as u16;
         self.tickets = self.tickets.wrapping_add(1);
-        let (ticket, bits) = (Ticket(self.tickets), hdlc::encode(frame).count() as u16 - 8);
+        let ticket = Ticket(self.tickets);
         // Both have room.
         let _ = self.bytes.extend_from_slice(frame);
         let _ = self.entries.push(Entry {

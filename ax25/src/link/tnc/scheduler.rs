@@ -116,7 +116,7 @@ impl<const FRAMES: usize, const BYTES: usize> Scheduler<FRAMES, BYTES> {
     /// # Errors
     /// If its length is not valid, or there is no room.
     pub fn send(&mut self, frame: &[u8], now: Duration) -> Result<Ticket, SendError> {
-        self.queue.push(frame, Origin::Client, now)
+        self.queue.push(frame, Origin::Client, now, self.settings.framing)
     }
 
     /// Queues what a [`Digipeater`](crate::digipeat::Digipeater) made of a frame that was just heard.
@@ -124,7 +124,7 @@ impl<const FRAMES: usize, const BYTES: usize> Scheduler<FRAMES, BYTES> {
     /// # Errors
     /// If its length is not valid, or there is no room.
     pub fn repeat(&mut self, frame: &[u8], now: Duration) -> Result<Ticket, SendError> {
-        self.queue.push(frame, Origin::Digipeater, now)
+        self.queue.push(frame, Origin::Digipeater, now, self.settings.framing)
     }
 
     /// How many frames wait for a transmission.
