@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use ax25::{Calibration, Config, Levels, Meter, Received, SendError};
+use ax25::{Calibration, Config, Levels, Meter, Received, SendError, fec};
 use fsk_dsp::{Complex32, ConfigError, Transmit};
 
 use crate::samples::{Block, Copies, Splitter};
@@ -13,8 +13,8 @@ const METERED: usize = 1024;
 #[derive(Clone, Debug)]
 #[doc(hidden)]
 pub enum PacketTransmitter {
-    Audio(Box<ax25::Transmitter>),
-    Iq(Box<ax25::IqTransmitter>, Vec<Complex32>),
+    Audio(Box<fec::Transmitter>),
+    Iq(Box<fec::IqTransmitter>, Vec<Complex32>),
 }
 
 macro_rules! either {
@@ -29,8 +29,8 @@ macro_rules! either {
 impl PacketTransmitter {
     pub fn new(config: Config, is_iq: bool) -> Result<Self, ConfigError> {
         Ok(match is_iq {
-            true => Self::Iq(Box::new(ax25::IqTransmitter::new(config)?), Vec::new()),
-            false => Self::Audio(Box::new(ax25::Transmitter::new(config)?)),
+            true => Self::Iq(Box::new(fec::IqTransmitter::new(config)?), Vec::new()),
+            false => Self::Audio(Box::new(fec::Transmitter::new(config)?)),
         })
     }
 
@@ -87,11 +87,11 @@ impl Transmit for PacketTransmitter {
 pub enum PacketReceiver {
     /// One for each side.
     Audio {
-        receivers: Vec<(ax25::Receiver, Meter)>,
+        receivers: Vec<(fec::Receiver, Meter)>,
         copies: Copies,
         sample_rate: f64,
     },
-    Iq(Box<ax25::IqReceiver>),
+    Iq(Box<fec::IqReceiver>),
 }
 
 impl PacketReceiver {
@@ -99,10 +99,10 @@ impl PacketReceiver {
     pub fn new(input: &Splitter, config: impl Fn(u32) -> Config) -> Result<Self, ConfigError> {
         let config = config(input.signal().sample_rate());
         if input.signal().is_iq() {
-            return Ok(Self::Iq(Box::new(ax25::IqReceiver::new(config)?)));
+            return Ok(Self::Iq(Box::new(fec::IqReceiver::new(config)?)));
         }
         let receivers =
-            vec![(ax25::Receiver::new(config)?, Meter::new(config)?); input.sides().count()];
+            vec![(fec::Receiver::new(config)?, Meter::new(config)?); input.sides().count()];
         Ok(Self::Audio {
             receivers,
             copies: Copies::default(),

@@ -9,7 +9,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use markspace::ax25::ip::{Event, Interface, MTU, SendError};
-use markspace::ax25::{Address, MAX_FRAME_LEN, Modem, Received, tnc};
+use markspace::ax25::{Address, Framing, MAX_FRAME_LEN, Modem, Received, tnc};
 use tun_rs::{DeviceBuilder, SyncDevice};
 
 use crate::console::failure::remark;
@@ -164,6 +164,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let settings = Settings {
         radio: options.radio,
         modem: Modem::bpsk(options.baud),
+        framing: Framing::Hdlc,
         repair: false,
         queue_len: QUEUE_LEN,
         pcap: options.pcap,

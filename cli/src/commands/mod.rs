@@ -3,6 +3,7 @@
 mod air;
 mod ber;
 mod completions;
+pub(crate) mod connect;
 mod decode;
 mod devices;
 mod encode;
@@ -13,7 +14,7 @@ pub(crate) mod pager;
 mod scope;
 mod simulate;
 pub(crate) mod terminal;
-mod tnc;
+pub(crate) mod tnc;
 
 use std::process::ExitCode;
 
@@ -31,6 +32,7 @@ pub(crate) const COMMANDS: &[(Options, Run)] = &[
     (scope::command, scope::run),
     (ber::command, ber::run),
     (tnc::command, tnc::run),
+    (connect::command, connect::run),
     #[cfg(target_os = "linux")]
     (link::command, link::run),
     (pager::command, pager::run),

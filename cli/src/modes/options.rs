@@ -7,8 +7,8 @@ use clap::{Arg, ArgAction, ArgMatches, Command};
 use markspace::ax25::Modem;
 use markspace::engine::{Error, Form, Mode, Setting, Settings};
 
-/// The one setting of a packet mode that is not its modem's.
-const NO_REPAIR: &str = "no-repair";
+/// The settings of a packet mode that are not its modem's.
+const OF_THE_RECEIVER: [&str; 2] = ["no-repair", "small"];
 
 /// The engine writes another setting's name in backticks.
 fn help(setting: &Setting) -> String {
@@ -80,13 +80,23 @@ pub(crate) fn with_given<M: Settings>(mut mode: M, matches: &ArgMatches) -> Resu
 pub(crate) fn modem_commands() -> impl Iterator<Item = Command> {
     Mode::all().into_iter().filter(|mode| mode.modem().is_some()).map(|mode| {
         let mut settings = mode.settings();
-        settings.retain(|setting| setting.name != NO_REPAIR);
+        settings.retain(|setting| !OF_THE_RECEIVER.contains(&setting.name.as_str()));
         with_options(&mode, settings).about(mode.about())
     })
 }
 
 pub(crate) fn modem_of(name: &str, matches: &ArgMatches) -> Result<Modem> {
     mode_of::<Mode>(name, matches)?.modem().context("no such modem")
+}
+
+/// Reads a packet mode with its modem's options, such as `g3ruh --baud 4800`.
+pub(crate) fn modem_named(words: &str) -> Result<Modem> {
+    let name = words.split_whitespace().next().unwrap_or_default().to_ascii_lowercase();
+    let names: Vec<_> = modem_commands().map(|command| command.get_name().to_owned()).collect();
+    let command = modem_commands().find(|command| command.get_name() == name);
+    let command = command.with_context(|| format!("the packet modes are {}", names.join(", ")))?;
+    let matches = command.disable_help_flag(true).try_get_matches_from(words.split_whitespace());
+    modem_of(&name, &matches.map_err(super::selection::first_paragraph)?)
 }
 
 /// A parser for one of a few named values.

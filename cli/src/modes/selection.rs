@@ -47,7 +47,7 @@ impl Selection {
             .long(SIDEBAND)
             .value_name("SIDEBAND")
             .value_parser(one_of(SIDEBANDS))
-.ignore_case(true)
+            .ignore_case(true)
             .help_heading("Input")
             .help("For an HF mode in IQ: --tune is the dial of a radio in this sideband, and not the middle of the signal");
         mode_command(mode, |command| {
@@ -75,7 +75,7 @@ impl Selection {
 }
 
 /// One of clap's errors without its usage, which would be that of a command that does not exist.
-fn first_paragraph(error: clap::Error) -> anyhow::Error {
+pub(super) fn first_paragraph(error: clap::Error) -> anyhow::Error {
     let text = error.to_string();
     let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
     anyhow!(cause.split_whitespace().collect::<Vec<_>>().join(" "))

@@ -1,8 +1,10 @@
 //! What the stations share: a radio's samples in and out, and its key.
 
+pub(crate) mod access;
 pub(crate) mod geography;
 mod input_watch;
 mod key;
+pub(crate) mod links;
 mod outbox;
 pub(crate) mod packet;
 mod ptt;

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::mpsc::{self, SyncSender, TrySendError};
+use std::sync::mpsc::{self, SyncSender};
 use std::time::{Duration, Instant};
 
 use crate::console::failure::remark;
@@ -62,14 +62,21 @@ impl<Message: Send + 'static> Outbox<Message> {
         Arc::ptr_eq(&self.status, &other.status)
     }
 
+    pub(crate) fn waiting(&self) -> usize {
+        self.status.waiting.load(Ordering::Relaxed)
+    }
+
     /// Never waits.
     pub(crate) fn post(&self, message: Message) {
-        self.status.waiting.fetch_add(1, Ordering::Relaxed);
-        if let Err(error) = self.sender.try_send(message) {
+        self.post_below(usize::MAX, message);
+    }
+
+    /// For a message that is lost, to leave room for others, if so many wait.
+    pub(crate) fn post_below(&self, most: usize, message: Message) {
+        let has_room = self.status.waiting.fetch_add(1, Ordering::Relaxed) < most;
+        if !has_room || self.sender.try_send(message).is_err() {
             self.status.waiting.fetch_sub(1, Ordering::Relaxed);
-            if matches!(error, TrySendError::Full(_))
-                && !self.status.is_losing.swap(true, Ordering::Relaxed)
-            {
+            if !self.status.is_losing.swap(true, Ordering::Relaxed) {
                 // Standard error may be what is stuck.
                 let name = self.name().to_owned();
                 std::thread::spawn(move || {
@@ -81,8 +88,7 @@ impl<Message: Send + 'static> Outbox<Message> {
 
     /// Waits until all has been taken, if that is soon after the program began to end.
     pub(crate) fn finish(&self, ending_since: Instant) {
-        while self.status.waiting.load(Ordering::Relaxed) > 0 && ending_since.elapsed() < LAST_CALL
-        {
+        while self.waiting() > 0 && ending_since.elapsed() < LAST_CALL {
             std::thread::sleep(LOOK);
         }
     }

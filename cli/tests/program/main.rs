@@ -1,5 +1,6 @@
 //! The program, as a user runs it.
 
+mod agwpe;
 mod auto;
 mod band;
 mod ber;

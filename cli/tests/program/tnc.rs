@@ -12,13 +12,13 @@ use crate::{Folder, eventually};
 /// N0CALL>APRS:x
 const FRAME: &str = "82a0a4a64040e09c6086829898e103f078";
 
-fn start(folder: &Folder, options: &str) -> (Running, String) {
+pub(crate) fn start(folder: &Folder, options: &str) -> (Running, String) {
     let tnc = Running::start(&mut folder.command(&format!("tnc {options} --listen 0")));
     let address = tnc.says("KISS is on TCP ");
     (tnc, address)
 }
 
-fn connect(tnc: &Running, address: &str) -> TcpStream {
+pub(crate) fn connect(tnc: &Running, address: &str) -> TcpStream {
     let client = TcpStream::connect(address).unwrap();
     client.set_read_timeout(Some(std::time::Duration::from_secs(60))).unwrap();
     tnc.says(&format!("{} has connected", client.local_addr().unwrap()));
@@ -32,7 +32,7 @@ fn expect(client: &mut impl Read, digits: &str) {
     assert_eq!(bytes, hex(digits));
 }
 
-fn heard(folder: &Folder, tnc2: &str) -> Vec<u8> {
+pub(crate) fn heard(folder: &Folder, tnc2: &str) -> Vec<u8> {
     [folder.run("encode afsk1200 -o - --raw s16", tnc2).stdout, vec![0; 40_000]].concat()
 }
 
@@ -112,6 +112,27 @@ fn two_stations_talk_through_the_air() {
     expect(&mut b, &message);
     b.write_all(&hex(&message)).unwrap();
     expect(&mut a, &message);
+}
+
+#[test]
+fn frames_with_error_correction_are_heard_once_repeated_and_sent() {
+    let folder = Folder::new();
+    let (mut tnc, _) = start(
+        &folder,
+        "afsk1200 --input - --format s16 -o out.raw --digipeat N0DIGI --framing il2p-crc",
+    );
+    let mut audio = folder
+        .run("encode afsk1200 -o - --raw s16 --framing fx25-32", "N1CALL>CQ,N0DIGI:Hi")
+        .stdout;
+    // A drop-out of 10 ms within the frame.
+    audio[44_000..45_000].fill(0);
+    tnc.feed([audio, vec![0; 40_000]].concat());
+    tnc.says("(sent) N1CALL>CQ,N0DIGI*:Hi");
+    assert!(!tnc.says("fx25-32 with ").starts_with('0'));
+    assert_eq!(tnc.stop("TERM"), Some(0));
+    tnc.says("frames: 1 heard, 1 sent");
+    let sent = folder.json("decode afsk1200 out.raw --format s16 --rate 48k");
+    assert!(sent.len() == 1 && sent[0]["framing"] == "il2p-crc" && sent[0]["repaired"] == false);
 }
 
 #[test]

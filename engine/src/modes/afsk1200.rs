@@ -18,7 +18,7 @@ settings! {
     pub struct Decode {
         /// Those of every packet mode
         packet: packet::Decode<Afsk1200>,
-        /// Use the integer receiver that is made for small chips. It takes only audio
+        /// Use the integer receiver that is made for small chips. It takes only audio, and only plain AX.25
         small: bool,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use ax25::{Config, Escaped, Modem, ParseError, Received, Tones};
+use ax25::{Config, Escaped, Framing, Modem, ParseError, Received, Tones, fec};
 use fsk_dsp::modulate::Pulse;
 use fsk_dsp::{Complex32, ConfigError, Reception};
 use serde_json::{Value, json};
@@ -12,9 +12,9 @@ use crate::event::Described;
 use crate::finding::Finding;
 use crate::packet_modem::PacketTransmitter;
 use crate::role::{Output, Receives, Sends, Transmission, check_each, transmission};
-use crate::settings::settings;
+use crate::settings::{Scalar, settings};
 use crate::stage::{Made, adapt};
-use crate::{Attachment, AttachmentKind, Error, Event, Message, Refusal};
+use crate::{Attachment, AttachmentKind, Error, Event, Form, Message, Refusal};
 
 settings! {
     /// The AFSK modem for 1200 baud.
@@ -134,11 +134,11 @@ where
     }
 
     fn audio(&self, sample_rate: u32) -> Made {
-        adapt(ax25::Receiver::new(self.config(sample_rate)), finding)
+        adapt(fec::Receiver::new(self.config(sample_rate)), finding)
     }
 
     fn iq(&self, sample_rate: u32) -> Option<Made<Complex32>> {
-        Some(adapt(ax25::IqReceiver::new(self.config(sample_rate)), finding))
+        Some(adapt(fec::IqReceiver::new(self.config(sample_rate)), finding))
     }
 
     fn attachments(&self) -> Option<AttachmentKind> {
@@ -150,18 +150,22 @@ where
     }
 }
 
-/// A frame with a good FCS. Its addresses may still break the rules, as many satellites' do.
+/// A frame that has passed its checks. Its addresses may still break the rules, as many satellites' do.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Frame {
     /// The frame without its FCS.
     pub bytes: Vec<u8>,
+    /// How it was wrapped on the air.
+    pub framing: Framing,
+    /// Whether it rests on a guess. See [`Received::is_repaired`].
+    pub is_repaired: bool,
 }
 
 impl Frame {
     /// Takes a frame without its FCS, as a KISS TNC gives it.
     pub fn new(bytes: Vec<u8>) -> Self {
-        Self { bytes }
+        Self { bytes, framing: Framing::Hdlc, is_repaired: false }
     }
 
     /// Makes a UI frame of `SOURCE>DESTINATION,PATH:TEXT`.
@@ -199,7 +203,7 @@ impl Described for Frame {
 
     fn fields(&self) -> Value {
         let hex = hex::encode(&self.bytes);
-        match self.parse() {
+        let mut fields = match self.parse() {
             Ok(frame) => {
                 let hop = ax25::Hop::to_string;
                 json!({
@@ -214,7 +218,13 @@ impl Described for Frame {
                 })
             }
             Err(error) => json!({ "hex": hex, "error": error.to_string() }),
+        };
+        // In a plain frame, `corrected_bits` tells of a repair.
+        if self.framing != Framing::Hdlc {
+            (fields["framing"], fields["repaired"]) =
+                (self.framing.name().into(), self.is_repaired.into());
         }
+        fields
     }
 
     fn attachment(&self) -> Option<Attachment<'_>> {
@@ -223,8 +233,13 @@ impl Described for Frame {
 }
 
 pub(super) fn finding(received: Received<'_>) -> Option<Finding> {
-    let mark = if received.reception().corrected_bits > 0 { "(repaired) " } else { "" };
-    let finding = Finding::new(Frame { bytes: received.bytes().to_vec() }, received.reception())
+    let mark = if received.is_repaired() { "(repaired) " } else { "" };
+    let frame = Frame {
+        bytes: received.bytes().to_vec(),
+        framing: received.framing(),
+        is_repaired: received.is_repaired(),
+    };
+    let finding = Finding::new(frame, received.reception())
         .with_line(format_args!("{mark}{received}"))
         .identified_by(hex::encode(received.bytes()));
     Some(finding)
@@ -239,6 +254,24 @@ settings! {
         hex: bool,
         /// How long flags are sent before the first frame
         tx_delay: u64 = 300 => placeholder("MS"),
+        /// How frames are wrapped: plain, or with error correction
+        framing: Framing = Framing::Hdlc,
+    }
+}
+
+impl Scalar for Framing {
+    fn form() -> Form {
+        Form::Choice(Self::ALL.iter().map(|framing| framing.name()).collect())
+    }
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let names: Vec<_> = Self::ALL.iter().map(Self::text).collect();
+        Self::named(text)
+            .ok_or_else(|| format!("it is '{text}', but must be one of {}", names.join(", ")))
+    }
+
+    fn text(&self) -> String {
+        self.name().into()
     }
 }
 
@@ -250,7 +283,7 @@ impl<M> Encode<M> {
         let modem = (&self.modem).into();
         let config = Config::new(output.sample_rate).with_modem(modem).with_level(output.level);
         PacketTransmitter::new(
-            config.with_tx_delay(Duration::from_millis(self.tx_delay)),
+            config.with_tx_delay(Duration::from_millis(self.tx_delay)).with_framing(self.framing),
             output.is_iq,
         )
     }

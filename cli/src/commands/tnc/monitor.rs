@@ -3,11 +3,12 @@
 use std::io::Write;
 use std::time::Instant;
 
-use markspace::ax25::{Escaped, Frame, Levels, Received};
+use markspace::ax25::{Escaped, Framing, Levels, Received};
 
 use crate::console::failure::remark;
 use crate::console::progress;
 use crate::station::Outbox;
+use crate::station::links::Links;
 use crate::station::packet::Status;
 
 /// The level bar has so many cells, of so many dB each.
@@ -31,37 +32,52 @@ fn describe(levels: Levels) -> String {
     format!("audio level {:.0} dBFS{twist}{advice}", decibels(levels.peak))
 }
 
-fn line(prefix: &str, bytes: &[u8]) -> String {
-    match Frame::parse(bytes) {
-        Ok(frame) => format!("{prefix}{frame}"),
-        Err(_) => format!("{prefix}(not AX.25) {}", Escaped(bytes)),
-    }
+/// The frames go to `screen`, which programs read, and how they came to standard error.
+#[derive(Clone)]
+pub(super) struct Monitor {
+    outbox: Outbox<(Option<String>, String)>,
+    links: &'static Links,
 }
 
-/// The frames go to `screen`, which programs read, and their levels to standard error.
-#[derive(Clone)]
-pub(super) struct Monitor(Outbox<(Option<Levels>, String)>);
-
 impl Monitor {
-    pub(super) fn new(mut screen: impl Write + Send + 'static) -> Self {
-        Self(Outbox::new("the monitor".into(), move |(levels, line): (Option<Levels>, String)| {
-            levels.map(describe).into_iter().for_each(remark);
-            // Nobody may be reading, and the station goes on all the same.
-            let _ = progress::aside(|| writeln!(screen, "{line}").and_then(|()| screen.flush()));
-        }))
+    pub(super) fn new(mut screen: impl Write + Send + 'static, links: &'static Links) -> Self {
+        let outbox =
+            Outbox::new("the monitor".into(), move |(how, line): (Option<String>, String)| {
+                how.into_iter().for_each(remark);
+                // Nobody may be reading, and the station goes on all the same.
+                let _ =
+                    progress::aside(|| writeln!(screen, "{line}").and_then(|()| screen.flush()));
+            });
+        Self { outbox, links }
+    }
+
+    fn line(&self, prefix: &str, bytes: &[u8]) -> String {
+        match self.links.parse(bytes) {
+            Some(frame) => format!("{prefix}{frame}"),
+            None => format!("{prefix}(not AX.25) {}", Escaped(bytes)),
+        }
     }
 
     pub(super) fn heard(&self, frame: Received<'_>, levels: Option<Levels>) {
-        let prefix = if frame.reception().corrected_bits > 0 { "(repaired) " } else { "" };
-        self.0.post((levels, line(prefix, frame.bytes())));
+        let prefix = if frame.is_repaired() { "(repaired) " } else { "" };
+        let framing = (frame.framing() != Framing::Hdlc).then(|| {
+            format!(
+                "{} with {} bits corrected",
+                frame.framing().name(),
+                frame.reception().corrected_bits
+            )
+        });
+        let how =
+            framing.into_iter().chain(levels.map(describe)).reduce(|all, more| all + ", " + &more);
+        self.outbox.post((how, self.line(prefix, frame.bytes())));
     }
 
     pub(super) fn sent(&self, frame: &[u8]) {
-        self.0.post((None, line("(sent) ", frame)));
+        self.outbox.post((None, self.line("(sent) ", frame)));
     }
 
     pub(super) fn finish(&self, ending_since: Instant) {
-        self.0.finish(ending_since);
+        self.outbox.finish(ending_since);
     }
 }
 

@@ -75,7 +75,7 @@ pub(super) fn serve(
     let (device, master) = (nix::unistd::ttyname(&pty.slave)?, File::from(pty.master));
     let client = Outbox::to_writer(path.display().to_string(), Master(master.try_clone()?));
     std::os::unix::fs::symlink(&device, path)?;
-    clients.add(&client);
+    clients.add(&client, &client);
     remark(format_args!("KISS is on {}, which links to {}", path.display(), device.display()));
     std::thread::spawn(move || {
         let mut trouble = Trouble::default();

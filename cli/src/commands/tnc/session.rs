@@ -1,33 +1,29 @@
-//! What comes from a client.
+//! What passes to and from a KISS client.
 
 use std::io::{ErrorKind, Read};
-use std::net::{Shutdown, TcpListener, TcpStream};
 
 use markspace::ax25::SendError;
 use markspace::ax25::kiss::{self, Command, Decoder, Message, Port};
 
-use super::clients::{Clients, tell};
+use super::clients::Complaints;
 use crate::console::failure::remark;
-use crate::console::interrupt;
 use crate::station::Outbox;
 use crate::station::packet::{Receipt, Station};
 
-/// Complaints about one connection, after which it gets no more.
-const MOST_COMPLAINTS: usize = 10;
+pub(super) fn tell(client: &Outbox, command: Command<'_>) {
+    client.post(Message::new(Port::FIRST, command).encode().collect());
+}
 
 struct Session<'a> {
     station: &'a Station,
     client: &'a Outbox,
-    complaints: usize,
+    complaints: Complaints,
     is_held_back: bool,
 }
 
 impl Session<'_> {
     fn complain(&mut self, complaint: impl std::fmt::Display) {
-        self.complaints += 1;
-        if self.complaints <= MOST_COMPLAINTS {
-            remark(format_args!("{}: {complaint}", self.client.name()));
-        }
+        self.complaints.make(self.client, complaint);
     }
 
     fn send(&mut self, bytes: &[u8], id: Option<[u8; 2]>) {
@@ -92,45 +88,13 @@ impl Session<'_> {
 /// Returns when the client has gone.
 pub(super) fn serve(mut reader: impl Read, client: &Outbox, station: &Station) {
     let (mut decoder, mut bytes) = (Decoder::new(), [0; 4096]);
-    let mut session = Session { station, client, complaints: 0, is_held_back: false };
+    let mut session =
+        Session { station, client, complaints: Complaints::default(), is_held_back: false };
     loop {
         match reader.read(&mut bytes) {
             Ok(count @ 1..) => decoder.process(&bytes[..count], |message| session.obey(message)),
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             _ => return,
-        }
-    }
-}
-
-fn connect(
-    stream: TcpStream,
-    station: &'static Station,
-    clients: &'static Clients,
-) -> std::io::Result<()> {
-    crate::station::tcp::prepare(&stream)?;
-    let client = Outbox::to_writer(stream.peer_addr()?.to_string(), stream.try_clone()?);
-    if !clients.add(&client) {
-        remark(format_args!(
-            "{} is turned away, because there are too many clients",
-            client.name()
-        ));
-        return Ok(());
-    }
-    remark(format_args!("{} has connected", client.name()));
-    std::thread::spawn(move || {
-        serve(&stream, &client, station);
-        clients.remove(&client);
-        let _ = stream.shutdown(Shutdown::Both);
-        remark(format_args!("{} has gone", client.name()));
-    });
-    Ok(())
-}
-
-pub(super) fn accept(listener: &TcpListener, station: &'static Station, clients: &'static Clients) {
-    for stream in listener.incoming() {
-        if let Err(error) = stream.and_then(|stream| connect(stream, station, clients)) {
-            remark(format_args!("a client could not connect: {error}"));
-            std::thread::sleep(interrupt::POLL);
         }
     }
 }

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 use markspace::ax25::tnc::{self, Dropped, Event, Next, Scheduler, Ticket};
-use markspace::ax25::{Calibration, Config, Frame, Levels, Modem, Received, SendError};
+use markspace::ax25::{Calibration, Config, Frame, Framing, Levels, Modem, Received, SendError};
 
 use super::recorder::Recorder;
 use super::{End, Fill, InputWatch, OVERTIME, RETRY_AFTER, Radio, Transmission, Trouble, ended};
@@ -35,6 +35,7 @@ pub(crate) type Receipt = Box<dyn FnOnce() + Send>;
 pub(crate) struct Settings {
     pub(crate) radio: Radio,
     pub(crate) modem: Modem,
+    pub(crate) framing: Framing,
     pub(crate) repair: bool,
     /// A client is held back when so many frames wait.
     pub(crate) queue_len: usize,
@@ -45,7 +46,7 @@ impl Settings {
     fn transmitter(&self) -> Result<PacketTransmitter> {
         let config =
             Config::new(self.radio.rate).with_modem(self.modem).with_level(self.radio.level);
-        PacketTransmitter::new(config, self.radio.is_iq()).map_err(usage)
+        PacketTransmitter::new(config.with_framing(self.framing), self.radio.is_iq()).map_err(usage)
     }
 
     /// Sends a test signal, without listening first.
@@ -115,6 +116,10 @@ fn describe(frame: &[u8]) -> String {
 }
 
 impl State {
+    fn has_carrier(&self, now: Duration) -> bool {
+        self.carrier.is_some_and(|heard| now < heard + STALE_CARRIER)
+    }
+
     /// Does something with the scheduler, and keeps count of what becomes of the frames.
     fn schedule<T>(
         &mut self,
@@ -160,9 +165,10 @@ impl Station {
     /// It lives as long as the program, since threads that wait for clients cannot be joined.
     pub(crate) fn new(
         settings: Settings,
-        timing: tnc::Settings,
+        mut timing: tnc::Settings,
         clock: impl Fn() -> Duration + Send + Sync + 'static,
     ) -> Result<&'static Self> {
+        timing.framing = settings.framing;
         settings.transmitter()?.restart(timing.tx_delay, timing.tx_tail).map_err(usage)?;
         let recorder = settings.pcap.as_deref().map(|path| {
             ensure_not_an_input(path, std::slice::from_ref(&settings.radio.input))?;
@@ -197,6 +203,20 @@ impl Station {
         let is_deaf = lock(&self.input).has_stopped();
         let state = lock(&self.state);
         Status { is_deaf, waiting: state.scheduler.waiting(), ..state.status }
+    }
+
+    pub(crate) fn timing(&self) -> tnc::Settings {
+        *lock(&self.state).scheduler.settings()
+    }
+
+    /// Whether another station has the channel.
+    pub(crate) fn is_busy(&self) -> bool {
+        let state = lock(&self.state);
+        state.has_carrier(self.now()) && !state.scheduler.settings().access.full_duplex
+    }
+
+    pub(crate) fn has_room(&self) -> bool {
+        lock(&self.state).scheduler.waiting() < self.settings.queue_len
     }
 
     pub(crate) fn adjust(&self, change: impl FnOnce(&mut tnc::Settings)) {
@@ -316,7 +336,7 @@ impl Station {
         let start = self.now();
         lock(&self.input).check(start);
         let mut state = lock(&self.state);
-        let is_busy = state.carrier.is_some_and(|heard| start < heard + STALE_CARRIER);
+        let is_busy = state.has_carrier(start);
         let (next, news) = state.schedule(|scheduler, sink| scheduler.poll(start, is_busy, sink));
         let next = if next == Next::Transmit && start < state.resume_at {
             Next::WaitUntil(state.resume_at)

@@ -27,8 +27,14 @@ fn frame(number: u32, len: usize) -> Vec<u8> {
 impl Bench {
     fn new() -> Self {
         let radio = Radio { rate: RATE, ..Radio::default() };
-        let settings =
-            Settings { radio, modem: Modem::AFSK_1200, repair: false, queue_len: 256, pcap: None };
+        let settings = Settings {
+            radio,
+            modem: Modem::AFSK_1200,
+            framing: Framing::Hdlc,
+            repair: false,
+            queue_len: 256,
+            pcap: None,
+        };
         let mut timing = tnc::Settings::new(1200.0);
         (timing.access.persistence, timing.tx_delay) = (255, Duration::from_millis(50));
         timing.longest = Duration::from_secs(5);
