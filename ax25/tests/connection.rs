@@ -247,6 +247,17 @@ fn segments_are_joined_and_a_broken_packet_is_told() {
 }
 
 #[test]
+fn an_xid_in_the_middle_of_a_packet_keeps_its_segments_countable() {
+    let mut station = Station::called_by(Unnumbered::Sabme);
+    station.link.send_packet(Pid::IPV4, &[7; 600]).unwrap();
+    station.link.transmit(station.now, &mut [0; LONGEST_FRAME]).unwrap();
+    let only_8_bytes = hex("8280 0003 060140");
+    station.hear_from_remote(Control::U(Unnumbered::Xid), Role::Command, true, &only_8_bytes);
+    let to_come: Vec<u8> = station.frames()[1..].iter().map(|frame| frame[17]).collect();
+    assert_eq!(to_come, [1, 0]);
+}
+
+#[test]
 fn t1_counts_from_when_a_frame_left_and_hardly_while_the_channel_is_busy() {
     let mut station = Station::called_by(Unnumbered::Sabm);
     station.link.send(b"x").unwrap();

@@ -5,6 +5,7 @@ mod carrier;
 mod codec;
 mod connection;
 mod fec;
+mod fx25_peer;
 mod modem;
 mod reference;
 mod small;

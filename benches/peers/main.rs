@@ -1,7 +1,9 @@
 //! Sweeps the signal level in each mode, gives the same files to us and to the peers that are
 //! installed, prints the levels at which half the messages arrive, and draws the curves.
+//! The argument `fec` keeps it to FX.25 and IL2P, which are not drawn.
 
 mod chart;
+mod coded;
 #[path = "../../tests/receivers/modes.rs"]
 mod modes;
 mod programs;
@@ -45,6 +47,26 @@ struct Panel {
 }
 
 impl Curve {
+    /// Adds a point for each decoder, which come in the same order at every level.
+    fn extend(
+        curves: &mut Vec<Self>,
+        level: f32,
+        shares: impl Iterator<Item = (&'static str, f32)>,
+    ) {
+        for (index, (decoder, share)) in shares.enumerate() {
+            if index == curves.len() {
+                curves.push(Self { decoder, points: Vec::new() });
+            }
+            curves[index].points.push((level, share));
+        }
+    }
+
+    fn print(&self, title: &str, unit: &str) {
+        let threshold =
+            self.threshold().map_or("outside the sweep".into(), |level| format!("{level:5.1}"));
+        println!("{title:40} {:26} {threshold} ({unit})", self.decoder);
+    }
+
     /// The level above which the share stays over one half.
     fn threshold(&self) -> Option<f32> {
         let below = self.points.iter().rposition(|point| point.1 < 0.5)?;
@@ -73,12 +95,8 @@ fn sweep(
             heard.push(("markspace, from IQ", mode.receive_iq(rate, &antenna(channel, &clean))));
         }
         heard.extend(programs::run(mode, &audio, folder)?);
-        for (index, (decoder, text)) in heard.into_iter().enumerate() {
-            if index == curves.len() {
-                curves.push(Curve { decoder, points: Vec::new() });
-            }
-            curves[index].points.push((level, share_heard(&messages, &text)));
-        }
+        let shares = heard.iter().map(|(decoder, text)| (*decoder, share_heard(&messages, text)));
+        Curve::extend(&mut curves, level, shares);
     }
     Ok(curves)
 }
@@ -88,6 +106,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     for missing in programs::missing() {
         println!("{missing} is not installed, so it has no curve");
     }
+    coded::run(folder.path())?;
+    if std::env::args().any(|argument| argument == "fec") {
+        return Ok(());
+    }
     for (title, mode, path, (lowest, step, count)) in SWEEPS {
         let curves =
             sweep(mode, path, (0..count).map(|n| lowest + step * f32::from(n)), folder.path())?;
@@ -96,12 +118,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         } else {
             "Eb/N0, dB"
         };
-        for curve in &curves {
-            let threshold = curve
-                .threshold()
-                .map_or("outside the sweep".into(), |level| format!("{level:5.1}"));
-            println!("{title:28} {:26} {threshold} ({unit})", curve.decoder);
-        }
+        curves.iter().for_each(|curve| curve.print(title, unit));
         panels.push(Panel { title, unit, curves });
     }
     chart::draw(&panels, &FilePath::new(env!("CARGO_MANIFEST_DIR")).join("../docs/sensitivity.svg"))

@@ -59,6 +59,12 @@ pub(crate) fn missing() -> impl Iterator<Item = &'static str> {
         .filter(|program| !is_installed(program))
 }
 
+pub(crate) fn dire_wolf_has_il2p() -> bool {
+    Command::new("gen_packets")
+        .output()
+        .is_ok_and(|usage| String::from_utf8_lossy(&usage.stdout).contains("IL2P"))
+}
+
 fn write(peer: &Peer, mode: Mode, audio: &[f32], folder: &Path) -> Result<(), Box<dyn Error>> {
     let mut resampled = Vec::new();
     if peer.rate == mode.sample_rate() {

@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
+use markspace::ax25::Frame;
 use markspace::engine::{Mode, Settings as _, Signal};
 
+use crate::commands::connect::text::Screen;
 use crate::commands::pager::Store;
+use crate::commands::tnc::agwpe::{Message, monitor};
 use crate::console::failure::escaped;
 use crate::files::pcap::Capture;
 use crate::modes::Selection;
@@ -79,4 +82,24 @@ pub fn capture(path: &Path) {
         capture.write(1.0, &[0; 20]).expect("the file can be written");
         assert!(Capture::resume(path).is_ok());
     }
+}
+
+/// What an AGWPE client sends, and what a connected station does.
+pub fn link(bytes: &[u8]) {
+    let mut rest = bytes;
+    while let Ok(message) = Message::read(&mut rest) {
+        assert!(Message::read(&message.bytes()[..]).is_ok_and(|again| again == message));
+        assert!(message.path().map_or(true, |(_, rest)| message.data.ends_with(rest)));
+        if let Err(error) = message.from.address() {
+            assert!(!format!("{error:#}").contains(char::is_control));
+        }
+        if let Ok(frame) = Frame::parse(&message.data) {
+            assert!(monitor::message(&frame, "00:00:00").data.ends_with(b"\r\0"));
+        }
+    }
+    let [whole, cut] = [usize::MAX, 3].map(|len| {
+        let mut screen = Screen::default();
+        bytes.chunks(len).map(|piece| screen.show(piece)).collect::<String>() + &screen.finish()
+    });
+    assert!(whole == cut && whole.chars().all(|c| !c.is_control() || "\n\t".contains(c)));
 }

@@ -1,5 +1,5 @@
 //! The program's own parsers: text, settings, `cty.dat`, WAV headers, SigMF, vocoder files,
-//! the pager's queue and packet captures.
+//! the pager's queue, packet captures and AGWPE.
 #![no_main]
 
 use std::sync::LazyLock;
@@ -19,7 +19,7 @@ fn file(name: &str, bytes: &[u8], len: usize) {
 }
 
 fn check(dice: &mut Dice<'_>) -> Result<()> {
-    let (kind, numbers) = (dice.int_in_range(0..=8)?, dice.arbitrary::<[u8; 16]>()?);
+    let (kind, numbers) = (dice.int_in_range(0..=9)?, dice.arbitrary::<[u8; 16]>()?);
     let rest = dice.bytes(dice.len())?;
     let text = String::from_utf8_lossy(rest);
     let start: &[u8] = match kind {
@@ -36,6 +36,7 @@ fn check(dice: &mut Dice<'_>) -> Result<()> {
         4 => b".amb",
         7 => b"markspace pager queue, version 1\n+{\"time\":1,\"baud\":512,\"address\":8,\"function\":3,",
         8 => b"\xD4\xC3\xB2\xA1\x02\0\x04\0\0\0\0\0\0\0\0\0\xFF\xFF\0\0\x03\0\0\0",
+        9 => &[&numbers[..], b"\0\0N0CALL\0\0\0\0", &[numbers[1], 0, 0, 0, 0, 0, 0, 0]].concat(),
         _ => b"",
     };
     let bytes = [start, rest].concat();
@@ -45,6 +46,7 @@ fn check(dice: &mut Dice<'_>) -> Result<()> {
         5 => file("archive.sigmf", &bytes, bytes.len()),
         7 => markspace_cli::fuzz::queue(&written("queue", &bytes)),
         8 => markspace_cli::fuzz::capture(&written("capture", &bytes)),
+        9 => markspace_cli::fuzz::link(&bytes),
         _ => {
             let datatype = ["cu8", "ci16_le", "rf32_le", "rf64_le"][usize::from(numbers[0] % 4)];
             let (rate, capture) = text.split_once('\n').unwrap_or(("1", ""));

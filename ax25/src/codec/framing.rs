@@ -73,7 +73,11 @@ impl Framing {
         Some(match self.fx25_tag(frame) {
             Some(tag) => 8 * (fx25::TAG_LEN + tag.block_len() + 1),
             None if self.is_il2p() => 8 * il2p::encoded_len(frame, self == Self::Il2pCrc)?,
-            None => hdlc::encode(frame).count() - 8,
+            None => plain_bits(frame),
         })
     }
+}
+
+pub(crate) fn plain_bits(frame: &[u8]) -> usize {
+    hdlc::encode(frame).count() - 8
 }

@@ -16,8 +16,8 @@ pub(super) enum Cut {
     Anywhere,
     /// Into segments, where the link has them.
     Segments,
-    /// The same, and the first has been cut.
-    MoreSegments,
+    /// The first has been cut, and has told their number. So they keep this N1, even if XID lowers it.
+    MoreSegments(usize),
 }
 
 /// Data that has no sequence numbers yet. It is cut only when it is sent, because XID may change N1.
@@ -122,7 +122,11 @@ impl<const BYTES: usize> Outgoing<BYTES> {
     }
 
     fn cut(&mut self, agreed: &Agreed) -> Option<Piece> {
-        let (message, info_len) = (self.messages.front_mut()?, agreed.settings.info_len);
+        let message = self.messages.front_mut()?;
+        let info_len = match message.cut {
+            Cut::MoreSegments(info_len) => info_len,
+            _ => agreed.settings.info_len,
+        };
         // The first segment also has the PID.
         let is_first = message.cut == Cut::Segments;
         let to_come = (message.len + usize::from(is_first)).div_ceil(info_len - 1) - 1;
@@ -135,14 +139,14 @@ impl<const BYTES: usize> Outgoing<BYTES> {
             Cut::Segments => {
                 (Pid::SEGMENT, [Some(FIRST_SEGMENT | to_come as u8), Some(message.pid.0)])
             }
-            Cut::MoreSegments => (Pid::SEGMENT, [Some(to_come as u8), None]),
+            Cut::MoreSegments(_) => (Pid::SEGMENT, [Some(to_come as u8), None]),
         };
         let len = message.len.min(info_len - header.iter().flatten().count());
         message.len -= len;
         if message.len == 0 {
             self.messages.pop_front();
         } else if message.cut == Cut::Segments {
-            message.cut = Cut::MoreSegments;
+            message.cut = Cut::MoreSegments(info_len);
         }
         Some(Piece { pid, header, len, is_due: true })
     }

@@ -3,7 +3,7 @@
 use core::time::Duration;
 
 use crate::codec::fec::il2p::LONGEST_PAYLOAD;
-use crate::{Framing, MAX_FRAME_LEN, MIN_FRAME_LEN, SendError};
+use crate::{MAX_FRAME_LEN, MIN_FRAME_LEN, SendError};
 
 /// This share of the room is kept for digipeated frames, so that no client can shut them out.
 const RESERVE: usize = 9;
@@ -46,7 +46,7 @@ impl<const FRAMES: usize, const BYTES: usize> Queue<FRAMES, BYTES> {
         frame: &[u8],
         origin: Origin,
         since: Duration,
-        framing: Framing,
+        bits: impl FnOnce(&[u8]) -> Option<usize>,
     ) -> Result<Ticket, SendError> {
         let (start, len) = (self.bytes.len(), frame.len());
         let room = |all: usize| if origin == Origin::Client { all - all / RESERVE } else { all };
@@ -58,8 +58,7 @@ impl<const FRAMES: usize, const BYTES: usize> Queue<FRAMES, BYTES> {
             return Err(SendError::Full);
         }
         let bits =
-            framing.bits(frame).ok_or(SendError::TooLarge { needed: len, most: LONGEST_PAYLOAD })?
-                as u16;
+            bits(frame).ok_or(SendError::TooLarge { needed: len, most: LONGEST_PAYLOAD })? as u16;
         self.tickets = self.tickets.wrapping_add(1);
         let ticket = Ticket(self.tickets);
         // Both have room.

@@ -4,7 +4,9 @@ use core::time::Duration;
 
 use super::queue::{Entry, Origin, Queue};
 use super::{Settings, Ticket};
+use crate::Framing;
 use crate::SendError;
+use crate::codec::framing::plain_bits;
 use crate::csma::{Access, Csma};
 
 /// A frame within which so many transmissions have broken off is given up.
@@ -66,6 +68,9 @@ pub enum Next {
 #[derive(Clone, Debug)]
 pub struct Scheduler<const FRAMES: usize = 18, const BYTES: usize = 4608> {
     settings: Settings,
+    framing: Framing,
+    /// A pointer, so that only a firmware that sets the framing links the others.
+    bits: fn(Framing, &[u8]) -> Option<usize>,
     queue: Queue<FRAMES, BYTES>,
     csma: Csma,
     /// When the carrier came, and whether it has been reported.
@@ -91,6 +96,8 @@ impl<const FRAMES: usize, const BYTES: usize> Scheduler<FRAMES, BYTES> {
     pub fn with_capacity(settings: Settings, seed: u64) -> Self {
         Self {
             settings,
+            framing: Framing::Hdlc,
+            bits: |_, frame| Some(plain_bits(frame)),
             queue: Queue::default(),
             csma: Csma::new(seed),
             carrier: None,
@@ -99,6 +106,11 @@ impl<const FRAMES: usize, const BYTES: usize> Scheduler<FRAMES, BYTES> {
             last_success: Duration::ZERO,
             planned: None,
         }
+    }
+
+    /// Plans the frames that are queued from now on for this framing. The transmitter must be given the same.
+    pub fn set_framing(&mut self, framing: Framing) {
+        (self.framing, self.bits) = (framing, Framing::bits);
     }
 
     /// The settings.
@@ -116,7 +128,7 @@ impl<const FRAMES: usize, const BYTES: usize> Scheduler<FRAMES, BYTES> {
     /// # Errors
     /// If its length is not valid, or there is no room.
     pub fn send(&mut self, frame: &[u8], now: Duration) -> Result<Ticket, SendError> {
-        self.queue.push(frame, Origin::Client, now, self.settings.framing)
+        self.queue.push(frame, Origin::Client, now, |frame| (self.bits)(self.framing, frame))
     }
 
     /// Queues what a [`Digipeater`](crate::digipeat::Digipeater) made of a frame that was just heard.
@@ -124,7 +136,7 @@ impl<const FRAMES: usize, const BYTES: usize> Scheduler<FRAMES, BYTES> {
     /// # Errors
     /// If its length is not valid, or there is no room.
     pub fn repeat(&mut self, frame: &[u8], now: Duration) -> Result<Ticket, SendError> {
-        self.queue.push(frame, Origin::Digipeater, now, self.settings.framing)
+        self.queue.push(frame, Origin::Digipeater, now, |frame| (self.bits)(self.framing, frame))
     }
 
     /// How many frames wait for a transmission.

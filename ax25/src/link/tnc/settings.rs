@@ -2,7 +2,7 @@
 
 use core::time::Duration;
 
-use crate::{Framing, csma};
+use crate::csma;
 
 /// How a [`Scheduler`](super::Scheduler) plans. They may change at any time, as by KISS.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,8 +10,6 @@ use crate::{Framing, csma};
 pub struct Settings {
     /// The modem's speed.
     pub baud: f32,
-    /// How frames are wrapped, which sets their length. The transmitter must be given the same.
-    pub framing: Framing,
     /// How the channel is shared.
     pub access: csma::Settings,
     /// How long flags are sent before the first frame. The transmitter must be given the same.
@@ -41,7 +39,6 @@ impl Settings {
     pub const fn new(baud: f32) -> Self {
         Self {
             baud,
-            framing: Framing::Hdlc,
             access: csma::Settings::new(),
             tx_delay: Duration::from_millis(300),
             tx_tail: Duration::from_millis(30),

@@ -165,17 +165,18 @@ impl Station {
     /// It lives as long as the program, since threads that wait for clients cannot be joined.
     pub(crate) fn new(
         settings: Settings,
-        mut timing: tnc::Settings,
+        timing: tnc::Settings,
         clock: impl Fn() -> Duration + Send + Sync + 'static,
     ) -> Result<&'static Self> {
-        timing.framing = settings.framing;
         settings.transmitter()?.restart(timing.tx_delay, timing.tx_tail).map_err(usage)?;
         let recorder = settings.pcap.as_deref().map(|path| {
             ensure_not_an_input(path, std::slice::from_ref(&settings.radio.input))?;
             Recorder::open(path)
         });
+        let mut scheduler = Box::new(Queue::with_capacity(timing, fastrand::u64(..)));
+        scheduler.set_framing(settings.framing);
         let state = State {
-            scheduler: Box::new(Queue::with_capacity(timing, fastrand::u64(..))),
+            scheduler,
             receipts: HashMap::new(),
             status: Status::default(),
             carrier: None,
