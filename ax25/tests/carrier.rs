@@ -96,7 +96,9 @@ fn it_is_off_for_noise_dc_hum_tones_and_speech_even_straight_after_a_frame() {
         others
             .push((format!("hum {hz}"), wave(2, |t| 0.1 * (TAU * t * hz).sin().clamp(-0.5, 0.7))));
     }
-    for hz in [600.0, 1000.0, 1200.0, 1500.0, 1700.0, 1750.0, 2200.0, 2400.0, 4800.0] {
+    for hz in
+        [600.0, 1000.0, 1200.0, 1340.0, 1500.0, 1700.0, 1750.0, 2060.0, 2200.0, 2400.0, 4800.0]
+    {
         others.push((format!("tone {hz}"), wave(2, |t| 0.3 * (TAU * t * hz).sin())));
     }
     let mut busy = Vec::new();

@@ -129,6 +129,19 @@ fn il2p_in_bpsk_is_heard_at_any_timing() {
 }
 
 #[test]
+fn weak_il2p_on_hf_is_tuned_in_by_its_preamble() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let config = Config::new(8000).with_modem(Modem::AFSK_300).with_framing(Framing::Il2pCrc);
+    let over = |_| [vec![0.0; rng.usize(3000..16_000)], transmit(config, &[frame(&mut rng, 40)])];
+    let audio: Vec<f32> = (0..30).flat_map(over).flatten().collect();
+    for hz in [0.0, 12.0, -25.0] {
+        let channel = channel::Config::new(8000).with_snr(6.0, 300.0).with_offset(hz);
+        let heard = receive(config, &through(channel, &audio), 4096).len();
+        assert!(heard >= 26, "{heard} at {hz} Hz");
+    }
+}
+
+#[test]
 fn an_il2p_frame_that_is_cut_off_and_damaged_is_not_passed_as_sure() {
     let (mut rng, config) =
         (fastrand::Rng::with_seed(4), Config::new(RATE).with_framing(Framing::Il2p));

@@ -62,8 +62,9 @@ impl Watch {
             && (0..8).any(|turn| latest.rotate_left(turn) == FLAG)
     }
 
-    fn has_abort(&self) -> bool {
-        (1..7).fold(self.bits, |ones, n| ones & self.bits >> n) != 0
+    /// Whether the latest bits have so many ones in a row. Six are a flag, and seven an abort.
+    fn has_ones(&self, count: u32) -> bool {
+        (1..count).fold(self.bits, |ones, n| ones & self.bits >> n) != 0
     }
 
     fn is_periodic(&self) -> bool {
@@ -90,8 +91,12 @@ impl Watch {
             self.frame_spans = Some(0);
             return Verdict::Flags;
         }
-        let has_abort = self.has_abort();
+        let has_abort = self.has_ones(7);
         self.frame_spans.take_if(|_| !is_locked || has_abort);
+        if self.frame_spans >= Some(ADDRESS_SPANS) && self.has_ones(6) {
+            // The closing flag. What repeats itself after it is hum.
+            self.frame_spans = Some(0);
+        }
         if !is_locked {
             return Verdict::Noise;
         }

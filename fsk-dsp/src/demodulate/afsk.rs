@@ -121,12 +121,11 @@ impl Detectors {
     fn detect(&mut self, span: &[Complex32; LEN], sink: &mut dyn FnMut(&Symbols)) {
         self.condition(span);
         let tones = self.sequences[0].correlator.correlate(&self.signal);
-        if let Some(tuner) = &mut self.tuner {
-            tuner.learn(&tones, self.shift.mark_turn());
-        }
-
         let [space, mark]: [[f32; LEN]; 2] = [tones[0].sizes(), tones[1].sizes()];
         let (strobes, soft) = self.slicer.slice(&from_fn(|n| mark[n] - space[n]));
+        if let Some(tuner) = &mut self.tuner {
+            tuner.learn(&tones, self.shift.mark_turn(), &strobes);
+        }
         let symbols = Symbols {
             soft,
             strobes,

@@ -1,15 +1,14 @@
 //! Correlators for a pair of tones that lie evenly about 0 Hz, and the tuning that keeps them so.
 
 use num_complex::Complex32;
-use wide::f32x4;
 
 use super::SPAN;
+use super::clock::{LOOKAHEAD, Strobes};
 use crate::block::IqBlock;
 use crate::filter::IqHistory;
 use crate::internal::Blank;
 use crate::kernel::{correlate_onto, sum};
-use crate::lanes::{Iq4, LANES};
-use crate::math::{Phase, TINY, from_db, phasor, sin, sqrt};
+use crate::math::{Phase, TINY, from_db, max, phasor, sin, sqrt, wrap};
 
 /// Samples a symbol. The sequence detector tries each as the timing, so it errs by 1/16 at most.
 pub(crate) const OVERSAMPLING: usize = 8;
@@ -56,26 +55,46 @@ impl ToneCorrelator {
 }
 
 /// A frequency-locked loop. It measures mistuning by the phase that the stronger tone gains from
-/// one symbol to the next.
+/// one symbol to the next. Changes of tone count too, since IL2P's preamble has nothing else. If a
+/// transmitter jumps in phase there, its jumps up and down cancel.
 #[derive(Clone, Debug)]
 pub(crate) struct Tuner {
     /// Turns a symbol.
     offset: f32,
     range: f32,
     phase: Phase,
-    /// The stronger tone's correlation over the last symbol of the previous span, and where it was mark.
-    last: [(Iq4, f32x4); OVERSAMPLING / LANES],
+    /// The stronger tone's correlation over the last symbol, at each timing.
+    last: [Complex32; OVERSAMPLING],
+    /// The mean of the measurements. However a signal is mistuned they agree, and in noise they cancel.
+    coherence: Complex32,
+    /// Of the latest span, before the channel filter.
+    energy: f32,
 }
 
 impl Tuner {
     /// The loop gain per span is this times the range, since a narrow range needs no haste.
-    const GAIN: f32 = 0.6;
-    /// What the offset loses a span, so that noise does not walk it to an end of its range.
+    const GAIN: f32 = 0.9;
+    /// What the offset loses a span in a signal, and at most in noise. Noise would walk it further from
+    /// the centre than a sequence detector can bear when the next frame starts.
     const LEAK: f32 = 1.0 / 100.0;
+    const NOISE_LEAK: f32 = 0.4;
+    /// The smoothing factor per span of the coherence, and its size in the weakest signal of any use.
+    const COHERENCE_GAIN: f32 = 0.35;
+    const COHERENT: f32 = 0.45;
+    /// Tones with less than this share of the power may be a carrier that leaks through the filter.
+    /// Hunting for it would key it, which looks like data.
+    const LEAKAGE: f32 = 0.02;
 
     /// `range` is the greatest offset, in turns a symbol.
     pub(crate) fn new(range: f32) -> Self {
-        Self { offset: 0.0, range, phase: Phase::default(), last: Default::default() }
+        Self {
+            offset: 0.0,
+            range,
+            phase: Phase::default(),
+            last: Default::default(),
+            coherence: Complex32::ZERO,
+            energy: 0.0,
+        }
     }
 
     /// In turns a symbol.
@@ -86,29 +105,39 @@ impl Tuner {
     pub(crate) fn retune(&mut self, span: &[Complex32; LEN]) -> IqBlock<LEN> {
         let (start, step) = (self.phase.turns(), -self.offset / OVERSAMPLING as f32);
         self.phase.advance(step * LEN as f32);
+        self.energy = sum(&span.map(|sample| sample.norm_sqr()));
         let oscillator = IqBlock::<LEN>::from_fn(|n| phasor(start + step * n as i32 as f32));
         IqBlock::from_fn(|n| span[n] * oscillator.at(n))
     }
 
-    pub(crate) fn learn(&mut self, [space, mark]: &[IqBlock<LEN>; 2], mark_turn: Complex32) {
-        let (mut gained, mut power) = (f32x4::ZERO, f32x4::splat(TINY));
-        let mark_turn = Iq4::splat(mark_turn);
-        for start in (0..LEN).step_by(LANES) {
-            let (mark, space) = (Iq4::load(mark, start), Iq4::load(space, start));
-            let is_mark = mark.norm_sqr().simd_gt(space.norm_sqr());
-            let tone = Iq4::select(is_mark, mark, space);
-            let (last, was_mark) =
-                core::mem::replace(&mut self.last[start % OVERSAMPLING / LANES], (tone, is_mark));
-            let gain =
-                (tone * (last * Iq4::select(is_mark, mark_turn, mark_turn.conj())).conj()).im;
-            // Some transmitters jump in phase when the tone changes.
-            gained += (is_mark ^ was_mark).select(f32x4::ZERO, gain);
+    /// Between two symbols either tone can be the stronger, so it needs the clock's `strobes`.
+    pub(crate) fn learn(
+        &mut self,
+        [space, mark]: &[IqBlock<LEN>; 2],
+        mark_turn: Complex32,
+        strobes: &Strobes,
+    ) {
+        let timing = wrap(strobes.time(LOOKAHEAD)) + 1.0;
+        let first = (timing * OVERSAMPLING as f32 + 0.5) as usize % OVERSAMPLING;
+        let stronger = |n: usize| match mark.at(n).norm_sqr() > space.at(n).norm_sqr() {
+            true => (mark.at(n), mark_turn),
+            false => (space.at(n), mark_turn.conj()),
+        };
+        let floor = Self::LEAKAGE * 2.0 * OVERSAMPLING as f32 * self.energy + TINY;
+        let (mut gained, mut power, mut before) = (Complex32::ZERO, floor, self.last[first]);
+        self.last = core::array::from_fn(|n| stronger(LEN - OVERSAMPLING + n).0);
+        for (tone, turn) in (first..LEN).step_by(OVERSAMPLING).map(stronger) {
+            let last = core::mem::replace(&mut before, tone);
+            gained += tone * (last * turn).conj();
             power += tone.norm_sqr() + last.norm_sqr();
         }
-        let radians = 2.0 * sum(gained.as_array()) / sum(power.as_array());
+        let Complex32 { re, im: radians } = gained * (2.0 / power);
+        self.coherence +=
+            Self::COHERENCE_GAIN * (Complex32::new(re + TINY, radians + TINY) - self.coherence);
+        let noisiness = 1.0 - self.coherence.norm_sqr() / (Self::COHERENT * Self::COHERENT);
+        let leak = max(Self::LEAK, Self::NOISE_LEAK * noisiness);
         let step = Self::GAIN * self.range * radians / core::f32::consts::TAU;
-        self.offset =
-            (self.offset * (1.0 - Self::LEAK) + step + TINY).clamp(-self.range, self.range);
+        self.offset = (self.offset * (1.0 - leak) + step + TINY).clamp(-self.range, self.range);
     }
 }
 
