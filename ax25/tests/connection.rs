@@ -258,6 +258,19 @@ fn an_xid_in_the_middle_of_a_packet_keeps_its_segments_countable() {
 }
 
 #[test]
+fn a_hang_up_that_nobody_answers_is_a_lost_link() {
+    let mut station = Station::called_by(Unnumbered::Sabm);
+    station.link.disconnect(|_| {});
+    while station.sent() == "DISC" {
+        station.time_out();
+        if station.link.is_idle() {
+            break;
+        }
+    }
+    assert_eq!(station.events, ["Called", "Ended(NoAnswer, 0)"]);
+}
+
+#[test]
 fn t1_counts_from_when_a_frame_left_and_hardly_while_the_channel_is_busy() {
     let mut station = Station::called_by(Unnumbered::Sabm);
     station.link.send(b"x").unwrap();

@@ -80,6 +80,19 @@ fn a_stuck_carrier_expires_digipeats_is_reported_and_is_not_waited_for_for_ever(
 }
 
 #[test]
+fn a_frame_of_a_connection_outlasts_the_transmission_that_it_came_in() {
+    let mut scheduler = eager();
+    for control in ["03f0", "73"] {
+        let frame = testkit::hex(&format!("9c608682989860 9c6084849a40e1 {control}"));
+        scheduler.repeat(&frame, ms(0)).unwrap();
+    }
+    scheduler.poll(ms(25_000), true, |_| {});
+    assert_eq!(scheduler.waiting(), 1);
+    scheduler.poll(ms(60_000), true, |_| {});
+    assert_eq!(scheduler.waiting(), 0);
+}
+
+#[test]
 fn what_cannot_be_sent_is_dropped_with_its_reason() {
     let (mut scheduler, mut log) = (eager(), Vec::new());
     scheduler.settings_mut().longest = ms(1000);

@@ -172,6 +172,28 @@ fn data_is_sent_before_a_disconnect_and_when_its_client_has_gone() {
 }
 
 #[test]
+fn data_for_a_client_that_has_gone_is_reported_as_lost() {
+    let folder = Folder::new();
+    let (mut tnc, _) =
+        start(&folder, "afsk1200 --input - --format s16 -o out.raw --agwpe 0 --persistence 255");
+    let mut client = Client::registered(&tnc, "N1CALL", "N0CALL");
+    let hear = |tnc: &mut Running, rest: &str| {
+        let command =
+            format!("encode afsk1200 -o - --raw s16 --hex 9c6286829898e09c608682989861{rest}");
+        tnc.feed([folder.run(&command, "").stdout, vec![0; 40_000]].concat());
+    };
+    hear(&mut tnc, "3f");
+    client.next(b'C');
+    client.send(b'D', b"Unacknowledged");
+    drop(client);
+    tnc.says("Unacknowledged");
+    tnc.says("has gone");
+    hear(&mut tnc, "20f04869");
+    hear(&mut tnc, "53");
+    tnc.says("2 bytes from N0CALL are lost, because their client had gone");
+}
+
+#[test]
 fn a_client_that_does_not_read_holds_up_nobody_and_loses_no_data() {
     let folder = Folder::new();
     let (_air, near, radio) = on_the_air(&folder);

@@ -240,7 +240,9 @@ impl<const SEND: usize, const EARLY: usize> Connection<SEND, EARLY> {
                 (self.state, self.owed.poll, self.conditions.tries) =
                     (State::TimerRecovery, true, 0)
             }
-            State::AwaitingConnection if is_last => self.end(Ending::NoAnswer, sink),
+            State::AwaitingConnection | State::AwaitingRelease if is_last => {
+                self.end(Ending::NoAnswer, sink)
+            }
             State::TimerRecovery if is_last => self.give_up(Ending::NoAnswer, sink),
             State::AwaitingConnection
                 if tries >= SABME_TRIES.min(self.agreed.settings.tries / 2) =>
@@ -251,7 +253,6 @@ impl<const SEND: usize, const EARLY: usize> Connection<SEND, EARLY> {
             State::AwaitingConnection => self.call(self.agreed.modulus),
             State::TimerRecovery if self.conditions.is_modulus_unsure => self.call(Modulus::Eight),
             State::TimerRecovery => self.owed.poll = true,
-            State::AwaitingRelease if is_last => self.end(Ending::Closed, sink),
             State::AwaitingRelease => self.owed.command = Some(Unnumbered::Disc),
         }
     }

@@ -4,10 +4,10 @@ use core::time::Duration;
 
 use super::queue::{Entry, Origin, Queue};
 use super::{Settings, Ticket};
-use crate::Framing;
 use crate::SendError;
 use crate::codec::framing::plain_bits;
 use crate::csma::{Access, Csma};
+use crate::{Control, Frame, Framing};
 
 /// A frame within which so many transmissions have broken off is given up.
 const MOST_CUTS: u8 = 3;
@@ -146,13 +146,16 @@ impl<const FRAMES: usize, const BYTES: usize> Scheduler<FRAMES, BYTES> {
 
     /// When a frame that still waits is dropped, and why.
     fn expiry(&self, entry: &Entry) -> (Duration, Dropped) {
-        let Settings { tx_delay, repeat_within, patience, .. } = self.settings;
+        let Settings { tx_delay, repeat_within, busy_limit, patience, .. } = self.settings;
         if !self.settings.allows(tx_delay.saturating_add(self.settings.airtime(entry.bits))) {
             (Duration::ZERO, Dropped::TooLong)
         } else if entry.cuts >= MOST_CUTS {
             (Duration::ZERO, Dropped::CutOff)
         } else if entry.origin == Origin::Digipeater {
-            (entry.since.saturating_add(repeat_within), Dropped::Stale)
+            let is_of_link = Frame::parse(self.queue.bytes(entry))
+                .is_ok_and(|frame| !matches!(frame.control, Control::Ui(_)));
+            let life = if is_of_link { repeat_within.max(busy_limit) } else { repeat_within };
+            (entry.since.saturating_add(life), Dropped::Stale)
         } else {
             (entry.since.max(self.last_success).saturating_add(patience), Dropped::NoTransmitter)
         }

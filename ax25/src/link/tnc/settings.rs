@@ -24,7 +24,8 @@ pub struct Settings {
     /// so that neighbouring digipeaters send together and use the channel only once.
     pub repeats_wait: bool,
     /// A digipeated frame that is older than this is dropped. Other stations forget a frame after
-    /// 30 s, and would take a later copy for news.
+    /// 30 s, and would take a later copy for news. A frame of a connection is kept for
+    /// [`busy_limit`](Self::busy_limit), since it must wait for the end of its sender's whole window.
     pub repeat_within: Duration,
     /// After waiting so long for a carrier to end, the station sends over it. A carrier that lasts
     /// half as long is reported.

@@ -54,7 +54,7 @@ struct Options {
     /// afsk1200, afsk300, g3ruh or bpsk, with any of its options, as in "g3ruh --baud 4800"
     #[arg(long, default_value = "afsk1200", value_parser = modem_named)]
     mode: Modem,
-    /// Once standard input has ended, hang up after this much silence [default: 0 at a keyboard, else 15]
+    /// Once standard input has ended, hang up when no frame has come for this long [default: 15, or at once at a keyboard]
     #[arg(long, value_name = "SECONDS")]
     wait: Option<u16>,
     /// Add the frames that are heard and sent to a packet capture
@@ -92,8 +92,7 @@ impl Options {
 #[derive(Default)]
 struct Progress {
     screen: Screen,
-    /// The first is the answer to our call.
-    events: u64,
+    is_answered: bool,
     /// With the bytes that were lost.
     end: Option<(Ending, usize)>,
 }
@@ -110,11 +109,11 @@ impl User for Terminal {
             Event::Data(_, bytes) => self.stdout.post(progress.screen.show(bytes)),
             Event::Ended(ending, lost) => {
                 self.stdout.post(progress.screen.finish());
-                return progress.end = Some((ending, lost));
+                progress.end = Some((ending, lost));
             }
+            Event::Connected => progress.is_answered = true,
             _ => {}
         }
-        progress.events += 1;
     }
 
     fn is_behind(&self) -> bool {
@@ -154,17 +153,17 @@ impl Contact {
         Ok(())
     }
 
-    /// Waits until all is acknowledged, and nothing has come for this long.
+    /// Waits until all is acknowledged, and no frame has come for this long.
     fn wait_for_silence(&self, time: Duration, station: &Station) {
         let (mut silence, mut seen) = (Duration::ZERO, 0);
-        while seen == 0 || silence < time {
+        while !lock(&self.terminal.progress).is_answered || silence < time {
             std::thread::sleep(POLL);
-            let events = lock(&self.terminal.progress).events;
-            let is_active = events != seen
+            let frames = self.links.frames_heard(&self.route);
+            let is_active = frames != seen
                 || self.links.outstanding(&self.route) > 0
                 || self.terminal.is_behind();
             let step = if station.is_busy() { POLL / BUSY_SLOWNESS } else { POLL };
-            (silence, seen) = (if is_active { Duration::ZERO } else { silence + step }, events);
+            (silence, seen) = (if is_active { Duration::ZERO } else { silence + step }, frames);
         }
     }
 }
@@ -195,7 +194,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         pcap: options.pcap,
     };
     let station = Station::new(settings, options.access.timing(modem), uptime)?;
-    let links = Links::new(station, options.links.settings(modem));
+    let links = Links::new(station, options.links.settings(modem, framing));
     let (failures, failure) = std::sync::mpsc::sync_channel(1);
     let screen_failures = failures.clone();
     let stdout = Outbox::new("standard output".into(), move |text: String| {
@@ -216,10 +215,14 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     links.call(contact.route.clone(), &contact.owner).ok().context("the call could not be made")?;
     links.start();
 
-    let wait = options.wait.unwrap_or(if std::io::stdin().is_terminal() { 0 } else { SCRIPT_WAIT });
+    let wait = options.wait.or((!std::io::stdin().is_terminal()).then_some(SCRIPT_WAIT));
     std::thread::spawn(move || {
         match contact.send(std::io::stdin().lock()).context("standard input") {
-            Ok(()) => contact.wait_for_silence(Duration::from_secs(wait.into()), station),
+            // At a keyboard, Ctrl-D also cancels a call.
+            Ok(()) if wait.is_none() => {}
+            Ok(()) => {
+                contact.wait_for_silence(Duration::from_secs(wait.unwrap_or(0).into()), station)
+            }
             error => _ = failures.try_send(error),
         }
         links.hang_up(&contact.route, &contact.owner);

@@ -121,7 +121,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let mut timing = options.access.timing(modem);
     timing.repeats_wait = options.digipeat_wait;
     let (station, clients) = (Station::new(settings, timing, uptime)?, Clients::new());
-    let server = agwpe::Server::new(station, options.links.settings(modem));
+    let server = agwpe::Server::new(station, options.links.settings(modem, options.access.framing));
     interrupt::catch()?;
     #[cfg(unix)]
     let _link = options

@@ -43,6 +43,9 @@ struct Link {
     owner: Option<Owner>,
     /// The receipt of each frame that is with the station holds a share of this.
     under_way: Arc<()>,
+    frames_heard: u64,
+    /// Bytes that came, and were acknowledged, after its owner had gone.
+    unread: usize,
 }
 
 impl Link {
@@ -60,10 +63,12 @@ impl Link {
         listener: Option<&Owner>,
         action: impl FnOnce(&mut Connection<QUEUE_BYTES>, &mut dyn FnMut(Event<'_>)),
     ) {
-        let Self { connection, owner, .. } = self;
+        let Self { connection, owner, unread, .. } = self;
         let route = connection.route().clone();
         let (own, remote) = (route.own(), route.remote());
-        connection.set_busy(owner.as_ref().is_some_and(|owner| owner.is_behind()));
+        // Data for nobody is refused, but only once ours has gone: two such links would wait for ever.
+        let is_spent = connection.state() != State::Disconnected && connection.outstanding() == 0;
+        connection.set_busy(owner.as_ref().map_or(is_spent, |owner| owner.is_behind()));
         action(connection, &mut |event| {
             match event {
                 Event::Connected => remark(format_args!("{own} is connected to {remote}")),
@@ -78,7 +83,15 @@ impl Link {
                 Event::Ended(ending, lost) => remark(format_args!(
                     "{own} to {remote}: {ending}; {lost} bytes may not have arrived"
                 )),
+                Event::Data(_, bytes) if owner.is_none() => *unread += bytes.len(),
                 _ => {}
+            }
+            if let Event::Ended(..) = event
+                && let lost @ 1.. = std::mem::take(unread)
+            {
+                remark(format_args!(
+                    "{lost} bytes from {remote} are lost, because their client had gone"
+                ));
             }
             owner.iter().for_each(|owner| owner.tell(&route, event));
             owner.take_if(|_| matches!(event, Event::Ended(..)));
@@ -117,7 +130,13 @@ impl Table {
     fn add(&mut self, route: Route, settings: Settings) -> Option<&mut Link> {
         (self.links.len() < MOST_LINKS).then_some(())?;
         let connection = Box::new(Connection::with_capacity(route, settings));
-        self.links.push(Link { connection, owner: None, under_way: Arc::default() });
+        self.links.push(Link {
+            connection,
+            owner: None,
+            under_way: Arc::default(),
+            frames_heard: 0,
+            unread: 0,
+        });
         self.links.last_mut()
     }
 }
@@ -206,6 +225,7 @@ impl Links {
                 }
             }
             if let Some(link) = table.find(&route) {
+                link.frames_heard += 1;
                 link.act(listener.as_ref(), |connection, sink| {
                     connection.receive(frame.bytes(), now, sink)
                 });
@@ -293,8 +313,19 @@ impl Links {
     /// The station has ended. Says what is lost with it.
     pub(crate) fn close(&self) {
         let links = std::mem::take(&mut lock(&self.table).links);
-        for mut link in links {
-            link.act(None, |connection, sink| connection.abort(sink));
+        for Link { mut connection, owner, .. } in links {
+            let route = connection.route().clone();
+            connection.abort(|event| {
+                let (own, remote) = (route.own(), route.remote());
+                let loss = match event {
+                    Event::Ended(_, lost @ 1..) => format!("; {lost} bytes may not have arrived"),
+                    _ => String::new(),
+                };
+                remark(format_args!(
+                    "{own} to {remote}: the link is dropped without telling the other station{loss}"
+                ));
+                owner.iter().for_each(|owner| owner.tell(&route, event));
+            });
         }
     }
 
@@ -310,11 +341,20 @@ impl Links {
         self.about(route, Connection::outstanding).unwrap_or(0)
     }
 
+    pub(crate) fn frames_heard(&self, route: &Route) -> u64 {
+        lock(&self.table).find(route).map_or(0, |link| link.frames_heard)
+    }
+
     /// Reads a frame for a monitor. A frame does not say how it is numbered. We know it of our own
-    /// links, and see it in the length of an acknowledgement.
+    /// links, and see it in the length of an acknowledgement or the place of a PID.
     pub(crate) fn parse<'a>(&self, bytes: &'a [u8]) -> Option<Frame<'a>> {
         let frame = Frame::parse(bytes).ok()?;
-        let is_long = matches!(frame.control, Control::S { .. }) && !frame.info.is_empty();
+        let is_usual = |pid| [Pid::NO_LAYER_3, Pid::SEGMENT, Pid::IPV4].contains(&pid);
+        let is_long = match (frame.control, frame.info) {
+            (Control::S { .. }, [_, ..]) => true,
+            (Control::I { pid, .. }, [next, ..]) => pid != Pid::NO_LAYER_3 && is_usual(Pid(*next)),
+            _ => false,
+        };
         let guess = if is_long { Modulus::OneTwentyEight } else { Modulus::Eight };
         let known = self.about(&Route::new(frame.source, frame.destination), Connection::modulus);
         Some(Frame::parse_modulo(bytes, known.unwrap_or(guess)).unwrap_or(frame))
