@@ -4,7 +4,8 @@
 //!
 //! | Module and feature | Modes |
 //! |---|---|
-//! | `ax25` | Packet radio: AFSK 1200 and 300, G3RUH, BPSK; KISS and IP |
+//! | `ax25` | Packet radio: AFSK 1200 and 300, G3RUH, BPSK; FX.25 and IL2P; connected mode, KISS and IP |
+//! | `aprs` | What APRS packets say, and the rules of an IGate. It has no modem |
 //! | `pocsag` | Paging at 512, 1200 and 2400 baud |
 //! | `baudot` | RTTY in Baudot and ASCII |
 //! | `amtor` | AMTOR and SITOR in modes A, B and L; NAVTEX |
@@ -31,6 +32,8 @@
 
 #[cfg(feature = "amtor")]
 pub use amtor;
+#[cfg(feature = "aprs")]
+pub use aprs;
 #[cfg(feature = "ax25")]
 pub use ax25;
 #[cfg(feature = "baudot")]

@@ -2,23 +2,28 @@
 
 use std::path::Path;
 
+use markspace::aprs::Line;
 use markspace::ax25::Frame;
-use markspace::engine::{Mode, Settings as _, Signal};
+use markspace::engine::{Aprs, Mode, Settings as _, Signal};
 
+use crate::commands::aprs::packet_in;
 use crate::commands::connect::text::Screen;
 use crate::commands::pager::Store;
 use crate::commands::tnc::agwpe::{Message, monitor};
 use crate::console::failure::escaped;
+use crate::files::lines::Lines;
 use crate::files::pcap::Capture;
 use crate::modes::Selection;
 use crate::settings::Settings;
 use crate::signal::{Frequency, Input, InputOptions};
+use crate::station::aprs::beacons::Beacon;
 use crate::station::geography::{Countries, Locator, callsign};
 
 pub fn text(bytes: &[u8]) {
     let Ok(text) = crate::files::text::decode(bytes) else { return };
     assert!(!text.contains('\u{FEFF}') && escaped(&text).chars().all(|c| !c.is_control()));
-    if let Err(error) = Settings::from_text("file".into(), &format!("version = 1\n{text}")) {
+    let settings = Settings::from_text("file".into(), &format!("version = 1\n{text}"));
+    if let Err(error) = settings.and_then(|settings| Beacon::all(&settings)) {
         assert!(error.to_string().starts_with("file"));
     }
     let band = Signal::iq(2_400_000).with_centre(145e6);
@@ -102,4 +107,14 @@ pub fn link(bytes: &[u8]) {
         bytes.chunks(len).map(|piece| screen.show(piece)).collect::<String>() + &screen.finish()
     });
     assert!(whole == cut && whole.chars().all(|c| !c.is_control() || "\n\t".contains(c)));
+}
+
+/// A log of APRS packets.
+pub fn aprs(bytes: &[u8]) {
+    let mut lines = Lines::new(bytes, 300).expect("bytes can be read");
+    while let Some(text) = lines.read().expect("bytes can be read") {
+        if let Ok(line) = Line::parse(&packet_in(&text)) {
+            assert!(Aprs::of(&line).to_string().chars().all(markspace::dsp::is_printable));
+        }
+    }
 }

@@ -29,6 +29,7 @@ pub mod modes;
 pub mod multimon;
 pub mod rtl_tcp;
 
+mod aprs;
 mod auto;
 mod band;
 mod decoder;
@@ -49,6 +50,7 @@ mod stage;
 mod tuned;
 mod wording;
 
+pub use crate::aprs::Aprs;
 pub use band::Sideband;
 pub use decoder::{Channel, Decoder, Hint, Pause};
 pub use encoder::Encoder;
@@ -68,6 +70,7 @@ pub use simulation::Impairments;
 /// releases.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::aprs::as_line;
     pub use crate::band::{Band, Keying, Ssb};
     pub use crate::event::{json_line, moment, rounded};
     pub use crate::packet_modem::{PacketReceiver, PacketTransmitter};

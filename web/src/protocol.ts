@@ -1,6 +1,6 @@
 /** What the page, its workers and the audio thread say to each other. */
 
-import type { Layout, Message, Options, Picture } from "markspace";
+import type { Aprs, Layout, Message, Options, Picture } from "markspace";
 
 /** A worker does one job. Options here include the `mode`. */
 export type Request =
@@ -27,6 +27,8 @@ export interface Heard {
   place: string;
   text: string;
   settings?: Options;
+  /** For an APRS frame, its sender and its meaning. */
+  aprs?: Aprs & { source: string };
 }
 
 /** Levels from 0 to 255, in rows from the newest down. */

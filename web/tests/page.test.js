@@ -34,6 +34,27 @@ onPage("a dropped file is decoded, marked and saved", async (page) => {
   assert.match(`${await saved(page, "#save-messages")}`, /^0:0\d afsk1200: N0CALL-9>APRS.*On the road$/m);
 });
 
+onPage("APRS stations are listed, and plotted by distance and bearing", async (page) => {
+  const frames = [
+    "N0CALL>APRS:!4900.00N/07200.00W-",
+    "N1CALL>APRS:!5000.00N/07200.00W>",
+    "N1CALL>APRS:><b>Parked</b>",
+    "N1CALL>APRS:)GONE!4900.00N/07100.00W/",
+    "N1CALL>APRS:)GONE_4900.00N/07100.00W/",
+  ];
+  assert.ok(await page.isHidden("#stations"));
+  await drop(page, "stations.wav", toWav(noisy("afsk1200", frames, 24000), 24000));
+  await finished(page);
+  const row = () => page.locator("#stations tbody tr").first().locator("td").allTextContents();
+  assert.match(`${await row()}`, /^N1CALL,111.2,0°,2,0:0\d,status: <b>Parked<\/b>$/);
+  assert.deepEqual(await page.locator("#plot .station text").allTextContents(), ["N1CALL", "N0CALL"]);
+  await page.fill("#centre", "50, -73");
+  assert.match(`${await row()}`, /^N1CALL,71.5,90°/);
+  assert.ok(Number(await page.getAttribute("#plot .station circle", "cx")) > 50);
+  await page.fill("#centre", "fo30xa");
+  assert.match(`${await row()}`, /^N1CALL,3.8,128°/);
+});
+
 onPage("each mode has an example that decodes", async (page) => {
   const expected = {
     pocsag: /please call home/,

@@ -8,6 +8,23 @@ export interface Picture {
   pixels: Uint8Array;
 }
 
+/** What an APRS frame means. Its other fields depend on its type. */
+export interface Aprs {
+  [field: string]: unknown;
+  /** Such as `position`, `mic-e`, `object` or `message`. */
+  type: string;
+  /** One line for a person. */
+  summary: string;
+  /** In degrees north and east. */
+  latitude?: number;
+  longitude?: number;
+  /** Of an object or an item. */
+  name?: string;
+  alive?: boolean;
+  /** The real sender of a third-party packet. */
+  inner_source?: string;
+}
+
 /**
  * Something that was decoded. Its own properties are the fields of the program's JSON, which depend on
  * its kind. As a string it is what the program prints: a line with its end, a character of running
@@ -36,6 +53,8 @@ export class DecodedEvent {
   declare readonly offset_hz?: number;
   /** Bits that error correction or repair changed. */
   declare readonly corrected_bits: number;
+  /** If it is an APRS frame. */
+  declare readonly aprs?: Aprs;
 
   readonly #printed: string;
   readonly #settings: Found | undefined;

@@ -14,7 +14,7 @@
 
 export { decode, Decoder, type Layout } from "./decoder.js";
 export { encode, Encoder, type Message, simulate } from "./encoder.js";
-export { DecodedEvent, type Picture } from "./event.js";
+export { type Aprs, DecodedEvent, type Picture } from "./event.js";
 export { decodeFile, FileEvents } from "./file.js";
 export { type Mode, modes, type Options, type Setting } from "./options.js";
 export { type Samples } from "./samples.js";

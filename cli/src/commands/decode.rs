@@ -13,9 +13,14 @@ use crate::console::failure::{Usage, explain, remark, usage};
 use crate::console::interrupt;
 use crate::console::report::{Form, Printer};
 use crate::files::attachments::{Destination, Files};
+use crate::files::maps::{self, Maps};
 use crate::files::pcap::Capture;
 use crate::modes::{Selection, examples};
+use crate::settings::SettingsOption;
 use crate::signal::{Frequency, Input, InputOptions, Step, ensure_not_an_input};
+use crate::station::aprs::beacons::{self, Beacon};
+use crate::station::aprs::igate::Igate;
+use crate::station::aprs::table;
 
 #[derive(Debug, Args)]
 struct Shared {
@@ -34,11 +39,31 @@ struct Shared {
     /// one another mode as '439.2M:g3ruh --baud 4800' [default: the centre]
     #[arg(long, value_name = "HZ[:MODE]", allow_hyphen_values = true, help_heading = "Input")]
     tune: Vec<String>,
+    /// Print what each APRS frame means, in a line under it
+    #[arg(long, help_heading = "APRS")]
+    aprs: bool,
+    #[command(flatten)]
+    maps: maps::Options,
+    #[command(flatten)]
+    igate: table::Options,
+    #[command(flatten, next_help_heading = "APRS")]
+    settings: SettingsOption,
 }
 
 pub(super) fn command() -> Command {
     let modes = Mode::all().into_iter().map(|mode| {
-        Selection::command(&mode, Shared::augment_args).after_help(examples::decoding(mode.name()))
+        // Any mode takes them, since --tune may add a packet channel.
+        let hears_frames =
+            mode == Mode::Auto || mode.attachments() == Some(AttachmentKind::Packets);
+        Selection::command(&mode, Shared::augment_args)
+            .mut_args(|arg| {
+                if !hears_frames && arg.get_help_heading() == Some("APRS") {
+                    arg.hide(true)
+                } else {
+                    arg
+                }
+            })
+            .after_help(examples::decoding(mode.name()))
     });
     super::with_modes(Command::new("decode").about("Prints the messages in a signal"), modes)
 }
@@ -75,6 +100,8 @@ struct Session {
     shared: Shared,
     printer: Printer,
     files: Files,
+    maps: Maps,
+    igate: Option<&'static Igate>,
 }
 
 pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
@@ -92,16 +119,44 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
             Capture::check(path)?;
         }
     }
+    shared.maps.check(&shared.inputs)?;
     interrupt::catch()?;
+    let igate = start_igate(&shared)?;
     let form = match (shared.json, shared.timestamp) {
         (true, _) => Form::Json,
         (false, true) => Form::Stamped,
         (false, false) => Form::Plain,
     };
     let (printer, paths) = (Printer::new(form, channels.len() > 1), shared.inputs.clone());
-    let mut session = Session { channels, destinations, shared, printer, files: Files::default() };
+    let mut session = Session {
+        channels,
+        destinations,
+        shared,
+        printer,
+        files: Files::default(),
+        maps: Maps::default(),
+        igate,
+    };
+    let outcome = decode_all(&mut session, &paths);
+    igate.iter().for_each(|igate| igate.close());
+    outcome
+}
+
+fn start_igate(shared: &Shared) -> Result<Option<&'static Igate>> {
+    if !shared.igate.is_on() {
+        return Ok(None);
+    }
+    shared.inputs.iter().try_for_each(|input| table::ensure_live(input))?;
+    let settings = shared.settings.load()?;
+    let (beacons, igate) =
+        (Beacon::all(&settings)?, shared.igate.login(&settings)?.map(Igate::start));
+    beacons::start(beacons, None, igate);
+    Ok(igate)
+}
+
+fn decode_all(session: &mut Session, paths: &[PathBuf]) -> Result<ExitCode> {
     let mut code = ExitCode::SUCCESS;
-    for path in &paths {
+    for path in paths {
         let outcome = session.decode(path)?;
         if interrupt::is_requested() {
             return Ok(interrupt::EXIT_CODE.into());
@@ -178,6 +233,7 @@ impl Session {
         for (index, destination) in self.destinations.iter().enumerate() {
             destination.iter().try_for_each(|to| self.files.open(index, to))?;
         }
+        self.maps.open(&self.shared.maps)?;
         let mut said = 0;
         let (input, outcome) = input.follow(|step, input| {
             self.report(step.through(&mut decoder), input)?;
@@ -200,6 +256,19 @@ impl Session {
         Ok(outcome)
     }
 
+    fn explain(&mut self, event: &Event) -> Result<()> {
+        if let Content::Packet(frame) = &event.content
+            && (self.shared.aprs || !self.maps.is_empty())
+            && let (Some(aprs), Ok(parsed)) = (frame.aprs(), frame.parse())
+        {
+            self.maps.add(&parsed.source.to_string(), &aprs, event.utc)?;
+            if self.shared.aprs && !event.is_verbatim() {
+                self.printer.explain(&aprs)?;
+            }
+        }
+        Ok(())
+    }
+
     fn report(&mut self, events: Vec<Event>, input: &Input) -> Result<()> {
         for mut event in events {
             event.input = (self.shared.inputs.len() > 1).then(|| input.name().into());
@@ -213,7 +282,11 @@ impl Session {
                 self.printer.end_line()?;
                 remark(format_args!("{}: at {:.1} s, {news}", input.name(), event.time));
             }
+            if let (Content::Packet(frame), Some(igate)) = (&event.content, self.igate) {
+                igate.heard(&frame.bytes, frame.is_repaired);
+            }
             self.printer.print(&event)?;
+            self.explain(&event)?;
         }
         Ok(self.printer.advance(input.seconds())?)
     }

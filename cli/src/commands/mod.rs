@@ -1,6 +1,7 @@
 //! One module for each command.
 
 mod air;
+pub(crate) mod aprs;
 mod ber;
 mod completions;
 pub(crate) mod connect;
@@ -28,6 +29,7 @@ type Run = fn(&ArgMatches) -> Result<ExitCode>;
 pub(crate) const COMMANDS: &[(Options, Run)] = &[
     (decode::command, decode::run),
     (encode::command, encode::run),
+    (aprs::command, aprs::run),
     (simulate::command, simulate::run),
     (scope::command, scope::run),
     (ber::command, ber::run),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
 
 use chrono::{DateTime, Utc};
-use markspace::engine::{Attachment, Content, Event};
+use markspace::engine::{Aprs, Attachment, Content, Event};
 
 use super::failure::escaped;
 use super::progress;
@@ -21,6 +21,11 @@ fn readable(event: &Event) -> String {
         (Some(name), Some(Attachment::Speech { .. })) => format!("[writing {name}]\n"),
         (Some(name), _) => format!("{}: {event}", escaped(name)),
     }
+}
+
+/// The line that goes under a frame. It is a comment to `markspace aprs`.
+pub(crate) fn explanation(aprs: &Aprs) -> String {
+    format!("  # {aprs}\n")
 }
 
 fn is_text(event: &Event) -> bool {
@@ -90,6 +95,11 @@ impl Printer {
             self.write(&(prefix + piece))?;
         }
         Ok(())
+    }
+
+    /// Under the frame that was just printed. JSON has it already.
+    pub(crate) fn explain(&mut self, aprs: &Aprs) -> io::Result<()> {
+        if self.form == Form::Json { Ok(()) } else { self.write(&explanation(aprs)) }
     }
 
     fn stamp(&self, event: &Event) -> String {

@@ -17,6 +17,7 @@ pub(crate) fn decoding(mode: &str) -> String {
         "afsk1200" => &[
             "markspace decode afsk1200 aprs.wav --pcap aprs.pcap",
             "rtl_fm -f 144.8M -s 24000 | markspace decode afsk1200 --format s16 --rate 24000",
+            "markspace decode afsk1200 rtl_tcp:localhost --tune 144.8M --aprs --igate HOST --call N0CALL-10 --passcode 12345",
         ],
         "afsk300" => &["markspace decode afsk300 hf.flac --mark 2110 --space 2310"],
         "g3ruh" => &["markspace decode g3ruh satellite.wav --baud 4800 --json"],

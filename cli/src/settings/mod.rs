@@ -13,7 +13,7 @@ use toml::Spanned;
 
 use crate::commands::{pager, terminal};
 use crate::files::small_file::read_text;
-use crate::station::Radio;
+use crate::station::{Radio, aprs};
 use source::Source;
 use station::Station;
 
@@ -36,6 +36,8 @@ pub(crate) struct Settings {
     pub(crate) radio: Radio,
     pub(crate) pager: pager::Table,
     pub(crate) terminal: terminal::Table,
+    pub(crate) igate: aprs::table::Table,
+    pub(crate) beacon: Vec<Spanned<aprs::beacons::Table>>,
     #[serde(skip)]
     pub(crate) source: Source,
 }

@@ -1,6 +1,7 @@
 //! What the stations share: a radio's samples in and out, and its key.
 
 pub(crate) mod access;
+pub(crate) mod aprs;
 pub(crate) mod geography;
 mod input_watch;
 mod key;

@@ -1,6 +1,7 @@
 //! The program, as a user runs it.
 
 mod agwpe;
+mod aprs;
 mod auto;
 mod band;
 mod ber;

@@ -7,6 +7,7 @@ use fsk_dsp::modulate::Pulse;
 use fsk_dsp::{Complex32, ConfigError, Reception};
 use serde_json::{Value, json};
 
+use crate::aprs::as_line;
 use crate::band::{Band, Keying, Sideband, Ssb};
 use crate::event::Described;
 use crate::finding::Finding;
@@ -14,7 +15,7 @@ use crate::packet_modem::PacketTransmitter;
 use crate::role::{Output, Receives, Sends, Transmission, check_each, transmission};
 use crate::settings::{Scalar, settings};
 use crate::stage::{Made, adapt};
-use crate::{Attachment, AttachmentKind, Error, Event, Form, Message, Refusal};
+use crate::{Aprs, Attachment, AttachmentKind, Error, Event, Form, Message, Refusal};
 
 settings! {
     /// The AFSK modem for 1200 baud.
@@ -194,6 +195,11 @@ impl Frame {
     pub fn parse(&self) -> Result<ax25::Frame<'_>, ParseError> {
         ax25::Frame::parse(&self.bytes)
     }
+
+    /// What it means, if it is APRS.
+    pub fn aprs(&self) -> Option<Aprs> {
+        as_line(&self.bytes, Aprs::of).filter(|aprs| !aprs.is_beacon())
+    }
 }
 
 impl Described for Frame {
@@ -215,6 +221,7 @@ impl Described for Frame {
                     "pid": frame.control.pid().map(|pid| pid.0),
                     "info": Escaped(frame.info).to_string(),
                     "tnc2": frame.to_string(),
+                "aprs": self.aprs(),
                 })
             }
             Err(error) => json!({ "hex": hex, "error": error.to_string() }),

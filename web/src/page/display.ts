@@ -6,11 +6,13 @@ import type { Update } from "../protocol.js";
 import { Charts } from "./charts.js";
 import { byId, clock, make, say } from "./dom.js";
 import { Messages } from "./messages.js";
+import { Stations } from "./stations.js";
 import { Waterfall } from "./waterfall.js";
 
 export class Display {
   readonly #messages = new Messages();
   readonly #charts = new Charts();
+  readonly #stations = new Stations();
   readonly #waterfall: Waterfall;
   readonly #progress = byId("progress", HTMLProgressElement);
   readonly #notes = byId("notes", HTMLElement);
@@ -23,6 +25,7 @@ export class Display {
     if (!keepsMessages) {
       this.#messages.clear();
       this.#charts.clear();
+      this.#stations.clear();
     }
     this.#waterfall.clear();
     this.#notes.replaceChildren();
@@ -43,6 +46,7 @@ export class Display {
 
   show({ layout, seconds, progress, peak, heard, charts, rows, marks, notes }: Update): void {
     this.#messages.add(heard);
+    this.#stations.add(heard);
     charts.forEach((chart) => this.#charts.add(chart));
     this.#waterfall.show(rows, layout, marks);
     this.#level(peak);

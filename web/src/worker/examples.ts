@@ -8,6 +8,8 @@ import { CHART_WIDTH, greyOf } from "../picture.js";
 const FRAMES = [
   "N0CALL-9>APRS,WIDE1-1:!4903.50N/07201.75W>On the road",
   "N0CALL>APRS,N0DIGI*,WIDE2-1:>Listening on 144.800",
+  "N0DIGI>APRS:!4911.20N/07149.05W#PHG5360On the hill",
+  "N0WX>APRS,N0DIGI*:!4856.75N/07152.10W_220/004g009t054h71b10132",
   "N0CALL-13>APRS::N0CALL-9 :Welcome to markspace",
 ];
 const CALL = [

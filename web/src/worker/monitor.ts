@@ -104,7 +104,8 @@ export class Monitor {
     const remark: unknown = kind === "found" ? event.options : event.advice;
     const text = typeof remark === "string" ? `${kind}: ${remark}\n` : String(event);
     const place = hz ? `${hz / 1e6} MHz` : channel && this.#layout.channels > 2 ? `channel ${channel}` : "";
-    if (text) this.#heard.push({ mode, kind, time: this.#before + event.time, place, text, settings });
+    const aprs = event.aprs && { ...event.aprs, source: String(event.source) };
+    if (text) this.#heard.push({ mode, kind, time: this.#before + event.time, place, text, settings, aprs });
   }
 
   #mark(options: Options): void {

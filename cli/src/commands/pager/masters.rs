@@ -1,11 +1,11 @@
 //! The connections to masters.
 
 use std::io::{ErrorKind, Read, Write};
-use std::net::{IpAddr, TcpListener, TcpStream, ToSocketAddrs};
+use std::net::{IpAddr, TcpListener, TcpStream};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use markspace::pocsag::network::{Event, LineError, Session, TURNED_AWAY};
 
 use super::rota::{Failure, Rota};
@@ -16,7 +16,7 @@ use crate::console::failure::remark;
 use crate::console::interrupt::POLL;
 use crate::station::{Trouble, release_keys_by};
 
-/// For a connection to be made, and for the master to take an answer.
+/// For the master to take an answer.
 const TIMEOUT: Duration = Duration::from_secs(10);
 const MOST_MASTERS: usize = 16;
 /// Of a master's line, in a log.
@@ -47,20 +47,6 @@ struct Reaction {
     refusal: Option<String>,
     /// Whether the clock or the slots have changed.
     has_replanned: bool,
-}
-
-fn connect(server: &Server) -> Result<TcpStream> {
-    let addresses = (server.host.as_str(), server.port)
-        .to_socket_addrs()
-        .context("its address cannot be found")?;
-    let mut failure = anyhow!("it has no address");
-    for address in addresses {
-        match TcpStream::connect_timeout(&address, TIMEOUT) {
-            Ok(stream) => return Ok(stream),
-            Err(error) => failure = error.into(),
-        }
-    }
-    Err(failure)
 }
 
 impl Masters {
@@ -169,7 +155,7 @@ impl Masters {
         loop {
             let (server, trouble, start) =
                 (&servers[rota.present], &mut troubles[rota.present], Instant::now());
-            let connection = connect(server);
+            let connection = crate::station::tcp::connect(&server.host, server.port);
             let is_reachable = connection.is_ok();
             let ending = connection.and_then(|stream| {
                 *trouble = Trouble::default();

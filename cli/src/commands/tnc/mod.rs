@@ -24,6 +24,9 @@ use crate::settings::SettingsOption;
 use crate::signal::is_standard;
 use crate::signal::udp::socket_address;
 use crate::station::access::Access;
+use crate::station::aprs::beacons::{self, Beacon};
+use crate::station::aprs::igate::Igate;
+use crate::station::aprs::table;
 use crate::station::packet::{Settings, Station};
 use crate::station::{Outbox, Radio, links, uptime};
 use clients::Clients;
@@ -78,6 +81,11 @@ struct Options {
     /// Add the frames that are heard and sent to a packet capture
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
+    /// Print what each APRS frame means, in a line under it
+    #[arg(long, help_heading = "APRS")]
+    aprs: bool,
+    #[command(flatten)]
+    igate: table::Options,
     #[command(flatten)]
     access: Access,
     #[command(flatten)]
@@ -98,7 +106,12 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let (mode, matches) = matches.subcommand().context("no mode was given")?;
     let (options, modem) = (Options::from_arg_matches(matches)?, modem_of(mode, matches)?);
     let Options { repair, ref pcap, .. } = options;
-    let radio = options.radio.clone().over(&options.settings.load()?.radio, matches);
+    let file = options.settings.load()?;
+    let radio = options.radio.clone().over(&file.radio, matches);
+    let (beacons, login) = (Beacon::all(&file)?, options.igate.login(&file)?);
+    if login.is_some() {
+        table::ensure_live(&radio.input)?;
+    }
     let settings = Settings {
         radio: radio.clone(),
         modem,
@@ -135,10 +148,12 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         remark(format_args!("AGWPE is on TCP {}", listener.local_addr()?));
         server.accept(listener);
     }
+    let igate = login.map(Igate::start);
+    beacons::start(beacons, Some(station), igate);
 
     let monitor = match is_standard(&radio.output) {
-        true => Monitor::new(std::io::stderr(), server.links),
-        false => Monitor::new(std::io::stdout(), server.links),
+        true => Monitor::new(std::io::stderr(), server.links, options.aprs),
+        false => Monitor::new(std::io::stdout(), server.links, options.aprs),
     };
     let heard_monitor = monitor.clone();
     let mut digipeater = options
@@ -147,6 +162,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let on_heard = move |frame: Received<'_>, levels: Option<Levels>| {
         clients.each(|client| session::tell(client, kiss::Command::Data(frame.bytes())));
         server.heard(frame);
+        igate.iter().for_each(|igate| igate.heard(frame.bytes(), frame.is_repaired()));
         heard_monitor.heard(frame, levels);
         let mut buffer = [0; MAX_FRAME_LEN];
         if let Some(digipeater) = digipeater.as_mut().filter(|_| !frame.is_repaired())
@@ -155,8 +171,11 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
             station.repeat(repeated);
         }
     };
-    progress::show_status(|| {
-        monitor::status_lines(station.status(), clients.count() + server.clients.count())
+    progress::show_status(move || {
+        let mut lines =
+            monitor::status_lines(station.status(), clients.count() + server.clients.count());
+        lines.extend(igate.map(|igate| format!("IGate    {}", igate.tally())));
+        lines
     });
     let outcome = station.run(on_heard, |frame| {
         server.sent(frame);
@@ -167,5 +186,6 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     clients.finish(now);
     server.clients.finish(now);
     monitor.finish(now);
+    igate.iter().for_each(|igate| igate.close());
     outcome.map(|()| ExitCode::SUCCESS)
 }

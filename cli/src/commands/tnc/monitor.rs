@@ -4,9 +4,11 @@ use std::io::Write;
 use std::time::Instant;
 
 use markspace::ax25::{Escaped, Framing, Levels, Received};
+use markspace::engine::modes::packet;
 
 use crate::console::failure::remark;
 use crate::console::progress;
+use crate::console::report::explanation;
 use crate::station::Outbox;
 use crate::station::links::Links;
 use crate::station::packet::Status;
@@ -37,10 +39,15 @@ fn describe(levels: Levels) -> String {
 pub(super) struct Monitor {
     outbox: Outbox<(Option<String>, String)>,
     links: &'static Links,
+    explains_aprs: bool,
 }
 
 impl Monitor {
-    pub(super) fn new(mut screen: impl Write + Send + 'static, links: &'static Links) -> Self {
+    pub(super) fn new(
+        mut screen: impl Write + Send + 'static,
+        links: &'static Links,
+        explains_aprs: bool,
+    ) -> Self {
         let outbox =
             Outbox::new("the monitor".into(), move |(how, line): (Option<String>, String)| {
                 how.into_iter().for_each(remark);
@@ -48,11 +55,15 @@ impl Monitor {
                 let _ =
                     progress::aside(|| writeln!(screen, "{line}").and_then(|()| screen.flush()));
             });
-        Self { outbox, links }
+        Self { outbox, links, explains_aprs }
     }
 
     fn line(&self, prefix: &str, bytes: &[u8]) -> String {
+        let aprs = self.explains_aprs.then(|| packet::Frame::new(bytes.into()).aprs()).flatten();
         match self.links.parse(bytes) {
+            Some(frame) if let Some(aprs) = aprs => {
+                format!("{prefix}{frame}\n{}", explanation(&aprs).trim_end())
+            }
             Some(frame) => format!("{prefix}{frame}"),
             None => format!("{prefix}(not AX.25) {}", Escaped(bytes)),
         }

@@ -1,0 +1,5 @@
+//! APRS, through its public interface.
+
+mod igate;
+mod reading;
+mod writing;
