@@ -46,8 +46,26 @@ pub(super) fn command() -> Command {
         .after_help(EXAMPLES)
 }
 
-/// The packet in a line of a log: without a time or a channel before it, and with `<0xNN>` undone.
+fn without_colours(line: &[u8]) -> Vec<u8> {
+    let (mut rest, mut plain) = (line, Vec::new());
+    while let [first, after @ ..] = rest {
+        let code = rest.strip_prefix(b"\x1b[").unwrap_or_default();
+        rest = match &code
+            [code.iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b';')).count()..]
+        {
+            [b'm', after @ ..] => after,
+            _ => {
+                plain.push(*first);
+                after
+            }
+        };
+    }
+    plain
+}
+
+/// The packet in a line of a log: without colours, without a time or a channel before it, and with `<0xNN>` undone.
 pub(crate) fn packet_in(line: &[u8]) -> Vec<u8> {
+    let line = &without_colours(line);
     let source_end = line.iter().position(|&byte| byte == b'>').unwrap_or(0);
     let start =
         line[..source_end].iter().rposition(|byte| b" \t]".contains(byte)).map_or(0, |gap| gap + 1);

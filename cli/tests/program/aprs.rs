@@ -51,7 +51,7 @@ impl Session {
 fn lines_are_explained_and_a_bad_one_stops_nothing() {
     let folder = Folder::new();
     let input = format!(
-        "\u{FEFF}# a comment\r\n\r\n[0.3] {CAR}\r\nrubbish\n2026-01-02 03:04:05 UTC: N1CALL>APRS,TCPIP*,qAC,T2:>a<0x1b>[2J\n{}\nN1CALL>APRS:!4903",
+        "\u{FEFF}# a comment\r\n\r\n\x1b[0;32m[0.3] {CAR}\x1b[0m\r\nrubbish\n2026-01-02 03:04:05 UTC: N1CALL>APRS,TCPIP*,qAC,T2:>a<0x1b>[2J\n{}\nN1CALL>APRS:!4903",
         "x>y:".repeat(9999)
     );
     let outcome = folder.run("aprs --geojson map.json --gpx map.gpx", &input);
