@@ -13,8 +13,19 @@ pub(crate) fn decimal(digits: &[u8]) -> Option<u32> {
     digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
 }
 
-/// A number with any sign and decimal point. `str::parse` would cost a tracker 20 KiB, and takes `inf`.
+/// A number with any sign, decimal point and exponent. `str::parse` would cost a tracker 20 KiB, and takes `inf`.
 pub(crate) fn real(text: &[u8]) -> Option<f64> {
+    let Some((mantissa, exponent)) = split_once(text, b'e').or(split_once(text, b'E')) else {
+        return fixed_point(text);
+    };
+    let (mantissa, exponent) =
+        (fixed_point(mantissa)?, fixed_point(exponent).filter(|_| !exponent.contains(&b'.'))?);
+    let scale = power(10.0, exponent.abs() as u32);
+    Some(if exponent < 0.0 { mantissa / scale } else { mantissa * scale })
+        .filter(|value| value.is_finite())
+}
+
+pub(crate) fn fixed_point(text: &[u8]) -> Option<f64> {
     let (sign, digits) = match text.trim_ascii() {
         [b'-', digits @ ..] => (-1.0, digits),
         [b'+', digits @ ..] | digits => (1.0, digits),

@@ -55,15 +55,24 @@ impl Telemetry {
             })?,
         };
         for value in &mut telemetry.analog {
-            let len = rest.iter().take_while(|byte| b"0123456789+-. ".contains(byte)).count();
-            let (field, after) = rest.split_at(len);
-            *value = real(field);
-            if value.is_none() && field.iter().any(u8::is_ascii_digit) {
-                return None;
+            let (field, after) =
+                split_once(rest, b',').map_or((rest, None), |(field, after)| (field, Some(after)));
+            let word = field.trim_ascii().split(|&byte| byte == b' ').next().unwrap_or_default();
+            // A list that ends early may still have its bits.
+            if after.is_none() && matches!(Bits::read(word), Some((_, []))) {
+                break;
             }
-            rest = after.strip_prefix(b",").unwrap_or(after);
-            if rest.len() == after.len() {
-                return telemetry.analog.iter().any(Option::is_some).then_some((telemetry, rest));
+            *value = real(word);
+            match after.filter(|_| word == field.trim_ascii()) {
+                Some(after) => rest = after,
+                None => {
+                    let comment = &rest.trim_ascii_start()[value.map_or(0, |_| word.len())..];
+                    return telemetry
+                        .analog
+                        .iter()
+                        .any(Option::is_some)
+                        .then_some((telemetry, comment.trim_ascii()));
+                }
             }
         }
         if let Some((bits, after)) = Bits::read(rest.trim_ascii_start()) {

@@ -32,7 +32,7 @@ pub(crate) fn pairs<const N: usize>(digits: &[u8]) -> Option<[u8; N]> {
 impl Timestamp {
     /// One of seven bytes, at the start of these.
     pub(crate) fn read(bytes: &[u8]) -> Option<Self> {
-        match (pairs(bytes)?, bytes.get(LEN - 1)?) {
+        match (pairs(bytes)?, bytes.get(LEN - 1)?.to_ascii_lowercase()) {
             ([day, hour, minute], b'z') => Some(Self::Day { day, hour, minute }),
             ([day, hour, minute], b'/') => Some(Self::LocalDay { day, hour, minute }),
             ([hour, minute, second], b'h') => Some(Self::Second { hour, minute, second }),

@@ -1,6 +1,8 @@
 //! Weather, in a position or alone.
 
-use crate::digits::{decimal, is_blank, real, rounded};
+use core::ops::RangeInclusive;
+
+use crate::digits::{decimal, fixed_point, is_blank, rounded};
 use crate::units::KM_PER_MILE;
 use crate::writer::{Writer, Written};
 use crate::{
@@ -22,6 +24,9 @@ const FIELDS: [(u8, usize); 11] = [
     (b's', 3),
     (b'#', 3),
 ];
+
+/// In tenths of a hPa, from the highest mountain down.
+const PRESSURES: RangeInclusive<i32> = 3000..=12_000;
 
 /// What a weather station has measured.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -53,27 +58,35 @@ pub struct Weather {
     pub rain_count: Option<u16>,
 }
 
+fn is_unknown(field: &[u8]) -> bool {
+    is_blank(field) || field.iter().all(|&byte| byte == b'-')
+}
+
 /// The value that follows a letter, unless it is unknown, and the rest.
 fn field(bytes: &[u8], (letter, width): (u8, usize)) -> Option<(Option<f32>, &[u8])> {
     let bytes = bytes.strip_prefix(&[letter])?;
-    let is_part = |(place, byte): &(usize, &u8)| {
-        byte.is_ascii_digit()
-            || *place < width && b". ".contains(byte)
-            || *place == 0 && **byte == b'-'
-    };
     // Some stations send fewer digits or one more. That is no comment if another field follows, or none.
-    let run = bytes.iter().enumerate().take_while(is_part).count();
-    let is_closed = (1..=width + 1).contains(&run)
-        && bytes.get(run).is_none_or(|next| FIELDS.iter().any(|(letter, _)| letter == next));
-    let is_full_humidity = letter == b'h' && bytes.starts_with(b"100");
-    let len = if is_closed {
+    let run = bytes.iter().take_while(|byte| b"0123456789.-".contains(byte)).count();
+    let is_closed = match bytes[run..] {
+        [] => true,
+        [next, b'0'..=b'9' | b'.' | b'-', ..] => FIELDS.iter().any(|(letter, _)| *letter == next),
+        _ => false,
+    };
+    let usual = width + usize::from(letter == b'h' && bytes.starts_with(b"100"));
+    let (text, rest) = bytes.split_at_checked(if is_closed && (1..=width + 1).contains(&run) {
         run
     } else {
-        Some(width + usize::from(is_full_humidity)).filter(|&len| len <= run)?
-    };
-    let (text, rest) = bytes.split_at(len);
-    let is_plausible = |value: &f32| *value >= 0.0 || letter == b't';
-    Some((real(text).map(|value| value as f32).filter(is_plausible), rest))
+        usual
+    })?;
+    if is_unknown(text) {
+        return Some((None, rest));
+    }
+    let value = fixed_point(text).filter(|_| text.last().is_some_and(u8::is_ascii_digit))? as f32;
+    // With a point, the others may be in another unit.
+    let is_in_doubt = text.contains(&b'.') && !b"ts".contains(&letter)
+        || value < 0.0 && letter != b't'
+        || (letter, text) == (b'h', b"0");
+    Some((Some(value).filter(|_| !is_in_doubt), rest))
 }
 
 impl Weather {
@@ -88,11 +101,15 @@ impl Weather {
             b'h' if value <= 100.0 => {
                 self.humidity_percent = Some(if value < 1.0 { 100 } else { value as u8 })
             }
-            // Some send Pa.
-            b'b' if value > 50_000.0 => self.pressure = Some(Hectopascals(value / 100.0)),
-            b'b' if value > 0.0 => self.pressure = Some(Hectopascals(value / 10.0)),
-            b'L' => self.luminosity = Some(value as u16),
-            b'l' => self.luminosity = Some(value as u16 + 1000),
+            // Some send Pa, and some 99999 for none.
+            b'b' if value != 99_999.0 && PRESSURES.contains(&(value as i32 / 10)) => {
+                self.pressure = Some(Hectopascals(value / 100.0))
+            }
+            b'b' if PRESSURES.contains(&(value as i32)) => {
+                self.pressure = Some(Hectopascals(value / 10.0))
+            }
+            b'L' if value < 2000.0 => self.luminosity = Some(value as u16),
+            b'l' if value < 1000.0 => self.luminosity = Some(value as u16 + 1000),
             b's' => self.snow = Some(Inches(value)),
             b'#' => self.rain_count = Some(value as u16),
             _ => {}
@@ -104,7 +121,7 @@ impl Weather {
         let (direction, rest) = bytes.strip_prefix(b"c").unwrap_or(bytes).split_at_checked(3)?;
         let (speed, rest) = field(rest, (b'/', 3)).or_else(|| field(rest, (b's', 3)))?;
         let degrees = decimal(direction.trim_ascii());
-        (degrees.is_some() || is_blank(direction) || direction == b"---").then_some(())?;
+        (degrees.is_some() || is_unknown(direction)).then_some(())?;
         self.wind_direction =
             degrees.filter(|&degrees| degrees <= 360).map(|degrees| Degrees(degrees as u16));
         self.wind_speed = speed.map(MilesPerHour);
@@ -152,7 +169,7 @@ impl Weather {
             ("p", rain(self.rain_day), 0..=999, 3, "rain"),
             ("P", rain(self.rain_since_midnight), 0..=999, 3, "rain"),
             ("h", self.humidity_percent.map(f32::from), 1..=100, 2, "humidity"),
-            ("b", self.pressure.map(|pressure| 10.0 * pressure.0), 1..=50_000, 5, "pressure"),
+            ("b", self.pressure.map(|pressure| 10.0 * pressure.0), PRESSURES, 5, "pressure"),
             (
                 if is_bright { "l" } else { "L" },
                 self.luminosity.map(f32::from),

@@ -51,6 +51,9 @@ fn a_position_is_never_guessed() {
         "!/4903.50N/07201.75W-",
         "/12345z/5L!!<*e7>7P[ and more text",
         "!/{{{{<*e7>7P[",
+        "!496 .  N/0726 .  W-",
+        "!GPS_NOT_FIXED_YET",
+        "=Nothing-to-report",
         "$GPRMC,101112,V,4903.5,N,07201.75,W",
         "$GPGGA,101112,4903.5,N,07201.75,W,0",
         "`(_fn\"Oj/",
@@ -103,6 +106,8 @@ fn weather_is_taken_as_far_as_it_goes() {
     );
     assert_eq!(read("t068....h50.DsVP"), (None, Some(68.0), Some(50), None, ".DsVP".into()));
     assert_eq!(read(".../...g...t...b101325"), (None, None, None, Some(1013.25), "".into()));
+    assert_eq!(read("---/---g---t077h0b1013"), (None, Some(77.0), None, None, "".into()));
+    assert_eq!(read("t077b99999p10 solar"), (None, Some(77.0), None, None, "p10 solar".into()));
     assert_eq!(read("the garden"), (None, None, None, None, "the garden".into()));
     let Ok(Packet::Weather(report)) =
         parse("$ULTW00A100400302000027B2000000000000022600000000000C0050")
@@ -126,6 +131,34 @@ fn a_message_is_acknowledged_only_if_it_asks() {
     assert_eq!(
         [":N1CALL   :ack12", ":BLN1     :Net{1", ":N1CALL   :{too long}"].map(answer),
         [None, None, None]
+    );
+}
+
+#[test]
+fn telemetry_keeps_each_value_in_its_place() {
+    let read = |info: &str| {
+        let Ok(Packet::Telemetry(values, comment)) = parse(info) else { panic!("{info}") };
+        (values.analog.map(|value| value.unwrap_or(-1.0)), values.bits, comment.to_string())
+    };
+    assert_eq!(
+        read("T#5,1e3,nan,,4,25e-2,01000000 Up"),
+        ([1e3, -1.0, -1.0, 4.0, 0.25], Some(Bits(2)), "Up".into())
+    );
+    assert_eq!(read("T#MIC1,2,10000000"), ([1.0, 2.0, -1.0, -1.0, -1.0], Some(Bits(1)), "".into()));
+    assert_eq!(
+        read("T#5,1,2 12V, charging"),
+        ([1.0, 2.0, -1.0, -1.0, -1.0], None, "12V, charging".into())
+    );
+}
+
+#[test]
+fn a_device_byte_is_no_altitude() {
+    let Ok(Packet::MicE(report)) = Packet::parse("N0CALL", "S32U6T", b"`(_fn\"Oj/]:-}") else {
+        panic!()
+    };
+    assert_eq!(
+        (report.position.altitude, report.position.comment, report.has_messaging),
+        (None, ":-}".into(), true)
     );
 }
 

@@ -48,7 +48,17 @@ pub(super) fn read(bytes: &[u8]) -> Result<Position<'_>, ParseError> {
             [b'0'..=b'9', b'0'..=b'9', b'.', b'0'..=b'9', b'0'..=b'9', b'N' | b'S', ..]
         )
     };
-    if (1..=4).any(is_plain) || !fixed[10..].iter().all(|byte| (b' '..=b'{').contains(byte)) {
+    // So would words, such as NO_GPS_FIX. Only a position with an overlay can look like them, and seldom does.
+    let is_words = |letters: &[u8], is_letter: fn(&u8) -> bool| {
+        letters.iter().all(|byte| is_letter(byte) || b"_-/".contains(byte))
+    };
+    let is_text = fixed[0].is_ascii_alphabetic()
+        && (is_words(&fixed[1..10], u8::is_ascii_uppercase)
+            || is_words(&fixed[1..], u8::is_ascii_lowercase));
+    if is_text
+        || (1..=4).any(is_plain)
+        || !fixed[10..].iter().all(|byte| (b' '..=b'{').contains(byte))
+    {
         return Err(ParseError::Malformed("position"));
     }
     let mut position = Position { form: Form::Compressed, ..Position::at(angles, symbol)? };

@@ -139,6 +139,7 @@ impl Digits {
         let (size, side) =
             (self.degrees.min(360) * DEGREE + self.hundredths * HUNDREDTH, ambiguity.box_size());
         let size = size - size.checked_rem(side).unwrap_or(0) + side / 2;
-        (self.hundredths <= 6000).then_some(Angle { size, is_negative: self.is_negative })
+        (self.hundredths < 6000 + u32::from(side == 0))
+            .then_some(Angle { size, is_negative: self.is_negative })
     }
 }

@@ -28,8 +28,8 @@ impl Antenna {
         Some(Self {
             height_code: height.checked_sub(b'0').filter(|&code| code <= 30)?,
             gain_db: decimal(&[gain])? as u8,
-            direction: Some(decimal(&[direction])? as u16)
-                .filter(|steps| (1..=8).contains(steps))
+            direction: Some(decimal(&[direction]).filter(|&steps| steps <= 8)? as u16)
+                .filter(|steps| *steps > 0)
                 .map(|steps| Degrees(45 * steps)),
         })
     }

@@ -172,9 +172,9 @@ impl<'a> MicE<'a> {
         (position.ambiguity, position.course) = (ambiguity, course((dc % 10 * 100 + se) % 400));
         position.speed = Some(Knots(((10 * sp + dc / 10) % 800) as f32));
 
-        // An altitude is no device byte, even if it starts like one.
-        let (mut text, has_messaging) =
-            if altitude(text).is_some() { (text, false) } else { without_device(text) };
+        // No altitude below 230 km starts like a device byte, except those from 40 to 48 km.
+        let is_bare = text.first() == Some(&b'\'') && altitude(text).is_some();
+        let (mut text, has_messaging) = if is_bare { (text, false) } else { without_device(text) };
         if let Some((feet, rest)) = altitude(text) {
             (position.altitude, text) = (Some(feet), rest);
         }

@@ -2,7 +2,7 @@
 
 use super::coordinates::{Angle, DEGREE, MINUTE};
 use super::{BAD_LATITUDE, BAD_LONGITUDE, Position, Report};
-use crate::digits::{decimal, real, split_once};
+use crate::digits::{decimal, fixed_point, split_once};
 use crate::{Degrees, Feet, Knots, ParseError, Symbol, Timestamp, time};
 
 /// `DDMM.m...` and its side.
@@ -34,7 +34,7 @@ impl Report<'_> {
     pub fn from_nmea(sentence: &[u8], symbol: Symbol) -> Result<Self, ParseError> {
         let body = checked(sentence.trim_ascii()).ok_or(ParseError::Malformed("checksum"))?;
         let field = |place: usize| body.split(|&byte| byte == b',').nth(place).unwrap_or_default();
-        let number = |place: usize| real(field(place)).map(|value| value as f32);
+        let number = |place: usize| fixed_point(field(place)).map(|value| value as f32);
         let name = field(0).get(2..).unwrap_or_default();
         // The places of the latitude and of the time.
         let (first, time, has_fix) = match name {

@@ -45,6 +45,10 @@ fn read_motion<'a>(position: &mut Position<'_>, bytes: &'a [u8]) -> Option<&'a [
         decimal(field.trim_ascii_start()).map(Some).or(is_blank(field).then_some(None))
     };
     let (degrees, knots) = (number(&[*a, *b, *c])?, number(speed)?);
+    if degrees > Some(360) && rest.first().is_some_and(u8::is_ascii_digit) {
+        // Text, such as 439/1296.
+        return None;
+    }
     position.course = degrees.and_then(course);
     position.speed =
         knots.filter(|&knots| knots > 0 || degrees != Some(0)).map(|knots| Knots(knots as f32));

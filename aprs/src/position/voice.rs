@@ -42,7 +42,9 @@ impl Voice {
             let Ok(&[letter, a, b, c]) = <&[u8; 4]>::try_from(word) else { break };
             match (letter.to_ascii_uppercase(), decimal(&[a, b, c]), decimal(&[a, b]), c) {
                 (b'T' | b'C', Some(hz), ..) => voice.tone = Some(Tone::Ctcss(hz as u16)),
-                (b'D', Some(code), ..) => voice.tone = Some(Tone::Dcs(code as u16)),
+                (b'D', Some(code), ..) if voice.tone.is_none() => {
+                    voice.tone = Some(Tone::Dcs(code as u16))
+                }
                 (b'1' | b'L', Some(750), ..) => voice.tone = Some(Tone::Burst),
                 (b'+', Some(tens), ..) => voice.offset_khz = Some(10 * tens as i32),
                 (b'-', Some(tens), ..) => voice.offset_khz = Some(-10 * tens as i32),

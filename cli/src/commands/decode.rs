@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Instant;
 
 use anyhow::{Context, Result};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
@@ -11,13 +12,14 @@ use markspace::engine::{
 
 use crate::console::failure::{Usage, explain, remark, usage};
 use crate::console::interrupt;
-use crate::console::report::{Form, Printer};
+use crate::console::report::{Form, Printer, write_out};
 use crate::files::attachments::{Destination, Files};
 use crate::files::maps::{self, Maps};
 use crate::files::pcap::Capture;
 use crate::modes::{Selection, examples};
 use crate::settings::SettingsOption;
 use crate::signal::{Frequency, Input, InputOptions, Step, ensure_not_an_input};
+use crate::station::Outbox;
 use crate::station::aprs::beacons::{self, Beacon};
 use crate::station::aprs::igate::Igate;
 use crate::station::aprs::table;
@@ -137,9 +139,27 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         maps: Maps::default(),
         igate,
     };
+    let Some(igate) = igate else { return decode_all(&mut session, &paths) };
+    let screen = detach(&mut session.printer);
     let outcome = decode_all(&mut session, &paths);
-    igate.iter().for_each(|igate| igate.close());
+    screen.finish(Instant::now());
+    igate.close();
     outcome
+}
+
+/// From now on, a reader that stalls or goes away cannot delay the IGate's packets, or end it.
+fn detach(printer: &mut Printer) -> Outbox<String> {
+    let mut has_failed = false;
+    let screen = Outbox::new("standard output".into(), move |text: String| {
+        if let Err(error) = write_out(&text)
+            && !std::mem::replace(&mut has_failed, true)
+        {
+            remark(format_args!("standard output: {error}; the IGate goes on"));
+        }
+    });
+    let outbox = screen.clone();
+    printer.divert(move |text| outbox.post(text));
+    screen
 }
 
 fn start_igate(shared: &Shared) -> Result<Option<&'static Igate>> {

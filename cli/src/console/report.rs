@@ -60,8 +60,9 @@ struct Line {
 }
 
 /// Prints events on standard output as they arrive.
-#[derive(Debug)]
 pub(crate) struct Printer {
+    /// What takes the text in place of standard output.
+    diversion: Option<Box<dyn Fn(String)>>,
     form: Form,
     /// Whether several channels of IQ are printed, so that each line must say which.
     is_tagged: bool,
@@ -75,7 +76,18 @@ pub(crate) struct Printer {
 
 impl Printer {
     pub(crate) fn new(form: Form, is_tagged: bool) -> Self {
-        Self { form, is_tagged, mid_line: false, lines: BTreeMap::new(), tally: BTreeMap::new() }
+        Self {
+            diversion: None,
+            form,
+            is_tagged,
+            mid_line: false,
+            lines: BTreeMap::new(),
+            tally: BTreeMap::new(),
+        }
+    }
+
+    pub(crate) fn divert(&mut self, take: impl Fn(String) + 'static) {
+        self.diversion = Some(Box::new(take));
     }
 
     pub(crate) fn print(&mut self, event: &Event) -> io::Result<()> {
@@ -163,10 +175,20 @@ impl Printer {
             // The bar would be drawn over the unfinished line.
             progress::end();
         }
-        progress::aside(|| {
-            let mut stdout = io::stdout().lock();
-            stdout.write_all(text.as_bytes())?;
-            stdout.flush()
-        })
+        match &self.diversion {
+            Some(take) => {
+                take(text.into());
+                Ok(())
+            }
+            None => write_out(text),
+        }
     }
+}
+
+pub(crate) fn write_out(text: &str) -> io::Result<()> {
+    progress::aside(|| {
+        let mut stdout = io::stdout().lock();
+        stdout.write_all(text.as_bytes())?;
+        stdout.flush()
+    })
 }

@@ -177,7 +177,7 @@ impl Maps {
         self.0.is_empty()
     }
 
-    /// Passes over a packet that has no position, or that kills its object.
+    /// Passes over a packet that has no position, or that kills its object. Trackers with no fix send 0, 0.
     pub(crate) fn add(
         &mut self,
         source: &str,
@@ -190,7 +190,7 @@ impl Maps {
         else {
             return Ok(());
         };
-        if field("alive") == false {
+        if field("alive") == false || [latitude, longitude] == [0.0; 2] {
             return Ok(());
         }
         let point = Point {

@@ -205,7 +205,6 @@ fn a_client_that_does_not_read_holds_up_nobody_and_loses_no_data() {
     // The answers to these fill every buffer.
     let (mut writer, questions) =
         (stuck.stream.try_clone().unwrap(), stuck.message(b'G', b"").repeat(1000));
-    socket2::SockRef::from(&writer).set_recv_buffer_size(1 << 16).unwrap();
     let flood = std::thread::spawn(move || while writer.write_all(&questions).is_ok() {});
     let mut sent = 0;
     while !far.log().contains("(RNR") {

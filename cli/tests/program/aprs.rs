@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use serde_json::{Value, json};
@@ -129,6 +129,36 @@ fn the_igate_outlives_its_server_queues_nothing_and_keeps_the_passcode_to_itself
     igate.stop("INT");
     igate.says("IGate: 1 gated, 1 withheld by the rules, 2 missed");
     assert!(!igate.log().contains("13022"));
+}
+
+#[test]
+fn the_igate_is_not_held_up_by_its_standard_output() {
+    for is_closed in [false, true] {
+        let (folder, (mock, address)) = (Folder::new(), Mock::new());
+        let mut command = folder.command(&format!(
+            "decode g3ruh {RAW} --json --igate {address} --call N1CALL-10 --passcode 13022"
+        ));
+        let mut igate = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        igate.stdout.take_if(|_| is_closed);
+        let mut session = mock.log_in("verified");
+        let mut remarks = BufReader::new(igate.stderr.take().unwrap()).lines();
+        assert!(remarks.any(|line| line.unwrap().contains("logged in")));
+        // As JSON, these are more than a pipe holds.
+        let frames = Vec::from_iter((0..60).map(|n| format!("N2CALL>APRS:>{n:0250}")));
+        let mut input = igate.stdin.take().unwrap();
+        let audio = folder.run("encode g3ruh -o - --raw s16", frames.join("\n")).stdout;
+        let feeder = std::thread::spawn(move || input.write_all(&audio));
+        frames
+            .iter()
+            .for_each(|frame| assert_eq!(session.line(), frame.replace(':', ",qAO,N1CALL-10:")));
+        feeder.join().unwrap().unwrap();
+        assert!(igate.wait().unwrap().success());
+    }
 }
 
 #[test]

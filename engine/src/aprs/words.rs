@@ -3,6 +3,13 @@
 use aprs::*;
 use fsk_dsp::is_printable;
 
+/// The standard tones, in tenths of a Hz. A packet leaves that digit out.
+const CTCSS: [u16; 50] = [
+    670, 693, 719, 744, 770, 797, 825, 854, 885, 915, 948, 974, 1000, 1035, 1072, 1109, 1148, 1188,
+    1230, 1273, 1318, 1365, 1413, 1462, 1514, 1567, 1598, 1622, 1655, 1679, 1713, 1738, 1773, 1799,
+    1835, 1862, 1899, 1928, 1966, 1995, 2035, 2065, 2107, 2181, 2257, 2291, 2336, 2418, 2503, 2541,
+];
+
 pub(super) fn printable(text: &str) -> String {
     text.chars()
         .map(
@@ -23,7 +30,10 @@ fn with_text(facts: String, text: &Text<'_>) -> String {
 
 pub(super) fn tone(tone: Tone) -> String {
     match tone {
-        Tone::Ctcss(hz) => format!("CTCSS {hz}"),
+        Tone::Ctcss(hz) => match CTCSS.iter().find(|&&tenths| tenths / 10 == hz) {
+            Some(tenths) => format!("CTCSS {hz}.{}", tenths % 10),
+            None => format!("CTCSS {hz}"),
+        },
         Tone::Dcs(code) => format!("DCS {code:03}"),
         _ => "1750".into(),
     }

@@ -40,13 +40,13 @@ export class Stations {
 
   #keep({ aprs, time }: Heard): void {
     if (!aprs) return;
-    const { summary, latitude, longitude } = aprs;
+    const { summary, latitude = 0, longitude = 0 } = aprs;
     const name = aprs.name ?? aprs.inner_source ?? aprs.source;
     const before = this.#stations.get(name);
     this.#stations.delete(name);
     if (aprs.alive === false) return;
-    const place: Place | undefined =
-      latitude === undefined || longitude === undefined ? before?.place : [latitude, longitude];
+    // Trackers with no fix send 0, 0.
+    const place: Place | undefined = latitude || longitude ? [latitude, longitude] : before?.place;
     const station = { name, packets: (before?.packets ?? 0) + 1, time, summary, place };
     this.#stations.set(name, station);
     if (place) this.#first ??= station;

@@ -19,8 +19,8 @@ use crate::sync::{lock, wait};
 
 /// How long the start waits for the login, so that the first frames are not lost.
 const FIRST_LOGIN: Duration = Duration::from_secs(3);
-/// In bytes. What lies there is as good as queued, so it is small.
-const SEND_BUFFER: usize = 8 << 10;
+/// In bytes. What lies there is as good as queued, so it is far less than the system would take.
+const SEND_BUFFER: usize = 64 << 10;
 /// How often the socket is read, and the timers are looked at.
 const TICK: Duration = Duration::from_millis(100);
 
@@ -129,6 +129,11 @@ impl Igate {
         drop(state);
         loop {
             let len = match stream.read(&mut buffer) {
+                Ok(0) if lock(&self.state).gate.login().is_none() => {
+                    bail!(
+                        "it has hung up on the login, so it is full or does not take this callsign"
+                    )
+                }
                 Ok(0) => bail!("it has closed the connection"),
                 Err(error)
                     if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
