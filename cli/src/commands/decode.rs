@@ -58,6 +58,7 @@ pub(super) fn command() -> Command {
         let hears_frames =
             mode == Mode::Auto || mode.attachments() == Some(AttachmentKind::Packets);
         Selection::command(&mode, Shared::augment_args)
+            .mut_arg("settings", |arg| arg.requires("igate"))
             .mut_args(|arg| {
                 if !hears_frames && arg.get_help_heading() == Some("APRS") {
                     arg.hide(true)

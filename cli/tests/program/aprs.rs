@@ -184,6 +184,7 @@ fn a_station_that_is_set_up_wrongly_does_not_start() {
     folder.write("old.wav", b"");
     for (options, cause) in [
         ("--igate", "needs a server"),
+        ("--settings settings.toml", "--igate"),
         ("--igate 127.0.0.1:1 --call N0CALL", "needs your APRS-IS passcode"),
         ("--igate 127.0.0.1:1 --call N0CALL --passcode -1", "from 0 to 32767"),
         ("old.wav --igate 127.0.0.1:1", "this is a recording"),
