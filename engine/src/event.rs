@@ -249,6 +249,15 @@ fn time_of_day(time: SystemTime) -> Option<String> {
     Some(DateTime::from_timestamp_millis(millis)?.to_rfc3339_opts(SecondsFormat::Millis, true))
 }
 
+/// The fields of these objects, but for those that are null.
+pub(crate) fn joined(parts: impl IntoIterator<Item = Value>) -> Map<String, Value> {
+    let fields = parts.into_iter().filter_map(|part| match part {
+        Value::Object(fields) => Some(fields),
+        _ => None,
+    });
+    fields.flatten().filter(|(_, value)| !value.is_null()).collect()
+}
+
 /// One line of JSON without a line end, in which no character could steer a terminal.
 pub fn json_line(object: Map<String, Value>) -> String {
     let mut line = String::new();
@@ -291,12 +300,7 @@ impl Event {
             "offset_hz": offset_hz.map(|offset| rounded(offset, 0)),
             "corrected_bits": corrected_bits,
         });
-        let parts = [origin, self.content.described().fields(), quality].into_iter();
-        let fields = parts.filter_map(|part| match part {
-            Value::Object(fields) => Some(fields),
-            _ => None,
-        });
-        fields.flatten().filter(|(_, value)| !value.is_null()).collect()
+        joined([origin, self.content.described().fields(), quality])
     }
 }
 

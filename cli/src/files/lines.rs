@@ -2,7 +2,8 @@
 
 use std::io::{self, BufRead, ErrorKind};
 
-const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
+use super::text::{BYTE_ORDER_MARK, utf16_order};
+
 const DOS_END: u16 = 0x1A;
 
 /// Lines that end with CR, LF or both. UTF-16 becomes UTF-8, and any other bytes stay as they are.
@@ -17,11 +18,7 @@ pub(crate) struct Lines<R> {
 impl<R: BufRead> Lines<R> {
     /// A line of more than `longest` bytes is given with one more, and without its rest.
     pub(crate) fn new(mut reader: R, longest: usize) -> io::Result<Self> {
-        let utf16: Option<fn(_) -> _> = match reader.fill_buf()? {
-            [0xFF, 0xFE, ..] | [(1..), 0, (1..), 0, ..] => Some(u16::from_le_bytes),
-            [0xFE, 0xFF, ..] | [0, (1..), 0, (1..), ..] => Some(u16::from_be_bytes),
-            _ => None,
-        };
+        let utf16 = utf16_order(reader.fill_buf()?);
         Ok(Self { reader, utf16, longest, was_return: false })
     }
 

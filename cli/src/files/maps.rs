@@ -184,6 +184,9 @@ impl Maps {
         aprs: &Aprs,
         time: Option<SystemTime>,
     ) -> Result<()> {
+        if self.is_empty() {
+            return Ok(());
+        }
         let field = |name: &str| aprs.fields().get(name).unwrap_or(&Value::Null);
         let (Some(latitude), Some(longitude)) =
             (field("latitude").as_f64(), field("longitude").as_f64())

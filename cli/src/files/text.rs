@@ -18,6 +18,17 @@ pub(crate) fn unix_line_ends(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
+pub(crate) const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
+
+/// How two bytes make a unit, if text that starts so is UTF-16.
+pub(super) fn utf16_order(start: &[u8]) -> Option<fn([u8; 2]) -> u16> {
+    match start {
+        [0xFF, 0xFE, ..] | [(1..), 0, (1..), 0, ..] => Some(u16::from_le_bytes),
+        [0xFE, 0xFF, ..] | [0, (1..), 0, (1..), ..] => Some(u16::from_be_bytes),
+        _ => None,
+    }
+}
+
 /// UTF-16 with or without a byte-order mark, UTF-8 likewise, or else Windows-1252, which has
 /// all the letters of Latin-1.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
@@ -29,10 +40,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
             .filter(|_| odd.is_empty())
             .context("the text is not valid UTF-16")
     };
-    let text = match bytes {
-        [0xFF, 0xFE, ..] | [(1..), 0, (1..), 0, ..] => utf16(u16::from_le_bytes)?,
-        [0xFE, 0xFF, ..] | [0, (1..), 0, (1..), ..] => utf16(u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| {
+    let text = match utf16_order(bytes) {
+        Some(unit) => utf16(unit)?,
+        None => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| {
             remark("the text is not UTF-8, so it is read as Windows-1252");
             bytes.iter().copied().map(windows_1252).collect()
         }),

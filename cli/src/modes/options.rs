@@ -92,9 +92,10 @@ pub(crate) fn modem_of(name: &str, matches: &ArgMatches) -> Result<Modem> {
 /// Reads a packet mode with its modem's options, such as `g3ruh --baud 4800`.
 pub(crate) fn modem_named(words: &str) -> Result<Modem> {
     let name = words.split_whitespace().next().unwrap_or_default().to_ascii_lowercase();
-    let names: Vec<_> = modem_commands().map(|command| command.get_name().to_owned()).collect();
+    let names = || Vec::from_iter(modem_commands().map(|command| command.get_name().to_owned()));
     let command = modem_commands().find(|command| command.get_name() == name);
-    let command = command.with_context(|| format!("the packet modes are {}", names.join(", ")))?;
+    let command =
+        command.with_context(|| format!("the packet modes are {}", names().join(", ")))?;
     let matches = command.disable_help_flag(true).try_get_matches_from(words.split_whitespace());
     modem_of(&name, &matches.map_err(super::selection::first_paragraph)?)
 }

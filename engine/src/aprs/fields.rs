@@ -3,17 +3,9 @@
 use aprs::*;
 use serde_json::{Map, Value, json};
 
-use crate::event::rounded;
+use crate::event::{joined, rounded};
 
 type Fields = Map<String, Value>;
-
-/// The fields of these objects, but for those that are null.
-fn joined(parts: impl IntoIterator<Item = Value>) -> Fields {
-    let fields = parts
-        .into_iter()
-        .filter_map(|part| if let Value::Object(fields) = part { Some(fields) } else { None });
-    fields.flatten().filter(|(_, value)| !value.is_null()).collect()
-}
 
 fn text(text: &Text<'_>) -> String {
     String::from_utf8_lossy(&text.bytes().collect::<Vec<_>>()).into_owned()

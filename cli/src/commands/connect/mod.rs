@@ -2,7 +2,7 @@
 
 pub(crate) mod text;
 
-use std::io::{BufRead, IsTerminal, Write};
+use std::io::{BufRead, IsTerminal};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::{Arc, Mutex};
@@ -15,6 +15,8 @@ use markspace::ax25::{Address, Modem, Pid};
 
 use crate::console::failure::{remark, usage};
 use crate::console::interrupt::{self, POLL};
+use crate::console::report::write_out;
+use crate::files::text::BYTE_ORDER_MARK;
 use crate::modes::modem_named;
 use crate::settings::{Settings, SettingsOption};
 use crate::signal::is_standard;
@@ -131,7 +133,6 @@ struct Contact {
 impl Contact {
     /// Returns at the end of the input, or of the link.
     fn send(&self, mut input: impl BufRead) -> std::io::Result<()> {
-        const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
         let (mut line_ends, mut is_line_open) = (LineEnds::default(), false);
         let send = |bytes: &[u8]| {
             self.links.send(&self.route, &self.owner, Pid::NO_LAYER_3, bytes).is_ok()
@@ -198,8 +199,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     let (failures, failure) = std::sync::mpsc::sync_channel(1);
     let screen_failures = failures.clone();
     let stdout = Outbox::new("standard output".into(), move |text: String| {
-        let mut stdout = std::io::stdout();
-        if let Err(error) = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        if let Err(error) = write_out(&text) {
             let _ = screen_failures.try_send(Err(error).context("standard output"));
         }
     });
@@ -217,13 +217,13 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
 
     let wait = options.wait.or((!std::io::stdin().is_terminal()).then_some(SCRIPT_WAIT));
     std::thread::spawn(move || {
-        match contact.send(std::io::stdin().lock()).context("standard input") {
+        match (contact.send(std::io::stdin().lock()).context("standard input"), wait) {
             // At a keyboard, Ctrl-D also cancels a call.
-            Ok(()) if wait.is_none() => {}
-            Ok(()) => {
-                contact.wait_for_silence(Duration::from_secs(wait.unwrap_or(0).into()), station)
+            (Ok(()), None) => {}
+            (Ok(()), Some(seconds)) => {
+                contact.wait_for_silence(Duration::from_secs(seconds.into()), station)
             }
-            error => _ = failures.try_send(error),
+            (error, _) => _ = failures.try_send(error),
         }
         links.hang_up(&contact.route, &contact.owner);
     });

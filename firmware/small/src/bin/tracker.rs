@@ -5,18 +5,13 @@
 use core::mem::MaybeUninit;
 
 use markspace::aprs::{MicE, MicEStatus, Report, Symbol};
+use markspace::ax25::Frame;
 use markspace::ax25::small::Transmitter;
-use markspace::ax25::{Config, Frame};
 use markspace_small_firmware::emulator::{File, run};
-use markspace_small_firmware::tnc::{BLOCK, SAMPLE_RATE};
+use markspace_small_firmware::sending::{play, set_up};
 
 /// NMEA allows 82.
 const LONGEST_SENTENCE: usize = 96;
-
-#[inline(never)]
-fn set_up(place: &mut MaybeUninit<Transmitter>) -> Option<&mut Transmitter> {
-    Transmitter::new_in(place, Config::new(SAMPLE_RATE)).ok()
-}
 
 /// A sentence without a fix sends nothing. A real tracker also waits a minute or more between two.
 #[inline(never)]
@@ -27,14 +22,6 @@ fn queue(transmitter: &mut Transmitter, sentence: &[u8]) -> Option<()> {
     let (destination, info) = report.write(&mut buffer).ok()?;
     let frame = Frame::ui("N0CALL-9".parse().ok()?, destination.as_str().parse().ok()?, info);
     transmitter.send(&frame.via("WIDE1-1".parse().ok()?).ok()?).ok()
-}
-
-#[inline(never)]
-fn play(transmitter: &mut Transmitter, radio: &File) -> bool {
-    let mut block = [0; BLOCK];
-    let count = transmitter.fill(&mut block);
-    radio.write(&block[..count]);
-    count > 0
 }
 
 #[cortex_m_rt::entry]

@@ -63,13 +63,17 @@ impl Server {
     }
 
     pub(super) fn heard(&self, frame: Received<'_>) {
-        let text = self.text(frame.bytes());
-        let calls = text.as_ref().map(|text| [text.from, text.to]).unwrap_or_default();
-        self.show(text, Some(Message::new(b'K', calls, [&[0], frame.bytes()].concat())));
+        if self.clients.count() > 0 {
+            let text = self.text(frame.bytes());
+            let calls = text.as_ref().map(|text| [text.from, text.to]).unwrap_or_default();
+            self.show(text, Some(Message::new(b'K', calls, [&[0], frame.bytes()].concat())));
+        }
         self.links.heard(frame);
     }
 
     pub(super) fn sent(&self, frame: &[u8]) {
-        self.show(self.text(frame).map(|text| Message { kind: b'T', ..text }), None);
+        if self.clients.count() > 0 {
+            self.show(self.text(frame).map(|text| Message { kind: b'T', ..text }), None);
+        }
     }
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use markspace::ax25::connection::{Ending, Route};
-use markspace::ax25::{Control, Frame, Hop, MAX_FRAME_LEN};
+use markspace::ax25::{Control, Frame, MAX_FRAME_LEN};
 
 use super::super::clients::Complaints;
 use super::client::{Client, ended};
@@ -66,10 +66,8 @@ impl Session<'_> {
         let route = self.route(message)?;
         let mut frame = Frame::ui(route.own(), route.remote(), message.path()?.1);
         frame.control = Control::Ui(message.protocol());
-        let frame = route
-            .path()
-            .iter()
-            .try_fold(frame, |frame, &address| frame.via(Hop { address, repeated: false }))?;
+        let frame =
+            route.path().iter().try_fold(frame, |frame, &address| frame.via(address.into()))?;
         Ok(self.server.station.send(frame.emit(&mut [0; MAX_FRAME_LEN])?, None)?)
     }
 
