@@ -205,6 +205,8 @@ fn what_cannot_be_sent_is_refused() {
 
 #[test]
 fn they_hear_what_plain_frames_cannot_and_il2p_without_a_crc_passes_no_wrong_frame_as_sure() {
+    // At this rate the detector for FM does not run, which would take most of the time and not help.
+    const RATE: u32 = 9600;
     let mut rng = fastrand::Rng::with_seed(3);
     let sent: Vec<Vec<u8>> = (0..400).map(|n| frame(&mut rng, [0, 40][n % 2])).collect();
     let counts = [0, 2, 4, 5].map(|n| {

@@ -227,11 +227,6 @@ fn the_fast_link_locks_within_a_preamble_of_one_millisecond() {
     }
 }
 
-#[test]
-fn a_receiver_fits_in_32_kib() {
-    assert!(size_of::<Receiver>() <= 32 << 10, "{}", size_of::<Receiver>());
-}
-
 proptest! {
     #![proptest_config(testkit::seeded(48))]
 

@@ -22,12 +22,13 @@ const MESSAGES: u64 = 60;
 /// The lowest level, the step and the number of levels.
 type Levels = (f32, f32, u8);
 
-const SWEEPS: [(&str, Mode, Path, Levels); 9] = [
+const SWEEPS: [(&str, Mode, Path, Levels); 10] = [
     ("AFSK 1200, white noise", Mode::Afsk1200, Path::White, (4.0, 0.75, 13)),
     ("AFSK 1200, FM speaker audio", Mode::Afsk1200, Path::Speaker, (12.0, 0.75, 13)),
+    ("AFSK 1200, FM flat audio", Mode::Afsk1200, Path::Fm, (7.0, 1.0, 15)),
     ("AFSK 300, white noise", Mode::Afsk300, Path::White, (4.0, 0.75, 13)),
     ("G3RUH 9600, FM", Mode::G3ruh, Path::Fm, (5.0, 0.75, 13)),
-    ("POCSAG 1200, FM", Mode::Pocsag(Baud::B1200), Path::Fm, (6.0, 0.75, 17)),
+    ("POCSAG 1200, FM", Mode::Pocsag(Baud::B1200), Path::Fm, (5.25, 0.75, 18)),
     ("System Fusion, FM", Mode::Ysf, Path::Fm, (1.0, 1.0, 13)),
     ("RTTY, white noise", Mode::Rtty, Path::White, (-11.0, 0.75, 13)),
     ("RTTY, fading", Mode::Rtty, Path::Fading, (-8.0, 2.0, 13)),
@@ -91,7 +92,7 @@ fn sweep(
         if matches!(mode, Mode::Afsk1200 | Mode::Afsk300 | Mode::G3ruh) {
             heard.push(("markspace, light", mode.receive(rate, Effort::Light, &audio)));
         }
-        if let Mode::Pocsag(_) = mode {
+        if path == Path::Fm && matches!(mode, Mode::Afsk1200 | Mode::Pocsag(_)) {
             heard.push(("markspace, from IQ", mode.receive_iq(rate, &antenna(channel, &clean))));
         }
         heard.extend(programs::run(mode, &audio, folder)?);

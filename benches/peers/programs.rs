@@ -25,7 +25,17 @@ fn peers(mode: Mode) -> Vec<Peer> {
     let peer = |label, command: &str| Peer { label, command: command.into(), rate, smoothing: 1 };
     match mode {
         Mode::Afsk1200 | Mode::Afsk300 | Mode::G3ruh => {
-            vec![peer("Dire Wolf -P+ -F1", &format!("atest -B {baud} -P + -F 1 signal.wav"))]
+            let dire_wolf =
+                peer("Dire Wolf -P+ -F1", &format!("atest -B {baud} -P + -F 1 signal.wav"));
+            let name = match mode {
+                Mode::Afsk1200 => "AFSK1200",
+                Mode::G3ruh => "FSK9600",
+                _ => return vec![dire_wolf],
+            };
+            // The fastest peer, beside the most sensitive.
+            let multimon =
+                peer("multimon-ng", &format!("multimon-ng -q -a {name} -t raw signal.raw"));
+            vec![dire_wolf, Peer { rate: MULTIMON_RATE, ..multimon }]
         }
         Mode::Pocsag(_) => {
             let command = format!("multimon-ng -q -a POCSAG{baud} -f alpha -t raw signal.raw");

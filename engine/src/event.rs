@@ -34,7 +34,7 @@ pub struct Event {
     pub audio_channel: Option<usize>,
     /// Which of the decoder's [`Channel`](crate::Channel)s heard it, counted from 0.
     pub channel_index: usize,
-    /// Where that channel lies, if the input is IQ.
+    /// Where that channel lies, if the input is IQ. In a whole band, where the signal was found.
     pub tuning: Option<Tuning>,
     /// For the caller to set: the name of the input.
     pub input: Option<String>,
@@ -195,6 +195,8 @@ pub enum Advice {
     OtherCode(Format),
     /// A chart looks like a negative, as it does in the other sideband.
     Negative,
+    /// A whole band has more stations on the air than can be decoded at once.
+    CrowdedBand,
 }
 
 impl fmt::Display for Advice {
@@ -212,6 +214,7 @@ impl fmt::Display for Advice {
             Self::Negative => {
                 "the chart looks like a negative, as in the other sideband; --reverse turns it round"
             }
+            Self::CrowdedBand => "more than 32 stations are on the air at once, so some are passed over; give those that matter a --tune of their own",
         })
     }
 }

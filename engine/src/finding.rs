@@ -16,6 +16,8 @@ pub(crate) struct Finding {
     pub(crate) identity: Option<String>,
     /// The mode that decoded it, if `auto` chose that.
     pub(crate) mode: Option<&'static str>,
+    /// In a whole band: how far above the centre its signal lies.
+    pub(crate) place_hz: Option<f64>,
     /// Whether it might have come out otherwise if the input had gone on.
     pub(crate) is_provisional: bool,
 }
@@ -29,6 +31,7 @@ impl Finding {
             is_verbatim: false,
             identity: None,
             mode: None,
+            place_hz: None,
             is_provisional: false,
         }
     }

@@ -48,6 +48,7 @@ mod signal;
 mod simulation;
 mod stage;
 mod tuned;
+mod watch;
 mod wording;
 
 pub use crate::aprs::Aprs;

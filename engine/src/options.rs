@@ -36,8 +36,8 @@ impl Keys {
     }
 
     fn channel(mut self, usual: Option<&Channel>) -> Result<Channel, Error> {
-        let (frequency, sideband) =
-            (self.take("tune", Frequency::parse_channel)?, self.word("sideband")?);
+        let (place, sideband) =
+            (self.take("tune", |text| Channel::tuned(text, Mode::Auto))?, self.word("sideband")?);
         let mode = match usual {
             Some(usual) if self.0.is_empty() => usual.mode.clone(),
             _ => {
@@ -48,8 +48,8 @@ impl Keys {
         mode.check()?;
         Ok(Channel {
             mode,
-            frequency,
             sideband: sideband.or(usual.and_then(|usual| usual.sideband)),
+            ..place.unwrap_or(Channel::new(Mode::Auto))
         })
     }
 }
@@ -58,8 +58,8 @@ impl Keys {
 ///
 /// Besides `mode`, which is `auto` by default, and that mode's settings, the keys are `tune`,
 /// `sideband`, `iq`, `iq-centre`, `ppm`, `channel` and `channels`, and for files `format` and `rate`.
-/// `_` may stand for `-`. `tune` is one channel or a list of them. Each is a frequency, or
-/// `FREQUENCY:MODE`, or an object with its own `tune`, `mode` and settings.
+/// `_` may stand for `-`. `tune` is one channel or a list of them. Each is a frequency or `all`, or
+/// that and `:MODE`, or an object with its own `tune`, `mode` and settings.
 ///
 /// ```
 /// use markspace_engine::{Options, Signal};

@@ -41,6 +41,11 @@ impl<Sample> Feed<'_, Sample> {
 pub(crate) trait Stage<Sample = f32>: DynClone + Send {
     fn feed(&mut self, feed: Feed<'_, Sample>, findings: &mut Vec<Finding>);
 
+    /// Whether its mode is on the channel, if it can tell.
+    fn has_carrier(&self) -> bool {
+        false
+    }
+
     /// The width and the pixels of a picture that is under way.
     fn sketch(&self) -> Option<(usize, &[u8])> {
         None
@@ -51,9 +56,9 @@ dyn_clone::clone_trait_object!(<Sample> Stage<Sample>);
 
 pub(crate) type Made<Sample = f32> = Result<Box<dyn Stage<Sample>>, ConfigError>;
 
-/// A receiver, with a function from what it receives to findings.
+/// A receiver, with a function from what it receives to findings, and one that says if it has a carrier.
 #[derive(Clone)]
-struct Adapter<R, F>(R, F);
+struct Adapter<R, F>(R, F, fn(&R) -> bool);
 
 impl<R, F> Stage<R::Sample> for Adapter<R, F>
 where
@@ -63,13 +68,25 @@ where
     fn feed(&mut self, feed: Feed<'_, R::Sample>, findings: &mut Vec<Finding>) {
         feed.to(&mut self.0, |received| findings.extend((self.1)(received)));
     }
+
+    fn has_carrier(&self) -> bool {
+        (self.2)(&self.0)
+    }
 }
 
 pub(crate) fn adapt<R: Receive + Clone + Send + 'static>(
     receiver: Result<R, ConfigError>,
     convert: impl FnMut(R::Received<'_>) -> Option<Finding> + Clone + Send + 'static,
 ) -> Made<R::Sample> {
-    Ok(Box::new(Adapter(receiver?, convert)))
+    adapt_with_carrier(receiver, convert, |_| false)
+}
+
+pub(crate) fn adapt_with_carrier<R: Receive + Clone + Send + 'static>(
+    receiver: Result<R, ConfigError>,
+    convert: impl FnMut(R::Received<'_>) -> Option<Finding> + Clone + Send + 'static,
+    has_carrier: fn(&R) -> bool,
+) -> Made<R::Sample> {
+    Ok(Box::new(Adapter(receiver?, convert, has_carrier)))
 }
 
 /// Stages side by side.

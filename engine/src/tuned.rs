@@ -16,6 +16,10 @@ pub(crate) struct Tuned {
 }
 
 impl Tuned {
+    pub(crate) fn new(channeliser: Channeliser, stage: Box<dyn Stage<Complex32>>) -> Self {
+        Self { channeliser, stage }
+    }
+
     pub(crate) fn for_mode(
         mode: &dyn Receives,
         sideband: Option<Sideband>,
@@ -50,6 +54,10 @@ impl Tuned {
 }
 
 impl Stage<Complex32> for Tuned {
+    fn has_carrier(&self) -> bool {
+        self.stage.has_carrier()
+    }
+
     fn sketch(&self) -> Option<(usize, &[u8])> {
         self.stage.sketch()
     }

@@ -6,7 +6,7 @@
 use num_complex::Complex32;
 
 use crate::ConfigError;
-use crate::kernel::{LANES, dot_pair};
+use crate::kernel::{LANES, dot_pair, widened};
 use crate::math::{phasor, sanitise, sinc, sqrt};
 use crate::stage::spike::SpikeRemover;
 
@@ -93,26 +93,33 @@ impl Stage {
 
     #[inline]
     fn process(&mut self, mut samples: &[Complex32], mut sink: impl FnMut(Complex32)) {
-        while !samples.is_empty() {
-            let taken;
-            (taken, samples) = samples.split_at(samples.len().min(BUFFER - self.filled));
-            for (slot, sample) in self.buffer[self.filled..].iter_mut().zip(taken) {
-                *slot = [sanitise(sample.re), sanitise(sample.im)];
-            }
-            self.filled += taken.len();
-            while self.next + self.len <= self.filled {
-                let window = self.buffer[self.next..][..self.len].as_flattened();
-                let sum = dot_pair(self.taps.each_ref().map(|taps| taps.as_flattened()), window);
-                let sum = self.spike.as_mut().map_or(sum, |spike| spike.remove(sum));
-                sink(sum * phasor(self.phase as i32 as f32 / TURN as f32));
-                self.phase = self.phase.wrapping_add(self.step);
-                self.next += self.factor;
-            }
-            if self.filled == BUFFER {
-                self.buffer.copy_within(self.next.., 0);
-                (self.filled, self.next) = (BUFFER - self.next, 0);
-            }
-        }
+        widened(
+            #[inline(always)]
+            || {
+                while !samples.is_empty() {
+                    let taken;
+                    (taken, samples) = samples.split_at(samples.len().min(BUFFER - self.filled));
+                    let slots = self.buffer[self.filled..].as_flattened_mut();
+                    for (slot, &value) in slots.iter_mut().zip(bytemuck::cast_slice(taken)) {
+                        *slot = sanitise(value);
+                    }
+                    self.filled += taken.len();
+                    while self.next + self.len <= self.filled {
+                        let window = self.buffer[self.next..][..self.len].as_flattened();
+                        let sum =
+                            dot_pair(self.taps.each_ref().map(|taps| taps.as_flattened()), window);
+                        let sum = self.spike.as_mut().map_or(sum, |spike| spike.remove(sum));
+                        sink(sum * phasor(self.phase as i32 as f32 / TURN as f32));
+                        self.phase = self.phase.wrapping_add(self.step);
+                        self.next += self.factor;
+                    }
+                    if self.filled == BUFFER {
+                        self.buffer.copy_within(self.next.., 0);
+                        (self.filled, self.next) = (BUFFER - self.next, 0);
+                    }
+                }
+            },
+        );
     }
 }
 

@@ -67,11 +67,13 @@ pub(crate) struct IqHistory<const LEN: usize> {
 }
 
 impl<const LEN: usize> IqHistory<LEN> {
+    #[inline(always)]
     pub(crate) fn push(&mut self, block: &IqBlock<LEN>) {
         self.re.push(&block.re);
         self.im.push(&block.im);
     }
 
+    #[inline(always)]
     pub(crate) fn filtered(&self, taps: &[f32]) -> IqBlock<LEN> {
         IqBlock { re: self.re.filtered(taps), im: self.im.filtered(taps) }
     }

@@ -7,8 +7,23 @@ use crate::lanes::load;
 
 /// Independent sums in a dot product: two SSE or NEON registers, or one AVX register.
 pub(crate) const LANES: usize = 8;
+/// From this length on a product has twice as many sums, so that no addition waits for the last.
+const LONG: usize = 48;
+const WIDE: usize = 2 * LANES;
 /// Outputs of a FIR filter that are summed at once, which is as many as stay in registers.
 const FIR_OUTPUTS: usize = 32;
+
+/// Runs `work` with the widest vectors that the processor has, which takes `std` to find out. No
+/// operation is fused or reordered, so the result is the same to the bit. Only what is inlined into
+/// `work` gains.
+#[cfg_attr(
+    feature = "std",
+    multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))
+)]
+#[inline]
+pub fn widened<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
 
 /// The sum of `term` over the vectors of two slices, and the samples that fill no vector.
 #[inline(always)]
@@ -49,23 +64,57 @@ pub(crate) fn totals(vectors: [f32x4; 4]) -> f32x4 {
     (w + y) + (x + z)
 }
 
+/// [`dot`] for a length that is a multiple of 8, with the lanes not yet added up.
+#[inline(always)]
+pub(crate) fn partial_dot(a: &[f32], b: &[f32]) -> f32x4 {
+    let [sums] = partial_dots([a], b);
+    sums
+}
+
+/// The dot products of several slices with one more, with the lanes not yet added up.
+#[inline(always)]
+fn partial_dots<const N: usize>(slices: [&[f32]; N], shared: &[f32]) -> [f32x4; N] {
+    let slices = slices.map(|slice| &slice[..shared.len()]);
+    let done = if shared.len() >= LONG { shared.len() / WIDE * WIDE } else { 0 };
+    let mut sums = [[f32x4::ZERO; 2]; N];
+    if done > 0 {
+        // Hidden from the optimiser, which would otherwise narrow the loop to suit what follows it.
+        let wide = core::hint::black_box(lane_sums::<N, WIDE>(slices, &shared[..done]));
+        sums = wide.map(|wide| [0, 4].map(|n| load(&wide[n..]) + load(&wide[LANES + n..])));
+    }
+    for (index, shared) in shared[done..].as_chunks::<LANES>().0.iter().enumerate() {
+        for ([low, high], slice) in sums.iter_mut().zip(slices) {
+            let own = &slice[done + index * LANES..][..LANES];
+            (*low, *high) =
+                (*low + load(own) * load(shared), *high + load(&own[4..]) * load(&shared[4..]));
+        }
+    }
+    sums.map(|[low, high]| low + high)
+}
+
+/// Plain arrays fill whatever vectors there are.
+#[inline(always)]
+fn lane_sums<const N: usize, const WIDTH: usize>(
+    slices: [&[f32]; N],
+    shared: &[f32],
+) -> [[f32; WIDTH]; N] {
+    let shared = shared.as_chunks::<WIDTH>().0;
+    let slices = slices.map(|slice| &slice.as_chunks::<WIDTH>().0[..shared.len()]);
+    let mut sums = [[0.0; WIDTH]; N];
+    for (index, shared) in shared.iter().enumerate() {
+        for (sums, slice) in sums.iter_mut().zip(slices) {
+            for n in 0..WIDTH {
+                sums[n] += slice[index][n] * shared[n];
+            }
+        }
+    }
+    sums
+}
+
 /// [`dot_pair`], with the lanes not yet added up.
 #[inline(always)]
 pub(crate) fn partial_dot_pair([re, im]: [&[f32]; 2], shared: &[f32]) -> [f32x4; 2] {
-    let chunks = |values| <[f32]>::as_chunks::<LANES>(values).0.iter();
-    let mut sums = [f32x4::ZERO; 4];
-    for ((re, im), shared) in
-        chunks(&re[..shared.len()]).zip(chunks(&im[..shared.len()])).zip(chunks(shared))
-    {
-        let (low, high) = (load(shared), load(&shared[4..]));
-        sums = [
-            sums[0] + load(re) * low,
-            sums[1] + load(&re[4..]) * high,
-            sums[2] + load(im) * low,
-            sums[3] + load(&im[4..]) * high,
-        ];
-    }
-    [sums[0] + sums[1], sums[2] + sums[3]]
+    partial_dots([re, im], shared)
 }
 
 /// In a fixed order, so that every processor gets the same bits.

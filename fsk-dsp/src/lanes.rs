@@ -17,10 +17,23 @@ pub(crate) fn load(values: &[f32]) -> f32x4 {
     f32x4::from_array([values[0], values[1], values[2], values[3]])
 }
 
+/// Every other one of the first eight.
+#[inline(always)]
+pub(crate) fn every_other(values: &[f32]) -> f32x4 {
+    f32x4::from_array([values[0], values[2], values[4], values[6]])
+}
+
 /// The sum of the lanes, from the first to the last.
 #[inline(always)]
 pub(crate) fn sum(lanes: f32x4) -> f32 {
     lanes.to_array().iter().sum()
+}
+
+/// Each lane moved one later, behind `first`.
+#[inline(always)]
+pub(crate) fn delayed(first: f32, lanes: f32x4) -> f32x4 {
+    let lanes = lanes.to_array();
+    [first, lanes[0], lanes[1], lanes[2]].into()
 }
 
 /// Every lane, held within ±`most`.
@@ -70,14 +83,26 @@ impl Iq4 {
         Self { re: load(&block.re[start..]), im: load(&block.im[start..]) }
     }
 
+    /// Every other one of eight samples.
+    #[inline(always)]
+    pub(crate) fn every_other<const LEN: usize>(block: &IqBlock<LEN>, start: usize) -> Self {
+        Self { re: every_other(&block.re[start..]), im: every_other(&block.im[start..]) }
+    }
+
     #[inline(always)]
     pub(crate) fn store<const LEN: usize>(self, block: &mut IqBlock<LEN>, start: usize) {
         block.re[start..][..LANES].copy_from_slice(self.re.as_array());
         block.im[start..][..LANES].copy_from_slice(self.im.as_array());
     }
 
+    #[inline(always)]
     pub(crate) fn from_fn(lane: impl FnMut(usize) -> Complex32) -> Self {
         Self::load(&IqBlock::<LANES>::from_fn(lane), 0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn lane(self, lane: usize) -> Complex32 {
+        Complex32::new(self.re.as_array()[lane], self.im.as_array()[lane])
     }
 
     #[inline(always)]

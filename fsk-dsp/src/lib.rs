@@ -1,7 +1,8 @@
 //! Samples to soft symbols and back, for frequency-shift and phase-shift keying. This crate knows no protocol.
 //!
 //! Any ratio of sample rate to baud will do. Nothing here needs `std` or a heap, except the `search`
-//! module, which the `std` feature adds.
+//! module, which the `std` feature adds. That feature also lets the inner loops use AVX2 where the
+//! processor has it, with the same results.
 //!
 //! ```
 //! use markspace_fsk_dsp::demodulate::AfskDemodulator;
@@ -49,6 +50,7 @@ mod math;
 mod modem;
 mod reception;
 mod stage;
+mod subcarrier;
 mod teleprinter;
 mod text;
 mod tones;
@@ -70,6 +72,8 @@ pub mod internal {
         pub use crate::integer::*;
     }
 
+    pub use crate::demodulate::fm_afsk::FmAfskDemodulator;
+    pub use crate::demodulate::wide_audio::WideAudioDemodulator;
     pub use crate::stage::limiter::NoiseLimiter;
     pub use crate::stage::spike::SpikeRemover;
     pub mod filter {

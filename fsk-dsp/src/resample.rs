@@ -10,7 +10,7 @@ use crate::ConfigError;
 use crate::block::IqBlock;
 use crate::filter::{Blocks, hann, normalise};
 use crate::internal::Blank;
-use crate::kernel::{LANES, dot, dot_pair, partial_dot_pair, totals};
+use crate::kernel::{LANES, dot_pair, partial_dot, partial_dot_pair, total, totals, widened};
 use crate::lanes::Iq4;
 use crate::math::{Phase, phasor, sanitise, sinc};
 
@@ -146,6 +146,7 @@ impl<const CHANNELS: usize> Polyphase<CHANNELS> {
             match self.taps / LANES {
                 1 => self.run(LANES, &mut sink),
                 2 => self.run(2 * LANES, &mut sink),
+                4 => self.run(4 * LANES, &mut sink),
                 vectors => self.run(vectors * LANES, &mut sink),
             }
             if self.filled == BUFFER {
@@ -161,17 +162,18 @@ impl<const CHANNELS: usize> Polyphase<CHANNELS> {
     #[inline(always)]
     fn run(&mut self, taps: usize, sink: &mut impl FnMut(Output<'_, CHANNELS>)) {
         let (mut position, filled) = (self.position, self.filled.min(BUFFER));
+        let (step, phases, spent) = (self.step, self.phases, self.spent);
         while let start = (position >> FRACTION_BITS) as usize
             && start + taps <= filled
         {
-            let row = ((u64::from(position as u32) * self.phases) >> FRACTION_BITS) as usize * taps;
+            let row = ((u64::from(position as u32) * phases) >> FRACTION_BITS) as usize * taps;
             sink(Output {
                 row,
                 taps: &self.table[row..row + taps],
                 windows: self.buffers.each_ref().map(|buffer| &buffer[start..start + taps]),
-                start: self.spent.wrapping_add(start as u32),
+                start: spent.wrapping_add(start as u32),
             });
-            position += self.step;
+            position += step;
         }
         self.position = position;
     }
@@ -257,8 +259,56 @@ impl Resampler {
     /// Takes any number of samples, and gives each output sample to `sink`.
     #[inline]
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(f32)) {
-        self.0.process([samples], |output| sink(dot(output.taps, output.windows[0])));
+        widened(
+            #[inline(always)]
+            || {
+                self.0.process(
+                    [samples],
+                    #[inline(always)]
+                    |output| sink(total(partial_dot(output.taps, output.windows[0]))),
+                )
+            },
+        );
     }
+
+    /// Gives the same output in blocks, which is faster. `LEN` is a multiple of 4.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn process_blocks<const LEN: usize>(
+        &mut self,
+        samples: &[f32],
+        waiting: &mut Unsummed<LEN>,
+        mut sink: impl FnMut(&[f32; LEN]),
+    ) {
+        let mut filled = waiting.filled % LEN;
+        self.0.process(
+            [samples],
+            #[inline(always)]
+            |output| {
+                waiting.sums[filled % LEN] = partial_dot(output.taps, output.windows[0]);
+                filled += 1;
+                if filled == LEN {
+                    let mut block = [0.0; LEN];
+                    for (four, &sums) in
+                        block.as_chunks_mut().0.iter_mut().zip(waiting.sums.as_chunks().0)
+                    {
+                        *four = totals(sums).to_array();
+                    }
+                    sink(&block);
+                    filled = 0;
+                }
+            },
+        );
+        waiting.filled = filled;
+    }
+}
+
+/// An unfinished block of a [`Resampler`]'s output, not yet added up.
+#[doc(hidden)]
+#[derive(Clone, Debug, Blank)]
+pub struct Unsummed<const LEN: usize> {
+    sums: [f32x4; LEN],
+    filled: usize,
 }
 
 /// Moves a frequency of an audio signal to 0 Hz, and resamples the result.
@@ -343,42 +393,79 @@ impl AudioDownconverter {
     /// Takes any number of samples, and gives each output sample to `sink`.
     #[inline]
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Complex32)) {
-        self.polyphase.process([samples], |Output { row, taps, windows, start }| {
-            let turns = start.wrapping_mul(self.step) as i32 as f32 / TURN as f32;
-            sink(dot_pair([taps, &self.imaginary[row..]], windows[0]) * phasor(turns));
-        });
+        widened(
+            #[inline(always)]
+            || {
+                self.polyphase.process(
+                    [samples],
+                    #[inline(always)]
+                    |Output { row, taps, windows, start }| {
+                        let turns = start.wrapping_mul(self.step) as i32 as f32 / TURN as f32;
+                        sink(dot_pair([taps, &self.imaginary[row..]], windows[0]) * phasor(turns));
+                    },
+                )
+            },
+        );
     }
 
-    /// Gives the same output in fours, which is faster. `waiting` holds an unfinished four.
-    #[inline]
-    pub(crate) fn process_fours(
+    /// Gives the same output in blocks, which is faster. `LEN` is a multiple of 4.
+    #[inline(always)]
+    pub(crate) fn process_blocks<const LEN: usize>(
         &mut self,
         samples: &[f32],
-        waiting: &mut Four,
-        mut sink: impl FnMut([Complex32; 4]),
+        waiting: &mut Unmixed<LEN>,
+        mut sink: impl FnMut(&IqBlock<LEN>),
     ) {
-        self.polyphase.process([samples], |Output { row, taps, windows, start }| {
-            let n = waiting.count % 4;
-            [waiting.re[n], waiting.im[n]] =
-                partial_dot_pair([taps, &self.imaginary[row..]], windows[0]);
-            waiting.turns[n] = start.wrapping_mul(self.step) as i32 as f32 / TURN as f32;
-            waiting.count = n + 1;
-            if waiting.count == 4 {
-                let filtered = Iq4 { re: totals(waiting.re), im: totals(waiting.im) };
-                let Iq4 { re, im } = filtered * Iq4::phasor(waiting.turns.into());
-                sink(core::array::from_fn(|n| Complex32::new(re.as_array()[n], im.as_array()[n])));
-            }
-        });
+        let (mut filled, step, imaginary) = (waiting.filled % LEN, self.step, &self.imaginary);
+        self.polyphase.process(
+            [samples],
+            #[inline(always)]
+            |Output { row, taps, windows, start }| {
+                let n = filled % LEN;
+                [waiting.re[n], waiting.im[n]] =
+                    partial_dot_pair([taps, &imaginary[row..]], windows[0]);
+                (waiting.starts[n], filled) = (start, filled + 1);
+                if filled == LEN {
+                    sink(&waiting.mixed(step));
+                    filled = 0;
+                }
+            },
+        );
+        waiting.filled = filled;
     }
 }
 
-/// Up to four outputs of an [`AudioDownconverter`], not yet added up and shifted.
-#[derive(Clone, Debug, Default, Blank)]
-pub(crate) struct Four {
-    re: [f32x4; 4],
-    im: [f32x4; 4],
-    turns: [f32; 4],
-    count: usize,
+/// An unfinished block of an [`AudioDownconverter`]'s output, not yet added up and shifted.
+#[derive(Clone, Debug, Blank)]
+pub(crate) struct Unmixed<const LEN: usize> {
+    re: [f32x4; LEN],
+    im: [f32x4; LEN],
+    starts: [u32; LEN],
+    filled: usize,
+}
+
+impl<const LEN: usize> Unmixed<LEN> {
+    #[inline(never)]
+    fn mixed(&self, step: u32) -> IqBlock<LEN> {
+        widened(
+            #[inline(always)]
+            || {
+                let (mut sums, mut mixed) = (IqBlock::<LEN>::ZERO, IqBlock::ZERO);
+                for (n, (&re, &im)) in
+                    self.re.as_chunks().0.iter().zip(self.im.as_chunks().0).enumerate()
+                {
+                    Iq4 { re: totals(re), im: totals(im) }.store(&mut sums, 4 * n);
+                }
+                for (n, start) in self.starts.iter().enumerate() {
+                    mixed.set(
+                        n,
+                        sums.at(n) * phasor(start.wrapping_mul(step) as i32 as f32 / TURN as f32),
+                    );
+                }
+                mixed
+            },
+        )
+    }
 }
 
 /// Moves a frequency of an IQ signal to 0 Hz, and resamples the result.
@@ -442,44 +529,55 @@ impl Downconverter {
     /// Takes any number of samples, and gives each output sample to `sink`.
     #[inline]
     pub fn process(&mut self, mut samples: &[Complex32], mut sink: impl FnMut(Complex32)) {
-        while !samples.is_empty() {
-            let block;
-            if let (0, Some((whole, rest))) = (self.waiting_count, samples.split_first_chunk()) {
-                let whole: &[Complex32; MIX_BLOCK] = whole;
-                (block, samples) = (IqBlock::<MIX_BLOCK>::from_fn(|n| whole[n]), rest);
-            } else {
-                let full = self.waiting.push(samples[0]);
-                self.waiting_count = (self.waiting_count + 1) % MIX_BLOCK;
-                samples = &samples[1..];
-                let Some(full) = full else { continue };
-                block = IqBlock::from_fn(|n| full[n]);
-            }
-            let start = Iq4::splat(phasor(self.phase.turns()));
-            self.phase.advance(self.turns_per_block);
-            let mut mixed = IqBlock::<MIX_BLOCK>::ZERO;
-            for n in (0..MIX_BLOCK).step_by(crate::lanes::LANES) {
-                (Iq4::load(&block, n) * (Iq4::load(&self.oscillator, n) * start))
-                    .store(&mut mixed, n);
-            }
-            self.polyphase.process([&mixed.re, &mixed.im], |output| {
-                sink(dot_pair(output.windows, output.taps))
-            });
-        }
+        widened(
+            #[inline(always)]
+            || {
+                while !samples.is_empty() {
+                    let block;
+                    if let (0, Some((whole, rest))) =
+                        (self.waiting_count, samples.split_first_chunk())
+                    {
+                        let whole: &[Complex32; MIX_BLOCK] = whole;
+                        (block, samples) = (IqBlock::<MIX_BLOCK>::from_fn(|n| whole[n]), rest);
+                    } else {
+                        let full = self.waiting.push(samples[0]);
+                        self.waiting_count = (self.waiting_count + 1) % MIX_BLOCK;
+                        samples = &samples[1..];
+                        let Some(full) = full else { continue };
+                        block = IqBlock::from_fn(|n| full[n]);
+                    }
+                    let start = Iq4::splat(phasor(self.phase.turns()));
+                    self.phase.advance(self.turns_per_block);
+                    let mut mixed = IqBlock::<MIX_BLOCK>::ZERO;
+                    for n in (0..MIX_BLOCK).step_by(crate::lanes::LANES) {
+                        (Iq4::load(&block, n) * (Iq4::load(&self.oscillator, n) * start))
+                            .store(&mut mixed, n);
+                    }
+                    self.polyphase.process(
+                        [&mixed.re, &mixed.im],
+                        #[inline(always)]
+                        |output| sink(dot_pair(output.windows, output.taps)),
+                    );
+                }
+            },
+        );
     }
 }
 
 #[test]
-fn pairs_and_fours_give_what_single_samples_give() {
+fn pairs_and_blocks_give_what_single_samples_give() {
     let mut rng = fastrand::Rng::with_seed(1);
     let audio = [(); 3000].map(|()| rng.f32() - 0.5);
     let mut single = AudioDownconverter::made(|it| {
         it.set_up_averaging(2, 48e3, 2210.0, 1454.0, AntiAlias::MEDIUM)
     })
     .unwrap();
-    let (mut quick, mut waiting) = (single.clone(), Four::default());
+    let (mut quick, mut waiting) = (single.clone(), Unmixed::<4>::BLANK);
     let (mut expected, mut got) = (std::vec::Vec::new(), std::vec::Vec::new());
     audio.chunks(1).for_each(|sample| single.process(sample, |z| expected.push(z)));
-    audio.chunks(333).for_each(|block| quick.process_fours(block, &mut waiting, |z| got.extend(z)));
+    audio.chunks(333).for_each(|block| {
+        quick.process_blocks(block, &mut waiting, |z| got.extend((0..4).map(|n| z.at(n))))
+    });
     assert!(got.len() > 80);
     assert_eq!(got, expected[..expected.len() / 4 * 4]);
 }

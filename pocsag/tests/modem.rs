@@ -61,11 +61,6 @@ fn the_noise_after_a_transmission_makes_no_page() {
     assert_eq!(pages_in(config, &through(link, &audio)), vec!["2400+ 8/3: Hello"; 150]);
 }
 
-#[test]
-fn a_receiver_fits_in_32_kib() {
-    assert!(size_of::<Receiver>() <= 32 << 10, "{}", size_of::<Receiver>());
-}
-
 proptest! {
     #![proptest_config(testkit::seeded(48))]
 

@@ -1,5 +1,7 @@
 //! What the tests of every mode share.
 
+pub mod band;
+
 use std::path::PathBuf;
 
 use fsk_dsp::channel::{self, Channel};

@@ -41,13 +41,14 @@ fn iq(mode: Mode, channel: markspace::dsp::channel::Config, clean: &[f32]) -> St
 
 cases! {
     afsk1200_in_white_noise: Mode::Afsk1200, White, audio, 7.0;
-    afsk1200_over_fm: Mode::Afsk1200, Fm, audio, 14.3;
+    afsk1200_over_fm: Mode::Afsk1200, Fm, audio, 9.5;
+    afsk1200_from_iq: Mode::Afsk1200, Fm, iq, 9.0;
     afsk1200_from_a_speaker: Mode::Afsk1200, Speaker, audio, 14.9;
     afsk300_in_white_noise: Mode::Afsk300, White, audio, 6.0;
     g3ruh_over_fm: Mode::G3ruh, Fm, audio, 7.4;
     g3ruh_from_iq: Mode::G3ruh, Fm, iq, 7.2;
-    pocsag_over_fm: Mode::Pocsag(Baud::B1200), Fm, audio, 10.5;
-    pocsag_from_iq: Mode::Pocsag(Baud::B1200), Fm, iq, 8.1;
+    pocsag_over_fm: Mode::Pocsag(Baud::B1200), Fm, audio, 9.2;
+    pocsag_from_iq: Mode::Pocsag(Baud::B1200), Fm, iq, 7.4;
     rtty_in_white_noise: Mode::Rtty, White, audio, -8.2;
     sitor_b_in_white_noise: Mode::SitorB, White, audio, -8.8;
     fusion_over_fm: Mode::Ysf, Fm, audio, 4.0;
@@ -79,7 +80,7 @@ fn afsk1200_on_the_v23_tones() {
 /// On a fading path the curves are too flat for a decibel to show, so these are only floors.
 #[test]
 fn teleprinters_through_fading() {
-    for (mode, level) in [(Mode::Rtty, 0.0), (Mode::SitorB, -4.0)] {
+    for (mode, level) in [(Mode::Rtty, -1.0), (Mode::SitorB, -4.0)] {
         let (clean, messages) = mode.traffic(mode.sample_rate(), 60);
         let share = share_heard(
             &messages,

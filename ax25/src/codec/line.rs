@@ -6,7 +6,7 @@
 use fsk_dsp::internal::Blank;
 
 /// NRZI: a 0 changes the level and a 1 keeps it. Use one value for each direction.
-#[derive(Clone, Copy, Debug, Default, Blank)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Blank)]
 pub struct Nrzi {
     level: bool,
 }
@@ -26,7 +26,7 @@ impl Nrzi {
 }
 
 /// The G3RUH scrambler, 1 + x¹² + x¹⁷. Use one value for each direction.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Scrambler {
     /// The scrambled bits, newest in bit 0.
     history: u32,
@@ -54,7 +54,7 @@ impl Scrambler {
 }
 
 /// NRZI, with or without the scrambler.
-#[derive(Clone, Copy, Debug, Blank)]
+#[derive(Clone, Copy, Debug, PartialEq, Blank)]
 pub(crate) struct LineCode {
     nrzi: Nrzi,
     scrambler: Option<Scrambler>,
@@ -70,14 +70,47 @@ impl LineCode {
         self.scrambler.as_mut().map_or(level, |scrambler| scrambler.encode(level))
     }
 
+    /// Decodes up to 15 soft symbols, which fit in a word beside the 17 that the scrambler reaches back
+    /// to. Gives their signs and their bits, the newest in bit 0.
     #[inline]
-    pub(crate) fn decode(&mut self, symbol: bool) -> bool {
-        self.nrzi
-            .decode(self.scrambler.as_mut().map_or(symbol, |scrambler| scrambler.decode(symbol)))
+    pub(crate) fn decode(&mut self, soft: &[i16]) -> [u32; 2] {
+        let signs = soft.iter().fold(0, |signs, &soft| signs << 1 | u32::from(soft > 0));
+        let mut levels = signs;
+        if let Some(Scrambler { history }) = &mut self.scrambler {
+            *history = *history << soft.len() | signs;
+            levels ^= *history >> 12 ^ *history >> 17;
+        }
+        let fresh = (1 << soft.len()) - 1;
+        let levels = u32::from(self.nrzi.level) << soft.len() | levels & fresh;
+        self.nrzi.level = levels & 1 != 0;
+        [signs, !(levels ^ levels >> 1) & fresh]
     }
 
     /// The data bits that one wrong symbol spoils, counted from that symbol.
     pub(crate) fn error_spread(&self) -> &'static [usize] {
         if self.scrambler.is_some() { &[0, 1, 12, 13, 17, 18] } else { &[0, 1] }
+    }
+}
+
+#[test]
+fn a_span_at_once_gives_what_single_symbols_give() {
+    for is_scrambled in [false, true] {
+        let (mut line, mut nrzi, mut scrambler) =
+            (LineCode::new(is_scrambled), Nrzi::default(), Scrambler::default());
+        for span in 0..200u32 {
+            let soft = [0; 15].map({
+                let mut bits = span.wrapping_mul(0x9E37_79B9);
+                move |_| {
+                    bits >>= 1;
+                    (bits & 1) as i16 * 8 - 4
+                }
+            });
+            let soft = &soft[..span as usize % 16];
+            let expected = soft.iter().fold(0, |bits, &soft| {
+                let level = if is_scrambled { scrambler.decode(soft > 0) } else { soft > 0 };
+                bits << 1 | u32::from(nrzi.decode(level))
+            });
+            assert_eq!(line.decode(soft)[1], expected, "span {span}");
+        }
     }
 }

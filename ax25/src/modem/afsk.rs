@@ -1,8 +1,12 @@
 //! AFSK alone, so that a firmware links no other modem.
 
 use fsk_dsp::ConfigError;
-use fsk_dsp::demodulate::AfskDemodulator as Demodulator;
+// The detector for FM below its threshold needs more memory and time than a microcontroller has.
+#[cfg(target_os = "none")]
+pub(super) use fsk_dsp::demodulate::AfskDemodulator as Demodulator;
 use fsk_dsp::internal::Blank;
+#[cfg(not(target_os = "none"))]
+pub(super) use fsk_dsp::internal::FmAfskDemodulator as Demodulator;
 use fsk_dsp::modulate::FskModulator;
 
 use super::queue::Queue;
@@ -21,6 +25,19 @@ fn set_up(demodulator: &mut Demodulator, config: &Config) -> Result<(), ConfigEr
 receiver! {
     /// Like [`crate::Receiver`], for AFSK alone.
     f32, Demodulator::DETECTORS, room: LINE_BYTES, repair: usize::MAX, take
+}
+
+impl<const N: usize> Receiver<N> {
+    /// Takes a `Radio`'s audio, and the envelope of each sample.
+    #[cfg(not(target_os = "none"))]
+    pub(super) fn demodulate_polar(
+        &mut self,
+        audio: &[f32],
+        envelope: &[f32],
+        sink: &mut dyn super::frames::Sink,
+    ) {
+        self.demodulator.process_polar(audio, envelope, |symbols| self.frames.take(symbols, sink));
+    }
 }
 
 impl Modulate<f32> for FskModulator {

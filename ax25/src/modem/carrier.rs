@@ -77,9 +77,10 @@ impl Watch {
     #[inline]
     fn judge(&mut self, soft: &[i16], is_locked: bool) -> Verdict {
         let (mut size, mut power) = (0, 0);
+        let [signs, bits] = self.line.decode(soft);
+        self.symbols = self.symbols << soft.len() | u64::from(signs);
+        self.bits = self.bits << soft.len() | bits;
         for &soft in soft {
-            self.symbols = self.symbols << 1 | u64::from(soft > 0);
-            self.bits = self.bits << 1 | u32::from(self.line.decode(soft > 0));
             // These bits go, so that the squares fit.
             let own = u32::from(soft.unsigned_abs() >> 3);
             (size, power) = (size + own, power + own * own);
@@ -156,6 +157,11 @@ impl<const DETECTORS: usize> CarrierDetect<DETECTORS> {
             self.total = (self.total + score).clamp(0, MOST_SCORE);
             self.is_on = self.total >= if self.is_on { 1 } else { ON_AT };
         }
+    }
+
+    /// Lets a detector go on from where the first one is.
+    pub(super) fn resume(&mut self, detector: usize) {
+        self.watches[detector] = self.watches[0].clone();
     }
 
     pub(super) fn is_on(&self) -> bool {

@@ -30,10 +30,34 @@ impl<const N: usize> Deframer<N> {
         self.line = LineCode::new(is_scrambled);
     }
 
-    /// Takes a symbol. At a flag after enough bits for a frame, calls `examine`.
+    /// Takes a span of symbols. At each flag after enough bits for a frame, calls `examine` with its index.
     #[inline]
-    pub(super) fn push(&mut self, soft: i16, examine: impl FnOnce(&mut Self)) {
-        self.recent = self.recent >> 1 | u8::from(self.line.decode(soft > 0)) << 7;
+    pub(super) fn take(&mut self, soft: &[i16], mut examine: impl FnMut(&mut Self, usize)) {
+        let [_, newest_first] = self.line.decode(soft);
+        let bits = newest_first.reverse_bits().checked_shr(32 - soft.len() as u32).unwrap_or(0);
+        let window = bits << 8 | u32::from(self.recent);
+        let pairs = window & window >> 1;
+        let has_six_ones = pairs & pairs >> 2 & pairs >> 4 != 0;
+        if has_six_ones || self.len / 8 + 3 > N {
+            for (index, &soft) in soft.iter().enumerate() {
+                self.push(soft, bits >> index & 1 != 0, |this| examine(this, index));
+            }
+            return;
+        }
+        // There is no flag, so they all go in at once.
+        let whole = (window >> (8 - self.len % 8)).to_le_bytes();
+        self.bits[self.len / 8..][..3].copy_from_slice(&whole[..3]);
+        for (index, soft) in (self.len as u32..).zip(soft) {
+            if self.least_reliable.wants(soft.unsigned_abs()) {
+                self.least_reliable.note(index, soft.unsigned_abs());
+            }
+        }
+        (self.recent, self.len) = ((window >> soft.len()) as u8, self.len + soft.len());
+    }
+
+    #[inline(always)]
+    fn push(&mut self, soft: i16, bit: bool, examine: impl FnOnce(&mut Self)) {
+        self.recent = self.recent >> 1 | u8::from(bit) << 7;
         if let Some(byte) = self.bits.get_mut(self.len / 8) {
             *byte = self.recent >> (7 - self.len % 8);
             if self.least_reliable.wants(soft.unsigned_abs()) {
@@ -48,6 +72,20 @@ impl<const N: usize> Deframer<N> {
             (self.start, self.len) = (0, 0);
             self.least_reliable.clear();
         }
+    }
+
+    /// Whether both have just passed a flag, so that neither has any of a frame.
+    pub(super) fn is_level_with(&self, other: &Self) -> bool {
+        self.len == other.len && self.len < 8 && self.line == other.line
+    }
+
+    /// Takes over what another has.
+    pub(super) fn follow(&mut self, other: &Self) {
+        let used = other.len.div_ceil(8).min(N);
+        self.bits[..used].copy_from_slice(&other.bits[..used]);
+        (self.line, self.recent, self.len, self.start) =
+            (other.line, other.recent, other.len, other.start);
+        self.least_reliable.clone_from(&other.least_reliable);
     }
 
     pub(super) fn least_reliable(&self) -> &LeastReliable {

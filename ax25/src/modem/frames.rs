@@ -11,14 +11,19 @@ use super::deframer::Deframer;
 use super::merger::Merger;
 use crate::Received;
 
-/// More than a span ever has.
-const MOST_SYMBOLS: usize = 16;
-
 /// Takes frames, and may also look at the symbols that they come from.
 pub(super) trait Sink {
     fn frame(&mut self, frame: Received<'_>);
 
     fn symbols(&mut self, _symbols: &Symbols) {}
+
+    /// Whether it has something under way that only this detector's symbols can finish.
+    fn needs(&self, _detector: usize) -> bool {
+        false
+    }
+
+    /// Says that a detector whose symbols were left out goes on from where detector 0 is.
+    fn resume(&mut self, _detector: usize) {}
 }
 
 impl<F: FnMut(Received<'_>)> Sink for F {
@@ -30,6 +35,8 @@ impl<F: FnMut(Received<'_>)> Sink for F {
 #[derive(Clone, Debug, Blank)]
 pub(super) struct Frames<const N: usize, const DETECTORS: usize> {
     deframers: [Deframer<N>; DETECTORS],
+    /// Whether a resting detector has nothing that detector 0 lacks, so that its copies are left out.
+    is_idle: [bool; DETECTORS],
     merger: Merger<N>,
     pub(super) carrier: CarrierDetect<DETECTORS>,
 }
@@ -46,13 +53,34 @@ impl<const N: usize, const DETECTORS: usize> Frames<N, DETECTORS> {
 
     #[inline]
     pub(super) fn take(&mut self, symbols: &Symbols, sink: &mut dyn Sink) {
-        sink.symbols(symbols);
-        let mut soft = [0; MOST_SYMBOLS];
-        for (whole, &symbol) in soft.iter_mut().zip(symbols.soft()) {
-            // The weakest symbol keeps its sign.
-            *whole = (symbol * f32::from(ONE)) as i16 | i16::from(symbol > 0.0);
+        let detector = symbols.detector();
+        if symbols.is_noise()
+            && !(self.carrier.is_on()
+                || self.merger.is_holding()
+                || sink.needs(detector)
+                || self.is_idle[1..].contains(&false))
+        {
+            return;
         }
-        let soft = &soft[..symbols.soft().len()];
+        if self.is_idle[detector] {
+            if symbols.is_copy() {
+                return;
+            }
+            if let Ok([first, own]) = self.deframers.get_disjoint_mut([0, detector]) {
+                own.follow(first);
+            }
+            self.carrier.resume(detector);
+            sink.resume(detector);
+        }
+        self.read(symbols, sink);
+        self.is_idle[detector] = symbols.is_copy()
+            && self.deframers[detector].is_level_with(&self.deframers[0])
+            && !sink.needs(detector);
+    }
+
+    fn read(&mut self, symbols: &Symbols, sink: &mut dyn Sink) {
+        sink.symbols(symbols);
+        let soft = &symbols.whole(ONE)[..symbols.soft().len()];
         self.carrier.take(symbols.detector(), soft, symbols.is_locked());
         self.deframe(symbols.detector(), soft, |index| symbols.reception(index), sink);
     }
@@ -72,9 +100,7 @@ impl<const N: usize, const DETECTORS: usize> Frames<N, DETECTORS> {
     ) {
         let (deframer, sink) =
             (&mut self.deframers[detector], &mut |frame: Received<'_>| sink.frame(frame));
-        for (index, &soft) in soft.iter().enumerate() {
-            deframer.push(soft, |bits| self.merger.offer(bits, reception(index), sink));
-        }
+        deframer.take(soft, |bits, index| self.merger.offer(bits, reception(index), sink));
         if self.merger.is_holding() {
             self.merger.advance(reception(0).position, sink);
         }

@@ -13,15 +13,16 @@ use super::{Config, LINE_BYTES, Modem};
 const OTHER_MODEM: ConfigError = ConfigError::must_be("the modem", "G3RUH");
 /// Gives the G3RUH spectrum: 6 dB down at half the baud, and nothing beyond three quarters.
 const PULSE: Pulse = Pulse::RaisedCosine(0.5);
-/// The slicer, and the sequence detector.
-const DETECTORS: usize = 2;
+/// The slicer, the sequence detector, and the one that learns the pulse.
+const DETECTORS: usize = 3;
 
 fn set_up(demodulator: &mut Demodulator, config: &Config) -> Result<(), ConfigError> {
     let Modem::G3ruh { baud, .. } = config.modem else { return Err(OTHER_MODEM) };
     config.check()?;
     let mut signal = BasebandSignal::shaped(baud);
     if config.effort != Effort::Light {
-        signal = signal.with_sequence_detection(super::G3RUH_DEVIATION * baud);
+        signal =
+            signal.with_sequence_detection(super::G3RUH_DEVIATION * baud).with_pulse_learning();
     }
     demodulator.set_up(config.sample_rate, signal)
 }

@@ -109,9 +109,9 @@ impl<const N: usize> IqReceiver<N> {
 
     pub(super) fn demodulate(&mut self, samples: &[Complex32], sink: &mut dyn Sink) {
         match &mut self.path {
-            Path::Audio(radio, receiver) => {
-                radio.process(samples, |audio| receiver.demodulate(audio, sink))
-            }
+            Path::Audio(radio, receiver) => radio.process_polar(samples, |audio, envelope| {
+                receiver.demodulate_polar(audio, envelope, sink)
+            }),
             Path::Bpsk(demodulator, frames) => {
                 demodulator.process(samples, |symbols| frames.take(symbols, sink))
             }
@@ -126,7 +126,11 @@ impl<const N: usize> IqReceiver<N> {
     pub(super) fn finish(&mut self, sink: &mut dyn Sink) {
         match &mut self.path {
             Path::Audio(radio, receiver) => {
-                radio.flush(|audio| receiver.demodulate(audio, sink));
+                fsk_dsp::internal::filter::pad(radio.latency(), |silence| {
+                    radio.process_polar(silence, |audio, envelope| {
+                        receiver.demodulate_polar(audio, envelope, sink)
+                    });
+                });
                 receiver.finish(sink);
             }
             Path::Bpsk(demodulator, frames) => {

@@ -28,7 +28,10 @@ macro_rules! whichever {
 /// Receives frames from audio, by the modem that the settings name.
 ///
 /// `N` is the room for one frame in bytes, of which stuffing can take a sixth. The receiver has
-/// up to five such buffers; 400 is enough for information fields of 256 bytes.
+/// up to six such buffers; 400 is enough for information fields of 256 bytes.
+///
+/// AFSK from flat FM audio is read below the discriminator's threshold, except on a target with no
+/// operating system.
 #[derive(Clone, Blank)]
 pub struct Receiver<const N: usize = LINE_BYTES> {
     config: Config,
@@ -87,6 +90,20 @@ impl<const N: usize> Receiver<N> {
 
     pub(super) fn demodulate(&mut self, samples: &[f32], sink: &mut dyn Sink) {
         whichever!(&mut self.modem, receiver => receiver.demodulate(samples, sink));
+    }
+
+    /// Takes an FM `Radio`'s audio, and the envelope of each sample.
+    pub(super) fn demodulate_polar(
+        &mut self,
+        audio: &[f32],
+        envelope: &[f32],
+        sink: &mut dyn Sink,
+    ) {
+        match (&mut self.modem, envelope) {
+            #[cfg(not(target_os = "none"))]
+            (OneModem::Afsk(receiver), _) => receiver.demodulate_polar(audio, envelope, sink),
+            _ => self.demodulate(audio, sink),
+        }
     }
 
     pub(super) fn finish(&mut self, sink: &mut dyn Sink) {

@@ -20,11 +20,16 @@ const ABSENCE_WEIGHT: f32 = 0.45;
 /// A log-likelihood ratio. With this lead over every other timing, a character is given at once.
 const DECISIVE_LEAD: f32 = 13.0;
 
+/// The most bits between start and stop.
+pub(crate) const MOST_INNER: usize = 9;
+/// Steps in which a log-likelihood ratio of 1 is kept.
+pub(crate) const LLR_STEPS: f32 = 8.0;
+
 /// A character as it came.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Framed {
-    /// Data and parity, the first in bit 0.
-    pub(crate) bits: u16,
+    /// The log odds of mark for the data and the parity, in the order sent and in `LLR_STEPS`.
+    pub(crate) llrs: [i8; MOST_INNER],
     /// Steps since the end of its first stop bit.
     pub(crate) age: usize,
     pub(crate) quality: Quality,
@@ -93,12 +98,17 @@ impl Deframer {
         let is_in_step = spacing.abs_diff(self.last_spacing) <= EARLY;
         (self.since_last, self.last_spacing) = (age, spacing);
         let bit_at = |bits_ago: usize| self.history.at(age + bits_ago * STEPS_PER_BIT);
-        let bits = (1..=self.inner).fold(0, |bits, n| bits << 1 | u16::from(bit_at(n).llr > 0.0));
+        // The weakest bit keeps its sign.
+        let kept = |llr: f32| (LLR_STEPS * llr + 1f32.copysign(llr)) as i8;
+        let llrs =
+            core::array::from_fn(
+                |n| if n < self.inner { kept(bit_at(self.inner - n).llr) } else { 0 },
+            );
         let data = (1..=self.inner).map(bit_at).map(|bit| (bit.llr > 0.0, bit.powers));
         let frame = [(true, 0), (false, self.inner + 1)]
             .map(|(is_mark, bits_ago)| (is_mark, bit_at(bits_ago).powers));
         Framed {
-            bits,
+            llrs,
             age,
             quality: Quality::of(data, frame, bit_at(self.inner + 2).powers, is_in_step),
         }

@@ -1,15 +1,16 @@
 //! Samples in, characters out.
 
+use fsk_dsp::ConfigError;
 use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::teleprinter::{
     FadingDetector, Gated, STEPS_PER_BIT, Squelch, Timebase, ToneFilters, TonePowers,
 };
-use fsk_dsp::{ConfigError, Reception};
 
 use crate::modem::deframer::{Deframer, Framed};
 use crate::modem::format_watch::FormatWatch;
+use crate::modem::printer::{Heard, Printer};
 use crate::modem::quality::Quality;
-use crate::{Alphabet, Code, Config, Decoder, Format, Received};
+use crate::{Config, Format, Received};
 
 /// A log-likelihood ratio. Two clean characters open the squelch; noise does about once in a day.
 const OPENING: f32 = 13.0;
@@ -22,46 +23,14 @@ const HELD: usize = 32;
 const LONG_PAUSE: u64 = 400;
 /// Steps of a character that may be missing at the end of the input: its stop bit, and a little.
 const CUT_STOP: f64 = 1.25 * STEPS_PER_BIT as f64;
+/// After this many bits without a character, a doubtful shift is settled without waiting for more.
+const SHIFT_PAUSE: u64 = 50;
 /// A signal that comes after this many bits without one starts in letters.
 const NEW_OVER: u64 = 100;
-
-/// A character's data and parity, and how it was heard.
-type Heard = (u16, Reception);
-
-/// Turns what the squelch passes into text.
-#[derive(Clone, Debug, Blank)]
-struct Printer {
-    format: Format,
-    decoder: Decoder,
-    /// In samples, the silence that ends an over, and where the last character ended.
-    new_over: Option<u64>,
-    last_position: u64,
-    was_closed: bool,
-}
-
-impl Printer {
-    fn take(&mut self, gated: Gated<Heard>, sink: &mut dyn FnMut(Received)) {
-        let Gated::Item((bits, reception)) = gated else {
-            self.was_closed = true;
-            return;
-        };
-        let silence = reception.position.saturating_sub(self.last_position);
-        if self.was_closed && self.new_over.is_some_and(|new_over| silence > new_over) {
-            self.decoder.reset();
-        }
-        (self.last_position, self.was_closed) = (reception.position, false);
-        let (format, data_bits) = (self.format, self.format.data_bits());
-        let code = (bits & ((1 << data_bits) - 1)) as u8;
-        let character = match format {
-            Format::Baudot(_) => Code::new(code).and_then(|code| self.decoder.decode(code)),
-            _ if format.parity_bit(code).is_some_and(|due| due != (bits >> data_bits != 0)) => {
-                Some(char::REPLACEMENT_CHARACTER)
-            }
-            _ => Some(code.into()),
-        };
-        sink(Received { code, character, reception });
-    }
-}
+/// A long over is likelier to have faded than ended. So each of its characters adds this to what closes
+/// the squelch, up to the second figure.
+const LOYALTY: f32 = 0.2;
+const MOST_LOYALTY: f32 = 20.0;
 
 /// Everything after the tone filters.
 #[derive(Clone, Debug, Blank)]
@@ -73,6 +42,8 @@ struct Reader {
     squelch: Option<Squelch<Heard, HELD>>,
     printer: Printer,
     steps: u64,
+    /// Characters since the squelch opened.
+    passed: f32,
     /// The step at which the last character was found, and its quality.
     last_character: (u64, Quality),
 }
@@ -83,13 +54,18 @@ impl Reader {
         self.watch.push(bit.llr);
         let framed = self.deframer.push(bit);
         self.steps += 1;
+        if self.steps - self.last_character.0 == SHIFT_PAUSE * STEPS_PER_BIT as u64 {
+            self.printer.finish(sink);
+        }
         let mut deliver = |gated| self.printer.take(gated, sink);
-        if let Some(Framed { bits, age, quality }) = framed {
+        if let Some(Framed { llrs, age, quality }) = framed {
             let (_, last) = core::mem::replace(&mut self.last_character, (self.steps, quality));
             let end = self.steps.saturating_sub((1 + age + FadingDetector::DELAY) as u64);
             let heard =
-                (bits, self.timebase.reception(end, Some(self.detector.snr_db()), offset_hz));
+                (llrs, self.timebase.reception(end, Some(self.detector.snr_db()), offset_hz));
             let Some(squelch) = &mut self.squelch else { return deliver(Gated::Item(heard)) };
+            self.passed = if squelch.is_open() { self.passed + 1.0 } else { 0.0 };
+            squelch.set_closing(CLOSING + (LOYALTY * self.passed).min(MOST_LOYALTY));
             squelch.weigh_against(quality.change_from(&last), &mut deliver);
             squelch.push(heard, quality.evidence.max(WORST_EVIDENCE), deliver);
         } else if let Some(squelch) = &mut self.squelch
@@ -126,17 +102,9 @@ impl Receiver {
 
     fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
         self.filters.set_up(config.sample_rate, config.baud, config.tones, config.afc)?;
-        let alphabet =
-            if let Format::Baudot(alphabet) = config.format { alphabet } else { Alphabet::Us };
         let new_over =
             self.filters.timebase().samples((NEW_OVER * STEPS_PER_BIT as u64) as f64) as u64;
-        self.reader.printer = Printer {
-            format: config.format,
-            decoder: Decoder::new(alphabet).with_unshift_on_space(config.unshift_on_space),
-            new_over: (!config.drops_carrier).then_some(new_over),
-            last_position: 0,
-            was_closed: false,
-        };
+        self.reader.printer.set_up(&config, new_over);
         let reader = &mut self.reader;
         (reader.timebase, reader.detector) = (self.filters.timebase(), FadingDetector::default());
         reader.deframer.set_up(config.format.inner_bits());
@@ -166,6 +134,7 @@ impl Receiver {
         self.filters.flush(FadingDetector::DELAY + Deframer::DELAY, &mut |powers, offset_hz| {
             self.reader.take(powers, offset_hz, &mut sink)
         });
+        self.reader.printer.finish(&mut sink);
         self.reset();
     }
 

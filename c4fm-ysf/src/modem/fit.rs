@@ -1,7 +1,7 @@
 //! Timing, gain and offset, fitted to a whole frame, and the soft symbols that follow from them.
 
 use fsk_dsp::internal::filter::interpolate;
-use fsk_dsp::internal::kernel::{dot, sum};
+use fsk_dsp::internal::kernel::{dot, sum, widened};
 use fsk_dsp::internal::math::{TINY, exp, ln, wrap};
 
 use super::OVERSAMPLING;
@@ -52,6 +52,7 @@ fn nearest(level: f32) -> f32 {
     2.0 * (inside - wrap(inside)) + 1.0
 }
 
+#[inline(always)]
 fn error(level: f32) -> f32 {
     (level - nearest(level)).clamp(-LARGEST_ERROR, LARGEST_ERROR)
 }
@@ -125,16 +126,22 @@ impl Fit {
     /// Improves gain and offset by the decisions on the levels, and writes those anew.
     fn settle(&mut self, audio: &[f32], levels: &mut Levels, [sent, heard]: &mut [Levels; 2]) {
         self.levels(audio, 0.0, levels);
-        for _ in 0..3 {
-            let before = *self;
-            for n in 0..FRAME_DIBITS {
-                (sent[n], heard[n]) = (nearest(levels[n]), nearest(levels[n]) + error(levels[n]));
-            }
-            self.regress(heard, sent);
-            for level in levels.iter_mut() {
-                *level = (*level / before.gain + before.offset - self.offset) * self.gain;
-            }
-        }
+        widened(
+            #[inline(always)]
+            || {
+                for _ in 0..3 {
+                    let before = *self;
+                    for n in 0..FRAME_DIBITS {
+                        (sent[n], heard[n]) =
+                            (nearest(levels[n]), nearest(levels[n]) + error(levels[n]));
+                    }
+                    self.regress(heard, sent);
+                    let (growth, rise) =
+                        (self.gain / before.gain, (before.offset - self.offset) * self.gain);
+                    levels.iter_mut().for_each(|level| *level = *level * growth + rise);
+                }
+            },
+        );
     }
 
     /// Fits all of the frame, writes its levels, and returns their scatter.
@@ -167,17 +174,17 @@ impl Fit {
         let first = self.start;
         for _ in 0..2 {
             self.settle(audio, levels, scratch);
-            let [early, late] = &mut *scratch;
-            self.levels(audio, -PROBE, early);
-            self.levels(audio, PROBE, late);
+            let [slopes, errors] = &mut *scratch;
+            self.levels(audio, -PROBE, errors);
+            self.levels(audio, PROBE, slopes);
+            for n in 0..FRAME_DIBITS {
+                (slopes[n], errors[n]) =
+                    ((slopes[n] - errors[n]) / (2.0 * PROBE), error(levels[n]));
+            }
             // In each half, the shift along the signal's slope that best explains the errors.
             let [head, tail] = [0, FRAME_DIBITS / 2].map(|from| {
-                let (mut along, mut size) = (0.0, TINY);
-                for n in from..from + FRAME_DIBITS / 2 {
-                    let slope = (late[n] - early[n]) / (2.0 * PROBE);
-                    (along, size) = (along + slope * error(levels[n]), size + slope * slope);
-                }
-                -TIMING_GAIN * along / size
+                let (slopes, errors) = (&slopes[from..][..FRAME_DIBITS / 2], &errors[from..]);
+                -TIMING_GAIN * dot(slopes, errors) / (dot(slopes, slopes) + TINY)
             });
             let drift = if (tail - head).abs() > DRIFT_SHOWS || self.drift != 0.0 {
                 2.0 * (tail - head)
@@ -208,10 +215,13 @@ fn scatter(levels: &[f32], errors: &mut Levels) -> f32 {
 
 /// What each reading of a symbol costs, in noise that is Gaussian except for the clicks.
 pub(super) fn weigh(levels: &[f32], scatter: f32, costs: &mut [Costs]) {
-    /// The longest piece of a data unit.
-    const PIECE: usize = 36;
+    /// The longest piece of a data unit, in whole vectors.
+    const PIECE: usize = 40;
     for (costs, levels) in costs.chunks_mut(PIECE).zip(levels.chunks(PIECE)) {
-        let [a, b, c, d] = &columns::<PIECE>(&levels[..costs.len()], scatter);
+        let [a, b, c, d] = &widened(
+            #[inline(always)]
+            || columns::<PIECE>(&levels[..costs.len()], scatter),
+        );
         costs
             .iter_mut()
             .enumerate()
@@ -219,11 +229,15 @@ pub(super) fn weigh(levels: &[f32], scatter: f32, costs: &mut [Costs]) {
     }
 }
 
+#[inline(always)]
 fn columns<const LEN: usize>(levels: &[f32], scatter: f32) -> [[f32; LEN]; 4] {
     let noise = (scatter * (1.0 + FOLDING * scatter)).max(0.05);
     let click_rate = CLICK_RATE * noise;
     // One reading at a time, so that the loop over the symbols vectorises.
     let mut columns = [[0.0; LEN]; 4];
+    let mut whole = [0.0; LEN];
+    whole[..levels.len()].copy_from_slice(levels);
+    let levels = &whole[..levels.len().next_multiple_of(8).min(LEN)];
     for (column, dibit) in columns.iter_mut().zip(Dibit::ALL) {
         let (sent, sharpness) = (f32::from(dibit.level()), -0.5 / noise);
         for (cost, level) in column.iter_mut().zip(levels) {

@@ -53,6 +53,11 @@ impl IqReceiver {
         self.receiver.flush(sink);
         self.reset();
     }
+
+    /// See [`Receiver::carrier_detected`].
+    pub fn carrier_detected(&self) -> bool {
+        self.receiver.carrier_detected()
+    }
 }
 
 impl fsk_dsp::Receive for IqReceiver {

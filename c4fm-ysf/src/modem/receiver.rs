@@ -4,9 +4,10 @@
 //! is there to fit timing, gain and offset to, so nothing has to lock beforehand.
 
 use fsk_dsp::internal::Blank;
-use fsk_dsp::internal::filter::{Blocks, History};
+use fsk_dsp::internal::filter::History;
+use fsk_dsp::internal::kernel::widened;
 use fsk_dsp::internal::math::to_db;
-use fsk_dsp::resample::{AntiAlias, Resampler};
+use fsk_dsp::resample::{AntiAlias, Resampler, Unsummed};
 use fsk_dsp::{ConfigError, Reception};
 
 use super::fit::{self, Fit, MARGIN};
@@ -82,16 +83,22 @@ struct Framer {
 }
 
 impl Framer {
+    #[inline(never)]
     fn take(&mut self, block: &[f32; BLOCK], sink: &mut dyn FnMut(Received<'_>)) {
-        self.input.push(block);
-        self.audio.copy_within(BLOCK.., 0);
-        self.audio[BUFFER - BLOCK..].copy_from_slice(&self.input.filtered(&self.taps));
+        let scores: [f32; BLOCK + 8] = widened(
+            #[inline(always)]
+            || {
+                self.input.push(block);
+                self.audio.copy_within(BLOCK.., 0);
+                self.audio[BUFFER - BLOCK..].copy_from_slice(&self.input.filtered(&self.taps));
+                sync::correlate(&self.audio[MARGIN - 1..])
+            },
+        );
         self.count += BLOCK as u64;
         if let Some(expected) = &mut self.expected {
             expected.fit.start -= BLOCK as f32;
         }
 
-        let scores: [f32; BLOCK + 4] = sync::correlate(&self.audio[MARGIN - 1..]);
         for (n, near) in (MARGIN..).zip(scores[..BLOCK + 2].windows(3)) {
             let [before, score, after] = [0, 1, 2].map(|index| near[index].abs());
             if score > LIKELY_SYNC && score > before && score >= after {
@@ -152,7 +159,7 @@ impl Framer {
 pub struct Receiver {
     config: Config,
     resampler: Resampler,
-    blocks: Blocks<f32, BLOCK>,
+    blocks: Unsummed<BLOCK>,
     framer: Framer,
 }
 
@@ -190,11 +197,14 @@ impl Receiver {
     }
 
     fn demodulate(&mut self, samples: &[f32], sink: &mut dyn FnMut(Received<'_>)) {
-        self.resampler.process(samples, |sample| {
-            if let Some(block) = self.blocks.push(sample) {
-                self.framer.take(block, sink);
-            }
-        });
+        widened(
+            #[inline(always)]
+            || {
+                self.resampler.process_blocks(samples, &mut self.blocks, |block| {
+                    self.framer.take(block, sink)
+                })
+            },
+        );
     }
 
     /// At the end of the input, gives a frame that ended with it and ends any call. The receiver
@@ -205,6 +215,11 @@ impl Receiver {
         fsk_dsp::internal::filter::pad(latency, |silence| self.demodulate(silence, &mut sink));
         self.framer.tracker.flush(sink);
         self.reset();
+    }
+
+    /// Whether a transmission is under way, and its last frame was heard.
+    pub fn carrier_detected(&self) -> bool {
+        self.framer.expected.is_some_and(|next| next.missed == 0)
     }
 }
 

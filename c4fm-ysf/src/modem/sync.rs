@@ -1,6 +1,6 @@
 //! The frame sync, as a pattern in filtered audio of any level, offset and polarity.
 
-use fsk_dsp::internal::math::TINY;
+use fsk_dsp::internal::math::{TINY, max};
 
 use super::OVERSAMPLING;
 use crate::Dibit;
@@ -18,24 +18,47 @@ pub(super) const SYNC_LEVELS: [f32; SYNC_DIBITS] = {
 const MEAN: f32 = 0.6;
 const ENERGY: f32 = 116.8;
 
+/// Less energy than this share of the squares is lost in their rounding.
+const ROUNDING: f32 = 1e-5;
+/// Samples from the sync's first symbol to its last, and the most that are looked at.
+const SPREAD: usize = (SYNC_DIBITS - 1) * OVERSAMPLING;
+const MOST_SAMPLES: usize = 152;
+
+/// For each start, the sum over a sync's symbols: first in fours, and then of five of those.
+#[inline(always)]
+fn over_sync<const LEN: usize>(values: &[f32; MOST_SAMPLES]) -> [f32; LEN] {
+    let (mut fours, mut sums) = ([0.0; MOST_SAMPLES], [0.0; LEN]);
+    for n in 0..LEN + (SYNC_DIBITS - 4) * OVERSAMPLING {
+        fours[n] = (0..4).map(|symbol| values[n + symbol * OVERSAMPLING]).sum();
+    }
+    for (n, sum) in sums.iter_mut().enumerate() {
+        *sum = (0..SYNC_DIBITS / 4).map(|group| fours[n + 4 * group * OVERSAMPLING]).sum();
+    }
+    sums
+}
+
 /// For a sync that starts at each of the first `LEN` samples: the square of the correlation
 /// coefficient, with its sign.
-#[inline]
+#[inline(always)]
 pub(super) fn correlate<const LEN: usize>(audio: &[f32]) -> [f32; LEN] {
-    let (mut products, mut sums, mut squares) = ([0.0; LEN], [0.0; LEN], [0.0; LEN]);
+    const { assert!(LEN + SPREAD <= MOST_SAMPLES) };
+    // Taking the first sample off keeps a large offset from eating the precision.
+    let (mut samples, mut powers) = ([0.0; MOST_SAMPLES], [0.0; MOST_SAMPLES]);
+    for (n, sample) in audio[..LEN + SPREAD].iter().enumerate() {
+        samples[n] = sample - audio[0];
+        powers[n] = samples[n] * samples[n];
+    }
+    let mut products = [0.0; LEN];
     for (symbol, level) in SYNC_LEVELS.iter().enumerate() {
-        let window = &audio[symbol * OVERSAMPLING..][..LEN];
+        let window = &samples[symbol * OVERSAMPLING..][..LEN];
         for n in 0..LEN {
-            // Taking the first sample off keeps a large offset from eating the precision.
-            let sample = window[n] - audio[n];
-            products[n] += (level - MEAN) * sample;
-            sums[n] += sample;
-            squares[n] += sample * sample;
+            products[n] += (level - MEAN) * window[n];
         }
     }
+    let (sums, squares) = (over_sync::<LEN>(&samples), over_sync::<LEN>(&powers));
     for n in 0..LEN {
         let energy = squares[n] - sums[n] * sums[n] * (1.0 / SYNC_DIBITS as f32);
-        products[n] *= products[n].abs() / (ENERGY * energy + TINY);
+        products[n] *= products[n].abs() / (ENERGY * max(energy, ROUNDING * squares[n]) + TINY);
     }
     products
 }

@@ -18,7 +18,7 @@ use crate::files::maps::{self, Maps};
 use crate::files::pcap::Capture;
 use crate::modes::{Selection, examples};
 use crate::settings::SettingsOption;
-use crate::signal::{Frequency, Input, InputOptions, Step, ensure_not_an_input};
+use crate::signal::{Input, InputOptions, Step, ensure_not_an_input};
 use crate::station::Outbox;
 use crate::station::aprs::beacons::{self, Beacon};
 use crate::station::aprs::igate::Igate;
@@ -38,7 +38,8 @@ struct Shared {
     #[command(flatten)]
     input: InputOptions,
     /// A channel of the IQ: 439.9875M, or an offset such as -25k. Repeat it for several, and give
-    /// one another mode as '439.2M:g3ruh --baud 4800' [default: the centre]
+    /// one another mode as '439.2M:g3ruh --baud 4800'. 'all' finds packet, POCSAG and Fusion anywhere in
+    /// the IQ [default: the centre]
     #[arg(long, value_name = "HZ[:MODE]", allow_hyphen_values = true, help_heading = "Input")]
     tune: Vec<String>,
     /// Print what each APRS frame means, in a line under it
@@ -74,24 +75,27 @@ pub(super) fn command() -> Command {
 /// A channel, and where its attachments go.
 type Wanted = (Channel, Option<Destination>);
 
-fn wanted(frequency: Option<Frequency>, selection: Selection) -> Wanted {
-    let mut channel = Channel::new(selection.mode);
-    (channel.frequency, channel.sideband) = (frequency, selection.sideband);
-    (channel, selection.destination)
+fn wanted(place: Option<&str>, selection: Selection) -> Result<Wanted> {
+    let mut channel = match place {
+        Some(place) => Channel::tuned(place, selection.mode)?,
+        None => Channel::new(selection.mode),
+    };
+    channel.sideband = selection.sideband;
+    Ok((channel, selection.destination))
 }
 
 fn tuned(text: &str, usual: &Selection) -> Result<Wanted> {
-    let (frequency, mode) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
+    let (place, mode) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
     let mut selection = mode.map_or_else(|| Ok(usual.clone()), Selection::parse)?;
     selection.sideband = selection.sideband.or(usual.sideband);
-    Ok(wanted(Some(Frequency::parse_channel(frequency)?), selection))
+    wanted(Some(place), selection)
 }
 
 fn channels(shared: &Shared, selection: Selection) -> Result<Vec<Wanted>> {
     let most = Decoder::MOST_CHANNELS;
     anyhow::ensure!(shared.tune.len() <= most, "--tune can be given at most {most} times");
     if shared.tune.is_empty() {
-        return Ok(vec![wanted(None, selection)]);
+        return Ok(vec![wanted(None, selection)?]);
     }
     let parse = |text: &String| tuned(text, &selection).with_context(|| format!("--tune {text}"));
     shared.tune.iter().map(parse).collect()
@@ -130,7 +134,8 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         (false, true) => Form::Stamped,
         (false, false) => Form::Plain,
     };
-    let (printer, paths) = (Printer::new(form, channels.len() > 1), shared.inputs.clone());
+    let is_tagged = channels.len() > 1 || channels[0].is_whole_band;
+    let (printer, paths) = (Printer::new(form, is_tagged), shared.inputs.clone());
     let mut session = Session {
         channels,
         destinations,

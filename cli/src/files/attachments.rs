@@ -24,7 +24,9 @@ pub(crate) struct Files {
     /// Channels that name one capture share it. Each has its own calls.
     captures: BTreeMap<PathBuf, Capture>,
     capture_paths: BTreeMap<usize, PathBuf>,
-    recorders: BTreeMap<usize, Recorder>,
+    call_folders: BTreeMap<usize, PathBuf>,
+    /// By channel and by Hz from the centre. A whole band has several at once.
+    recorders: BTreeMap<(usize, Option<i64>), Recorder>,
     chart_folders: BTreeMap<usize, PathBuf>,
 }
 
@@ -47,9 +49,9 @@ impl Files {
                 self.chart_folders.insert(channel, path.into());
             }
             AttachmentKind::Speech => {
-                if let Entry::Vacant(slot) = self.recorders.entry(channel) {
-                    slot.insert(Recorder::new(path)?);
-                }
+                // Found out now, and not when the first call comes.
+                Recorder::new(path)?;
+                self.call_folders.insert(channel, path.into());
             }
             _ => {}
         }
@@ -60,14 +62,21 @@ impl Files {
     pub(crate) fn write(&mut self, event: &mut Event) -> Result<()> {
         let channel = event.channel_index;
         let capture = self.capture_paths.get(&channel).and_then(|path| self.captures.get_mut(path));
-        match (event.content.attachment(), capture, self.recorders.get_mut(&channel)) {
+        let call = (channel, event.tuning.map(|tuning| tuning.offset_hz as i64));
+        match (event.content.attachment(), capture, self.call_folders.get(&channel)) {
             (Some(Attachment::Packet(frame)), Some(capture), _) => {
                 capture.write(event.time, frame)?
             }
-            (Some(Attachment::Speech { voice, missed_frames, .. }), _, Some(recorder)) => {
+            (Some(Attachment::Speech { voice, missed_frames, .. }), _, Some(folder)) => {
+                let recorder = match self.recorders.entry(call) {
+                    Entry::Occupied(open) => open.into_mut(),
+                    Entry::Vacant(slot) => slot.insert(Recorder::new(folder)?),
+                };
                 event.file = recorder.write(voice, missed_frames)?;
             }
-            (Some(Attachment::EndOfCall), _, Some(recorder)) => recorder.end_call(),
+            (Some(Attachment::EndOfCall), ..) => {
+                self.recorders.get_mut(&call).into_iter().for_each(Recorder::end_call)
+            }
             (Some(Attachment::Picture(chart)), ..)
                 if let Some(folder) = self.chart_folders.get(&channel) =>
             {

@@ -13,6 +13,7 @@ pub(crate) fn decoding(mode: &str) -> String {
         "auto" => &[
             "markspace decode auto unknown.wav",
             "rtl_sdr -f 439.5M -s 2.4M - | markspace decode auto --format cu8 --rate 2.4M --iq-centre 439.5M \\\n      --tune 439.9875M:pocsag --tune '439.2M:g3ruh --baud 4800' --tune 438.9M",
+            "markspace decode auto rtl_tcp:localhost --iq-centre 145M --rate 2.4M --tune all",
         ],
         "afsk1200" => &[
             "markspace decode afsk1200 aprs.wav --pcap aprs.pcap",

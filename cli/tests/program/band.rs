@@ -203,3 +203,25 @@ fn a_tuner_that_is_off_is_told_in_ppm_from_the_middle_of_the_signal() {
     assert!((ppm - 60.0).abs() <= 2.0 && (place - 439.9611).abs() < 0.001, "{hints}");
     assert_eq!(folder.json(&format!("{decode} --ppm {ppm}"))[0]["frequency_hz"], 439.9875e6);
 }
+
+#[test]
+fn tune_all_tags_each_line_and_keeps_calls_at_once_in_their_own_files() {
+    let (folder, mut iq) = (Folder::new(), Vec::new());
+    folder.write("speech.amb", &[&b".amb"[..], &[0x55; 8 * 70]].concat());
+    for (hz, source) in [(-60_000.0, "N0CALL"), (35_000.0, "N1CALL")] {
+        let audio =
+            folder.audio(&format!("ysf --rate {RATE} --source {source} --voice speech.amb"), "");
+        add(&mut iq, audio.iter().map(|&sample| hz + 5400.0 * f64::from(sample)));
+    }
+    let noise = testkit::noise(2 * iq.len(), 0.02, 1);
+    iq.as_flattened_mut().iter_mut().zip(noise).for_each(|(value, noise)| *value += noise);
+    folder.write("a-439.9M-240k.cu8", &cu8(&iq));
+    let lines = folder.ok("decode ysf a-439.9M-240k.cu8 --tune all --voice calls", "");
+    let has = |place: &str, source: &str| {
+        lines.lines().any(|line| line.contains(place) && line.contains(source))
+    };
+    assert!(has("439.84", "N0CALL") || has("439.839", "N0CALL"), "{lines}");
+    assert!(has("439.935", "N1CALL") || has("439.934", "N1CALL"), "{lines}");
+    let sizes = [1, 2].map(|n| folder.read(&format!("calls/call-000{n}.amb")).len());
+    assert_eq!(sizes, [4 + 8 * 70; 2]);
+}

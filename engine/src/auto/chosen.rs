@@ -40,4 +40,8 @@ impl<Sample: Clone> Stage<Sample> for Chosen<Sample> {
         }
         findings[first..].iter_mut().for_each(|finding| finding.mode = Some(self.name));
     }
+
+    fn has_carrier(&self) -> bool {
+        self.stage.has_carrier()
+    }
 }

@@ -8,8 +8,9 @@ use super::stereo::Stereo;
 use crate::band::{Band, Keying};
 use crate::finding::Finding;
 use crate::samples::{Block, Splitter};
-use crate::stage::Feed;
+use crate::stage::{Feed, Stage};
 use crate::tuned::Tuned;
+use crate::watch::Watch;
 use crate::{Error, Settings, Tuning};
 
 /// Where a lane listens.
@@ -20,6 +21,7 @@ pub(super) struct Label {
     pub(super) mode: &'static str,
     pub(super) side: Option<usize>,
     pub(super) tuning: Option<Tuning>,
+    pub(super) is_whole_band: bool,
     pub(super) band: Band,
     pub(super) keying: Option<Keying>,
 }
@@ -51,21 +53,36 @@ impl Lanes {
             mode: channels[channel].mode.name(),
             side: None,
             tuning: None,
+            is_whole_band: channels[channel].is_whole_band,
             band: channels[channel].mode.band(),
             keying: channels[channel].mode.keying(),
         };
         let (mut labels, scratch) = (Vec::new(), Vec::new());
         if signal.is_iq() {
             let mut decoders = Vec::new();
-            for (index, Channel { mode, frequency, sideband }) in channels.iter().enumerate() {
+            for (index, Channel { mode, frequency, sideband, is_whole_band }) in
+                channels.iter().enumerate()
+            {
                 let tuning = signal.tuning(*frequency)?;
-                let tuned = Tuned::for_mode(mode.role(), *sideband, tuning.offset_hz, rate)?;
-                decoders.push(Pausable::new(Box::new(tuned), rate));
+                let decoder: Box<dyn Stage<_>> = match (is_whole_band, frequency, sideband) {
+                    (false, ..) => {
+                        Box::new(Tuned::for_mode(mode.role(), *sideband, tuning.offset_hz, rate)?)
+                    }
+                    (true, None, None) => Box::new(Watch::new(mode, rate)?),
+                    _ => {
+                        return Err(Error::setting(
+                            "tune",
+                            "'all' is for the FM modes, and has no frequency or sideband",
+                        ));
+                    }
+                };
+                decoders.push(Pausable::new(decoder, rate));
                 labels.push(Label { tuning: Some(tuning), ..label(index) });
             }
             return Ok(Self { labels, decoders: Decoders::Iq(decoders), scratch });
         }
-        let [Channel { mode, frequency: None, sideband: None }] = channels else {
+        let [Channel { mode, frequency: None, sideband: None, is_whole_band: false }] = channels
+        else {
             return Err(Error::NotIq);
         };
         labels.extend(input.sides().map(|side| Label { side, ..label(0) }));

@@ -1,6 +1,7 @@
 //! Samples in, events out.
 
 mod channel;
+mod glance;
 mod hint;
 mod iq_look;
 mod lanes;
@@ -19,7 +20,7 @@ use fsk_dsp::{Complex32, ConfigError};
 
 use crate::finding::Finding;
 use crate::samples::Splitter;
-use crate::{Error, Event, Mode, Settings, Signal};
+use crate::{Error, Event, Mode, Settings, Signal, Tuning};
 use lanes::{Lanes, Step};
 use witness::Witness;
 
@@ -207,7 +208,11 @@ impl Decoder {
 
     fn event(&self, lane: usize, mut finding: Finding) -> Event {
         let label = self.lanes.label(lane);
-        finding.found_mut().into_iter().for_each(|found| found.place_in(label.tuning));
+        let tuning = label.tuning.map(|tuning| Tuning {
+            offset_hz: finding.place_hz.unwrap_or(tuning.offset_hz),
+            ..tuning
+        });
+        finding.found_mut().into_iter().for_each(|found| found.place_in(tuning));
         let time = self.time(finding.reception.position);
         Event {
             time,
@@ -216,7 +221,7 @@ impl Decoder {
                 .and_then(|start| start.checked_add(Duration::try_from_secs_f64(time).ok()?)),
             audio_channel: label.side,
             channel_index: label.channel,
-            tuning: label.tuning,
+            tuning,
             ..finding.into_event(label.mode)
         }
     }

@@ -1,8 +1,9 @@
 //! What there was to see, when nothing was decoded.
 
-use fsk_dsp::search::{Spectrum, find_fsk};
+use fsk_dsp::search::find_fsk;
 use fsk_dsp::{Channeliser, Complex32};
 
+use super::glance::{Glance, glance};
 use super::hint::Hint;
 use super::iq_look::looks_like_iq;
 use super::lanes::{Label, Lanes};
@@ -92,14 +93,15 @@ impl Witness {
     }
 
     /// Returns whether there was any sound.
-    fn measure(&mut self, samples: impl Iterator<Item = f32>) -> bool {
-        let mut peak = 0f32;
-        for size in samples.map(f32::abs) {
-            peak = if size > peak { size } else { peak };
-            self.samples += 1;
-            self.clipped += u64::from(FULL_SCALE.contains(&size));
-        }
-        self.peak = self.peak.max(peak);
+    fn measure(&mut self, sizes: impl ExactSizeIterator<Item = f32>) -> bool {
+        self.samples += sizes.len() as u64;
+        // Sizes sort as their bits do, which lets the loop vectorise. NaN counts as nothing.
+        let (peak, clipped) = sizes.map(f32::abs).fold((0, 0u32), |(peak, clipped), size| {
+            let bits = if size.is_nan() { 0 } else { size.to_bits().cast_signed() };
+            (peak.max(bits), clipped + u32::from(FULL_SCALE.contains(&size)))
+        });
+        let peak = f32::from_bits(peak.cast_unsigned());
+        (self.peak, self.clipped) = (self.peak.max(peak), self.clipped + u64::from(clipped));
         peak > SILENCE
     }
 
@@ -108,7 +110,9 @@ impl Witness {
             return;
         }
         let has_sound = match block {
-            Block::Audio(sides) => self.measure(sides.iter().flatten().copied()),
+            Block::Audio(sides) => {
+                sides.iter().fold(false, |any, side| any | self.measure(side.iter().copied()))
+            }
             Block::Iq(samples) => self.measure(samples.iter().map(|sample| sample.re)),
         };
         if let (Block::Iq(samples), Some(survey)) = (block, &mut self.survey) {
@@ -144,7 +148,9 @@ impl Witness {
             self.peak <= SILENCE && self.hints.is_empty() && seconds > EXCERPT_SECONDS as f64;
         if self.lanes.iter().any(is_full) {
             self.examine();
-            self.next_excerpt = if seconds < LAST_EXCERPT { 2.0 * seconds } else { f64::INFINITY };
+            let is_explained = self.hints.iter().any(|hint| matches!(hint, Hint::OtherMode(_)));
+            self.next_excerpt =
+                if seconds < LAST_EXCERPT && !is_explained { 2.0 * seconds } else { f64::INFINITY };
         } else if is_dead && self.is_live {
             self.examine();
         }
@@ -181,13 +187,17 @@ impl Witness {
                     examine_audio(label, &std::mem::take(kept), self.sample_rate)
                 }
                 Excerpt::Iq(channeliser, kept) => {
-                    let decoder = Auto.iq(channeliser.output_rate()).and_then(Result::ok);
-                    other_modes(label, decoder, &std::mem::take(kept))
+                    let (kept, rate) = (std::mem::take(kept), channeliser.output_rate());
+                    let has_signal = glance(&kept, rate).is_some_and(|glance| glance.has_signal);
+                    other_modes(label, has_signal.then(|| Auto.iq(rate)?.ok()).flatten(), &kept)
                 }
             };
             seen.extend(found);
         }
         seen.extend(self.survey.iter().flat_map(Survey::hints));
+        if self.lanes.first().is_some_and(|(label, _)| label.is_whole_band) {
+            seen.retain(|hint| !matches!(hint, Hint::BesideChannel { .. }));
+        }
         for hint in seen {
             if !self.hints.iter().any(|known| known.is_like(&hint)) {
                 self.hints.push(hint);
@@ -212,18 +222,22 @@ fn other_modes<S>(label: &Label, decoder: Option<Box<dyn Stage<S>>>, excerpt: &[
 }
 
 fn examine_audio(label: &Label, excerpt: &[f32], sample_rate: u32) -> Vec<Hint> {
-    let mut hints = other_modes(label, Auto.audio(sample_rate).ok(), excerpt);
-    let Some(mut spectrum) = Spectrum::new(sample_rate, 10.0).ok().filter(|_| hints.is_empty())
-    else {
-        return hints;
+    let Some(Glance { spectrum, has_signal }) = glance(excerpt, sample_rate) else {
+        return Vec::new();
     };
-    spectrum.process(excerpt);
+    let mut hints =
+        other_modes(label, has_signal.then(|| Auto.audio(sample_rate).ok()).flatten(), excerpt);
+    if !hints.is_empty() {
+        return hints;
+    }
     let level = |band: std::ops::Range<f32>| {
         let levels: Vec<f32> =
             spectrum.levels().filter(|(hz, _)| band.contains(hz)).map(|(_, db)| db).collect();
         levels.iter().sum::<f32>() / levels.len() as f32
     };
-    if let Some(signal) = find_fsk(excerpt, sample_rate).unwrap_or_default().first() {
+    if let Some(signal) =
+        has_signal.then(|| find_fsk(excerpt, sample_rate).ok()?.first().copied()).flatten()
+    {
         hints.push(Hint::UnknownKeying { tones: signal.tones, baud: signal.baud });
     } else if let Some(Keying::Direct { baud, .. }) = label.keying {
         if level(BASS) < level(MIDDLE) - LOST_BASS {

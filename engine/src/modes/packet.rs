@@ -14,7 +14,7 @@ use crate::finding::Finding;
 use crate::packet_modem::PacketTransmitter;
 use crate::role::{Output, Receives, Sends, Transmission, check_each, transmission};
 use crate::settings::{Scalar, settings};
-use crate::stage::{Made, adapt};
+use crate::stage::{Made, adapt_with_carrier};
 use crate::{Aprs, Attachment, AttachmentKind, Error, Event, Form, Message, Refusal};
 
 settings! {
@@ -135,11 +135,19 @@ where
     }
 
     fn audio(&self, sample_rate: u32) -> Made {
-        adapt(fec::Receiver::new(self.config(sample_rate)), finding)
+        adapt_with_carrier(
+            fec::Receiver::new(self.config(sample_rate)),
+            finding,
+            fec::Receiver::carrier_detected,
+        )
     }
 
     fn iq(&self, sample_rate: u32) -> Option<Made<Complex32>> {
-        Some(adapt(fec::IqReceiver::new(self.config(sample_rate)), finding))
+        Some(adapt_with_carrier(
+            fec::IqReceiver::new(self.config(sample_rate)),
+            finding,
+            fec::IqReceiver::carrier_detected,
+        ))
     }
 
     fn attachments(&self) -> Option<AttachmentKind> {

@@ -10,7 +10,7 @@ use crate::event::Described;
 use crate::finding::Finding;
 use crate::role::{Output, Receives, Sends, Transmission, check_each, line_of, transmission};
 use crate::settings::{Scalar, choice, settings};
-use crate::stage::{Made, adapt};
+use crate::stage::{Made, adapt_with_carrier};
 use crate::{Error, Event, Form, Message, Refusal, multimon};
 
 choice!(Baud: "512" => Baud::B512, "1200" => Baud::B1200, "2400" => Baud::B2400);
@@ -72,11 +72,19 @@ impl Receives for Decode {
     }
 
     fn audio(&self, sample_rate: u32) -> Made {
-        adapt(pocsag::Receiver::new(self.config(sample_rate)), self.clone().findings())
+        adapt_with_carrier(
+            pocsag::Receiver::new(self.config(sample_rate)),
+            self.clone().findings(),
+            pocsag::Receiver::carrier_detected,
+        )
     }
 
     fn iq(&self, sample_rate: u32) -> Option<Made<Complex32>> {
-        Some(adapt(pocsag::IqReceiver::new(self.config(sample_rate)), self.clone().findings()))
+        Some(adapt_with_carrier(
+            pocsag::IqReceiver::new(self.config(sample_rate)),
+            self.clone().findings(),
+            pocsag::IqReceiver::carrier_detected,
+        ))
     }
 }
 

@@ -14,7 +14,7 @@ use crate::event::{Described, rounded};
 use crate::finding::Finding;
 use crate::role::{Output, Receives, Sends, Transmission, check_each, transmission};
 use crate::settings::{Scalar, parsed, scalar, settings};
-use crate::stage::{Made, adapt};
+use crate::stage::{Made, adapt_with_carrier};
 use crate::{Attachment, AttachmentKind, Error, Form, Message, Refusal, Takes};
 
 /// Vocoder frames that it takes to get a position out.
@@ -31,11 +31,19 @@ impl Receives for Decode {
     }
 
     fn audio(&self, sample_rate: u32) -> Made {
-        adapt(ysf::Receiver::new(Config::new(sample_rate)), finding)
+        adapt_with_carrier(
+            ysf::Receiver::new(Config::new(sample_rate)),
+            finding,
+            ysf::Receiver::carrier_detected,
+        )
     }
 
     fn iq(&self, sample_rate: u32) -> Option<Made<Complex32>> {
-        Some(adapt(ysf::IqReceiver::new(Config::new(sample_rate)), finding))
+        Some(adapt_with_carrier(
+            ysf::IqReceiver::new(Config::new(sample_rate)),
+            finding,
+            ysf::IqReceiver::carrier_detected,
+        ))
     }
 
     fn attachments(&self) -> Option<AttachmentKind> {

@@ -2,8 +2,10 @@
 
 mod copies;
 mod loudest;
+mod ring;
 mod splitter;
 
 pub use copies::Copies;
 pub use loudest::Loudest;
+pub(crate) use ring::latest;
 pub use splitter::{Block, Splitter};

@@ -2,20 +2,21 @@
 
 use core::array::from_fn;
 
-use num_complex::Complex32;
-
 use super::Symbols;
+use super::relief::{Duty, Relief, Signs};
+use super::symbols::Origin;
 use crate::block::IqBlock;
-use crate::filter::{Blocks, IqHistory, low_pass};
+use crate::filter::{IqHistory, low_pass};
 use crate::internal::Blank;
-use crate::kernel::sum;
-use crate::lanes::{Iq4, LANES};
+use crate::kernel::{sum, widened};
 use crate::math::{TINY, max, min};
-use crate::resample::{AntiAlias, AudioDownconverter};
+use crate::resample::{AntiAlias, AudioDownconverter, Unmixed};
 use crate::stage::MOST_SYMBOLS;
 use crate::stage::SPAN;
-use crate::stage::clock::{DelayLine, LOOKAHEAD, Strobes, SymbolClock};
-use crate::stage::sequence::{self, MarginScale, SequenceDetector};
+use crate::stage::clock::{LOOKAHEAD, Strobes, SymbolClock};
+use crate::stage::presence::Presence;
+use crate::stage::sequence;
+use crate::stage::sequence_path::SequencePath;
 use crate::stage::shift::ShiftChooser;
 use crate::stage::slicer::Slicer;
 use crate::stage::tone::{LEN, OVERSAMPLING, ToneCorrelator, Tuner};
@@ -35,7 +36,7 @@ const CHANNEL_TAPS: usize = 4 * OVERSAMPLING + 1;
 const CHANNEL_MARGIN: f32 = 0.55;
 /// What the sequence detectors expect: dB by which the lower tone is the stronger. The first suits
 /// flat and pre-emphasised audio, and the second de-emphasised audio.
-const TWISTS: [f32; 2] = [-1.0, 6.0];
+const TWISTS: [f32; 2] = [-0.5, 5.0];
 /// The signal's amplitude is steady, so what exceeds this multiple of the mean is a click.
 /// Limiting gains 1 dB on FM, and costs 0.05 dB in white noise.
 const CLICK_LIMIT: f32 = 1.3;
@@ -44,41 +45,13 @@ const CRASH_LIMIT: f32 = 2.0;
 /// Symbols by which the channel filter and the correlators lag.
 const FILTER_DELAY: f32 = (CHANNEL_TAPS / 2) as f32 / OVERSAMPLING as f32;
 
-/// A sequence detector at every timing, and a clock that picks the one whose score grows fastest.
-#[derive(Clone, Debug, Blank)]
-struct SequencePath {
-    correlator: ToneCorrelator,
-    detectors: [SequenceDetector; OVERSAMPLING / LANES],
-    clock: SymbolClock,
-    decisions: DelayLine<LEN>,
-    scale: MarginScale,
-}
-
-impl SequencePath {
-    fn detect(
-        &mut self,
-        tones: &[IqBlock<LEN>; 2],
-        mark_turn: Complex32,
-        mut watch_growth: impl FnMut(&[f32; LEN]),
-    ) -> (Strobes, [f32; MOST_SYMBOLS]) {
-        let (mut decisions, mut growth) = ([0.0; LEN], [0.0; LEN]);
-        for start in (0..LEN).step_by(LANES) {
-            let symbol = [Iq4::load(&tones[0], start), Iq4::load(&tones[1], start)];
-            let step = self.detectors[start % OVERSAMPLING / LANES].step(symbol, mark_turn);
-            decisions[start..][..LANES].copy_from_slice(step.soft.as_array());
-            growth[start..][..LANES].copy_from_slice(step.growth.as_array());
-        }
-        watch_growth(&growth);
-        self.decisions.push(&decisions);
-        let strobes = self.clock.advance(&growth);
-        let mut soft = [0.0; MOST_SYMBOLS];
-        for (index, symbol) in soft[..strobes.count].iter_mut().enumerate() {
-            *symbol = self.decisions.nearest(strobes.time(index));
-        }
-        self.scale.normalise(&mut soft[..strobes.count]);
-        (strobes, soft)
-    }
-}
+/// Up to this scatter, an FM receiver's clicks hardly ever fool the plain detector.
+const CLEAN_SCATTER: f32 = 0.012;
+/// Spans that the helpers go over when they are called back: a clock's lookahead, and time to settle.
+const RECENT_SPANS: usize = 8;
+/// Spans for which the tones may be hidden, by a dip and in a very weak signal.
+const DIP_SPANS: u32 = 2;
+const LISTENING_SPANS: u32 = 3;
 
 /// Everything after the downconverter.
 #[derive(Clone, Debug, Blank)]
@@ -98,35 +71,53 @@ struct Detectors {
     raw_slicer: Slicer<LEN>,
     lone_tone: Option<usize>,
     sequences: [SequencePath; TWISTS.len()],
+    presence: Presence,
+    relief: Relief,
+    /// The latest spans as they were tuned, in a ring, and how many there have been.
+    recent: [IqBlock<LEN>; RECENT_SPANS],
+    spans: u64,
 }
 
 impl Detectors {
-    /// Tunes the span, takes the clicks out, and filters it.
-    fn condition(&mut self, span: &[Complex32; LEN]) {
-        let mut tuned = match &mut self.tuner {
-            Some(tuner) => tuner.retune(span),
-            None => IqBlock::from_fn(|n| span[n]),
-        };
-        self.raw.push(&tuned);
-        let sizes = tuned.sizes();
-        let crash = CRASH_LIMIT / LEN as f32 * sum(&sizes);
-        let limit = CLICK_LIMIT / LEN as f32 * sum(&sizes.map(|size| min(size, crash)));
-        for (n, size) in sizes.into_iter().enumerate() {
-            tuned.set(n, tuned.at(n) * min(limit / (size + TINY), 1.0));
-        }
-        self.limited.push(&tuned);
-        self.signal.push(&self.limited.filtered(&self.channel_taps));
+    /// Takes the clicks out of a span, filters it, and gives the plain detector's correlations.
+    fn condition(&mut self, span: u64) -> [IqBlock<LEN>; 2] {
+        widened(
+            #[inline(always)]
+            || {
+                let mut tuned = self.recent[span as usize % RECENT_SPANS];
+                self.raw.push(&tuned);
+                let sizes = tuned.sizes();
+                let crash = CRASH_LIMIT / LEN as f32 * sum(&sizes);
+                let limit = CLICK_LIMIT / LEN as f32 * sum(&sizes.map(|size| min(size, crash)));
+                for (n, size) in sizes.into_iter().enumerate() {
+                    tuned.set(n, tuned.at(n) * min(limit / (size + TINY), 1.0));
+                }
+                self.limited.push(&tuned);
+                self.signal.push(&self.limited.filtered(&self.channel_taps));
+            },
+        );
+        self.sequences[0].correlator.correlate(&self.signal)
     }
 
-    fn detect(&mut self, span: &[Complex32; LEN], sink: &mut dyn FnMut(&Symbols)) {
-        self.condition(span);
-        let tones = self.sequences[0].correlator.correlate(&self.signal);
-        let [space, mark]: [[f32; LEN]; 2] = [tones[0].sizes(), tones[1].sizes()];
-        let (strobes, soft) = self.slicer.slice(&from_fn(|n| mark[n] - space[n]));
+    #[inline(never)]
+    fn detect(&mut self, span: &IqBlock<LEN>, sink: &mut dyn FnMut(&Symbols)) {
+        self.recent[self.spans as usize % RECENT_SPANS] = match &mut self.tuner {
+            Some(tuner) => tuner.retune(span),
+            None => *span,
+        };
+        let tones = self.condition(self.spans);
+        self.spans += 1;
+        let (strobes, soft) = widened(
+            #[inline(always)]
+            || {
+                let [space, mark]: [[f32; LEN]; 2] = [tones[0].sizes(), tones[1].sizes()];
+                self.slicer.slice(&from_fn(|n| mark[n] - space[n]))
+            },
+        );
         if let Some(tuner) = &mut self.tuner {
             tuner.learn(&tones, self.shift.mark_turn(), &strobes);
         }
-        let symbols = Symbols {
+        let mut symbols = Symbols {
             soft,
             strobes,
             detector: 0,
@@ -134,14 +125,58 @@ impl Detectors {
             delay: FILTER_DELAY,
             snr: self.slicer.levels.snr(),
             offset_hz: self.tuner.as_ref().map(|tuner| tuner.offset() * self.baud),
+            origin: Origin::Own,
         };
-        sink(&symbols);
         if self.effort == Effort::Light {
-            return;
+            return sink(&symbols);
         }
+        let signs = self.signs(&tones, symbols.is_locked());
+        match self.relief.duty(&symbols, signs) {
+            Duty::Rest => {}
+            Duty::CatchUp => self.catch_up(symbols, sink),
+            Duty::Work => self.help(&tones, symbols, sink),
+        }
+        self.relief.finish(&mut symbols, sink);
+    }
+
+    /// `is_locked` is the plain detector's clock.
+    fn signs(&mut self, tones: &[IqBlock<LEN>; 2], is_locked: bool) -> Signs {
+        widened(
+            #[inline(always)]
+            || self.presence.measure(tones),
+        );
+        let goes_on = self.presence.was_within(DIP_SPANS)
+            && (self.relief.is_working() || self.relief.is_clean());
+        let is_heard = self.presence.was_within(u8::BITS);
+        // A crude transmitter may never show its tones. On HF, static hides them often, and help is cheap.
+        let is_crude = !is_heard && is_locked;
+        let is_on_hf = self.tuner.is_some() && (is_heard || is_locked);
+        Signs {
+            has_signal: self.presence.has_begun() || goes_on || is_crude || is_on_hf,
+            is_followed: self.clocks().any(|clock| clock.is_locked()),
+        }
+    }
+
+    /// Those of the helpers.
+    fn clocks(&mut self) -> impl Iterator<Item = &mut SymbolClock> {
+        self.sequences.iter_mut().map(|path| &mut path.clock).chain([&mut self.raw_slicer.clock])
+    }
+
+    fn catch_up(&mut self, plain: Symbols, sink: &mut dyn FnMut(&Symbols)) {
+        let first = self.spans.saturating_sub(RECENT_SPANS as u64);
+        self.clocks().for_each(|clock| clock.set_time(first * SPAN as u64));
+        for span in first..self.spans {
+            let tones = self.condition(span);
+            self.help(&tones, plain, sink);
+        }
+    }
+
+    /// Runs all detectors but the plain one, whose correlations and measures of the signal these are.
+    #[inline(never)]
+    fn help(&mut self, tones: &[IqBlock<LEN>; 2], plain: Symbols, sink: &mut dyn FnMut(&Symbols)) {
         let (strobes, soft) = self.slice_unfiltered();
-        sink(&Symbols { soft, strobes, detector: 1, delay: 0.0, ..symbols });
-        self.detect_sequences(tones, symbols, sink);
+        self.relief.pass(&Symbols { soft, strobes, detector: 1, delay: 0.0, ..plain }, sink);
+        self.detect_sequences(*tones, plain, sink);
     }
 
     fn slice_unfiltered(&mut self) -> (Strobes, [f32; MOST_SYMBOLS]) {
@@ -180,7 +215,7 @@ impl Detectors {
                 }
             });
             symbols.detector = index + 2;
-            sink(&symbols);
+            self.relief.pass(&symbols, sink);
         }
     }
 }
@@ -193,7 +228,7 @@ impl Detectors {
 #[derive(Clone, Blank)]
 pub struct AfskDemodulator {
     downconverter: AudioDownconverter,
-    spans: Blocks<Complex32, LEN>,
+    waiting: Unmixed<LEN>,
     detectors: Detectors,
 }
 
@@ -247,6 +282,8 @@ impl AfskDemodulator {
         let detectors = &mut self.detectors;
         for (path, twist_db) in detectors.sequences.iter_mut().zip(TWISTS) {
             path.correlator = ToneCorrelator::new(mark, -twist_db * mark.signum());
+            path.memory =
+                if baud < FASTEST_TUNED { sequence::SHORT_MEMORY } else { sequence::LONG_MEMORY };
             path.clock = SymbolClock::new(BAUD_TOLERANCE);
         }
         (detectors.baud, detectors.effort) = (baud, effort);
@@ -255,6 +292,9 @@ impl AfskDemodulator {
         detectors.tuner =
             (baud < FASTEST_TUNED).then(|| Tuner::new((TUNING_RANGE / baud).min(WIDEST_TUNING)));
         detectors.channel_taps = low_pass(mark.abs() + CHANNEL_MARGIN / OVERSAMPLING as f32);
+        // No signal is clean enough for a static crash.
+        let clean_scatter = if detectors.tuner.is_some() { 0.0 } else { CLEAN_SCATTER };
+        detectors.relief.set_up(Self::DETECTORS - 1, clean_scatter);
         detectors.slicer.set_up(BAUD_TOLERANCE);
         detectors.raw_slicer.set_up(BAUD_TOLERANCE);
         detectors.lone_tone =
@@ -264,17 +304,49 @@ impl AfskDemodulator {
 
     /// Takes any number of samples, and gives the symbols of each detector in turn to `sink`.
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(&Symbols)) {
-        self.downconverter.process(samples, |sample| {
-            if let Some(span) = self.spans.push(sample) {
-                self.detectors.detect(span, &mut sink);
-            }
-        });
+        self.demodulate(samples, &mut sink);
+    }
+
+    pub(super) fn demodulate(&mut self, samples: &[f32], sink: &mut dyn FnMut(&Symbols)) {
+        widened(
+            #[inline(always)]
+            || {
+                self.downconverter.process_blocks(samples, &mut self.waiting, |span| {
+                    self.detectors.detect(span, sink)
+                })
+            },
+        );
     }
 
     /// How many samples after its end a symbol comes out, at most.
     pub fn latency(&self) -> usize {
         let symbols = LOOKAHEAD + SPAN + sequence::DELAY + FILTER_DELAY as usize + 2;
         self.downconverter.latency() + (symbols as f64 * self.detectors.samples_per_symbol) as usize
+    }
+
+    /// Whether there seems to be a signal that the plain detector may not read.
+    pub(super) fn needs_help(&self) -> bool {
+        self.detectors.presence.was_within(LISTENING_SPANS) && !self.is_clean()
+    }
+
+    /// Whether the tones have been there for a while.
+    pub(super) fn has_tones(&self) -> bool {
+        self.detectors.presence.has_lasted()
+    }
+
+    /// The plain detector's, as a ratio.
+    pub(super) fn snr(&self) -> f32 {
+        self.detectors.slicer.levels.snr()
+    }
+
+    /// Whether the plain detector makes little of them.
+    pub(super) fn is_struggling(&self) -> bool {
+        self.detectors.relief.is_struggling()
+    }
+
+    /// Whether the plain detector has had no doubt for a while.
+    pub(super) fn is_clean(&self) -> bool {
+        self.detectors.relief.is_clean()
     }
 
     /// Whether the input keeps time with a symbol clock. Noise does not, however loud.

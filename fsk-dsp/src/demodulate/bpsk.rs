@@ -6,16 +6,17 @@
 use num_complex::Complex32;
 
 use super::Symbols;
+use super::symbols::Origin;
 use crate::ConfigError;
 use crate::blank::some_blank;
 use crate::block::IqBlock;
 use crate::filter::Blocks;
 use crate::internal::Blank;
-use crate::kernel::{partial_dot_pair, totals};
+use crate::kernel::{partial_dot_pair, totals, widened};
 use crate::lanes::{Iq4, LANES};
 use crate::math::{sanitise, wrap};
 use crate::modulate::{BPSK_PULSE, check_bpsk_audio, check_bpsk_iq};
-use crate::resample::{AntiAlias, AudioDownconverter, Downconverter, MIX_BLOCK};
+use crate::resample::{AntiAlias, AudioDownconverter, Downconverter, MIX_BLOCK, Unmixed};
 use crate::stage::MOST_SYMBOLS;
 use crate::stage::SPAN;
 use crate::stage::carrier::{BLOCK, CarrierSearch};
@@ -61,6 +62,8 @@ struct Detector {
     loops: Loops,
     baud: f32,
     samples_per_symbol: f64,
+    /// Whether blocks that show no carrier are passed over.
+    is_lazy: bool,
 }
 
 impl Detector {
@@ -76,7 +79,7 @@ impl Detector {
         self.samples_per_symbol = f64::from(sample_rate) / f64::from(baud);
     }
 
-    #[inline]
+    #[inline(never)]
     fn take(&mut self, mut samples: &[Complex32], sink: &mut dyn FnMut(&Symbols)) {
         while !samples.is_empty() {
             let taken;
@@ -86,8 +89,11 @@ impl Detector {
             }
             self.filled += taken.len();
             if self.filled == TAIL + BLOCK {
-                self.tune();
-                self.detect(sink);
+                if self.tune() || !self.is_lazy {
+                    self.detect(sink);
+                } else {
+                    self.next += BLOCK as f32;
+                }
                 self.samples.copy_within(BLOCK.., 0);
                 (self.filled, self.next) = (TAIL, self.next - BLOCK as f32);
                 self.spent += BLOCK as u64;
@@ -96,15 +102,18 @@ impl Detector {
     }
 
     /// Moves what the Costas loop has learnt to the mixer, which keeps the signal in the filter.
-    fn tune(&mut self) {
+    /// Returns whether there seems to be a carrier.
+    fn tune(&mut self) -> bool {
         let learnt = core::mem::take(&mut self.loops.carrier.frequency) / self.oversampling as f32;
         self.carrier = (self.carrier + learnt).clamp(-0.25, 0.25);
         if self.loops.lock.is_locked() {
-            return self.search.forget();
+            self.search.forget();
+            return true;
         }
-        let found = self.search.search(&self.samples[TAIL..]);
+        let (found, is_clear) = self.search.search(&self.samples[TAIL..]);
         let is_near = (found - self.carrier).abs() < CarrierSearch::RESOLUTION;
         self.carrier = if is_near { (found + self.carrier) / 2.0 } else { found };
+        is_clear
     }
 
     /// The samples with the carrier at 0 Hz, and its phase at 0 at `origin`.
@@ -159,6 +168,7 @@ impl Detector {
             delay: -0.5,
             snr: 0.0,
             offset_hz: Some(self.centre_hz + self.carrier * per_symbol * self.baud),
+            origin: Origin::Own,
         };
         let last = (TAIL + BLOCK - TAPS) as f32 - GROUP as f32 * per_symbol;
         while self.next < last {
@@ -195,6 +205,7 @@ impl Detector {
 #[derive(Clone, Blank)]
 pub struct BpskDemodulator {
     downconverter: AudioDownconverter,
+    waiting: Unmixed<MIX_BLOCK>,
     detector: Detector,
 }
 
@@ -227,12 +238,32 @@ impl BpskDemodulator {
 
     /// Takes any number of samples, and gives the symbols to `sink`.
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(&Symbols)) {
-        self.downconverter.process(samples, |sample| self.detector.take(&[sample], &mut sink));
+        self.demodulate(samples, &mut sink);
+    }
+
+    fn demodulate(&mut self, samples: &[f32], sink: &mut dyn FnMut(&Symbols)) {
+        widened(
+            #[inline(always)]
+            || {
+                self.downconverter.process_blocks(samples, &mut self.waiting, |block| {
+                    self.detector
+                        .take(&core::array::from_fn::<_, MIX_BLOCK, _>(|n| block.at(n)), sink)
+                })
+            },
+        );
     }
 
     /// How many samples after its end a symbol comes out, at most.
     pub fn latency(&self) -> usize {
         self.downconverter.latency() + self.detector.latency()
+    }
+
+    /// Makes it give no symbols while it sees no carrier, which takes much less time.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn lazy(mut self) -> Self {
+        self.detector.is_lazy = true;
+        self
     }
 
     /// Whether it is locked to a carrier with data on it.
@@ -300,7 +331,10 @@ impl BpskIqDemodulator {
                 self.detector.take(block, &mut sink);
                 continue;
             };
-            resampler.process(block, |sample| detector.take(&[sample], &mut sink));
+            let mut resampled = heapless::Vec::<Complex32, { 2 * MIX_BLOCK }>::new();
+            // The rate is rounded to a power of two, so it rises by less than that factor.
+            resampler.process(block, |sample| resampled.push(sample).unwrap_or(()));
+            detector.take(&resampled, &mut sink);
             let reach_hz = COMFORTABLE_REACH * detector.baud * detector.oversampling as f32 / 4.0;
             if let Some(hz) = self.finder.as_mut().and_then(|finder| finder.push(block))
                 && (hz - detector.centre_hz).abs() > reach_hz
@@ -316,6 +350,14 @@ impl BpskIqDemodulator {
     /// How many samples after its end a symbol comes out, at most.
     pub fn latency(&self) -> usize {
         self.resampler.as_ref().map_or(MIX_BLOCK, Downconverter::latency) + self.detector.latency()
+    }
+
+    /// Makes it give no symbols while it sees no carrier, which takes much less time.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn lazy(mut self) -> Self {
+        self.detector.is_lazy = true;
+        self
     }
 
     /// Whether it is locked to a carrier with data on it.

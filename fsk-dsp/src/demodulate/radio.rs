@@ -4,8 +4,10 @@ use num_complex::Complex32;
 
 use super::Discriminator;
 use crate::blank::some_blank;
+use crate::block::IqBlock;
 use crate::filter::Blocks;
 use crate::internal::Blank;
+use crate::kernel::widened;
 use crate::math::{Phase, phasor};
 use crate::resample::{AntiAlias, Downconverter, MIX_BLOCK};
 use crate::stage::finder::SignalFinder;
@@ -93,13 +95,21 @@ struct FmDetector {
 }
 
 impl FmDetector {
-    #[inline]
-    fn demodulate(&mut self, sample: Complex32) -> f32 {
-        if let Some((centre, _)) = self.next_centre.take_if(|next| next.1 <= self.audio_samples) {
-            self.centre = centre;
+    #[inline(always)]
+    fn demodulate(&mut self, channel: &IqBlock<BLOCK>) -> [f32; BLOCK] {
+        let mut audio = self.discriminator.demodulate_block(channel);
+        let (start, before) = (self.audio_samples, self.centre);
+        self.audio_samples += BLOCK as u64;
+        let mut unmoved = BLOCK;
+        if let Some((centre, arrival)) =
+            self.next_centre.take_if(|next| next.1 < self.audio_samples)
+        {
+            (self.centre, unmoved) = (centre, arrival.saturating_sub(start) as usize);
         }
-        self.audio_samples += 1;
-        self.discriminator.demodulate(sample) + self.centre
+        for (n, sample) in audio.iter_mut().enumerate() {
+            *sample += if n < unmoved { before } else { self.centre };
+        }
+        audio
     }
 }
 
@@ -111,6 +121,28 @@ enum Detector {
     Ssb(Phase, f32),
 }
 
+impl Detector {
+    /// Gives `sink` the audio and the envelope.
+    #[inline(never)]
+    fn demodulate(&mut self, channel: &[Complex32; BLOCK], sink: &mut dyn FnMut(&[f32], &[f32])) {
+        let (audio, envelope) = widened(
+            #[inline(always)]
+            || {
+                let channel = IqBlock::<BLOCK>::from_fn(|n| channel[n]);
+                let audio = match self {
+                    Self::Fm(fm) => fm.demodulate(&channel),
+                    Self::Ssb(phase, step) => core::array::from_fn(|n| {
+                        phase.advance(*step);
+                        (channel.at(n) * phasor(phase.turns())).re
+                    }),
+                };
+                (audio, channel.sizes())
+            },
+        );
+        sink(&audio, &envelope);
+    }
+}
+
 /// Filters one channel of IQ and demodulates it, for a receiver that takes audio.
 #[derive(Clone, Blank)]
 pub struct Radio {
@@ -118,7 +150,7 @@ pub struct Radio {
     iq_samples: u64,
     channel: Downconverter,
     detector: Detector,
-    audio: Blocks<f32, BLOCK>,
+    filtered: Blocks<Complex32, BLOCK>,
     audio_rate: u32,
     /// IQ samples for each one of audio.
     decimation: f64,
@@ -175,6 +207,12 @@ impl Radio {
 
     /// Takes any number of samples, and gives the audio to `sink` in small blocks.
     pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(&[f32])) {
+        self.process_polar(samples, |audio, _| sink(audio));
+    }
+
+    /// The same, with the envelope of the channel at each sample of the audio.
+    #[doc(hidden)]
+    pub fn process_polar(&mut self, samples: &[Complex32], mut sink: impl FnMut(&[f32], &[f32])) {
         for &sample in samples {
             let sample = match &mut self.detector {
                 Detector::Fm(fm) => fm.spike.remove(sample),
@@ -198,25 +236,23 @@ impl Radio {
         }
     }
 
-    fn demodulate(&mut self, samples: &[Complex32], sink: &mut impl FnMut(&[f32])) {
+    fn demodulate(&mut self, samples: &[Complex32], sink: &mut dyn FnMut(&[f32], &[f32])) {
         self.channel.process(samples, |sample| {
-            let audio = match &mut self.detector {
-                Detector::Fm(fm) => fm.demodulate(sample),
-                Detector::Ssb(phase, step) => {
-                    phase.advance(*step);
-                    (sample * phasor(phase.turns())).re
-                }
-            };
-            if let Some(block) = self.audio.push(audio) {
-                sink(block);
+            if let Some(channel) = self.filtered.push(sample) {
+                self.detector.demodulate(channel, sink);
             }
         });
     }
 
     /// At the end of the input, gives the audio that the filter still holds.
     pub fn flush(&mut self, mut sink: impl FnMut(&[f32])) {
-        let latency = self.channel.latency() + (BLOCK as f64 * self.decimation) as usize;
-        crate::filter::pad(latency, |silence| self.process(silence, &mut sink));
+        crate::filter::pad(self.latency(), |silence| self.process(silence, &mut sink));
+    }
+
+    /// How many samples of IQ an audio sample waits for, at most.
+    #[doc(hidden)]
+    pub fn latency(&self) -> usize {
+        self.channel.latency() + (BLOCK as f64 * self.decimation) as usize
     }
 
     /// A function that makes a position in the audio one in the IQ.

@@ -9,15 +9,17 @@ use core::ops::Range;
 use num_complex::Complex32;
 
 use super::Symbols;
+use super::symbols::Origin;
 use crate::ConfigError;
 use crate::filter::Blocks;
 use crate::internal::Blank;
 use crate::kernel::sum;
-use crate::lanes::{Iq4, LANES};
+use crate::lanes::{Iq4, LANES, load};
 use crate::math::{TINY, TINY_AMPLITUDE, max, min, phasor, sqrt};
 use crate::resample::{AntiAlias, Downconverter};
 use crate::stage::SPAN;
 use crate::stage::clock::LOOKAHEAD;
+use crate::stage::runs::RunDetector;
 use crate::stage::slicer::Slicer;
 
 const OVERSAMPLING: usize = 4;
@@ -89,7 +91,7 @@ impl Bank {
         self.filters.extend((0..filters).step_by(LANES).map(group));
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, sample: Complex32) {
         let oldest = Iq4::splat(self.symbol.pop_front().unwrap_or_default());
         let _ = self.symbol.push_back(sample);
@@ -116,25 +118,34 @@ struct Detector {
     filter_hz: f32,
     agc: Agc,
     spans: Blocks<f32, LEN>,
+    runs: RunDetector<OVERSAMPLING>,
     slicer: Slicer<LEN>,
     samples_per_symbol: f64,
 }
 
 impl Detector {
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, sample: Complex32, sink: &mut dyn FnMut(&Symbols)) {
         self.bank.push(sample);
-        self.since = (self.since + 1) % self.stride;
-        if self.since != 0 {
-            return;
+        self.since += 1;
+        if self.since == self.stride {
+            self.since = 0;
+            self.detect(sink);
         }
-        let mut now = [[0.0; LANES]; MOST_FILTERS / LANES];
-        now.iter_mut()
-            .zip(&self.bank.filters)
-            .for_each(|(now, [.., sums])| *now = sums.norm_sqr().to_array());
-        self.powers.iter_mut().zip(now.as_flattened()).for_each(|(power, now)| *power += now);
-        let [low, high] = self.tones.map(|filter| sqrt(now.as_flattened()[filter]));
-        let Some(span) = self.spans.push((high - low) / self.agc.level(high + low)) else { return };
+    }
+
+    #[inline(never)]
+    fn detect(&mut self, sink: &mut dyn FnMut(&Symbols)) {
+        for (powers, [.., sums]) in self.powers.as_chunks_mut().0.iter_mut().zip(&self.bank.filters)
+        {
+            *powers = (sums.norm_sqr() + load(powers)).to_array();
+        }
+        let tones =
+            self.tones.map(|filter| self.bank.filters[filter / LANES][2].lane(filter % LANES));
+        let level = self.agc.level(tones.iter().map(|tone| sqrt(tone.norm_sqr())).sum());
+        let Some(span) = self.spans.push(self.runs.push(tones.map(|tone| tone / level))) else {
+            return;
+        };
         let (strobes, soft) = self.slicer.slice(span);
         let filters = self.bank.filters.len() * LANES;
         let middle = (self.tones[0] + self.tones[1]) as f32 / 2.0 - (filters - 1) as f32 / 2.0;
@@ -143,9 +154,10 @@ impl Detector {
             strobes,
             detector: 0,
             samples_per_symbol: self.samples_per_symbol,
-            delay: -1.0 / OVERSAMPLING as f32,
+            delay: 1.0 - 1.0 / OVERSAMPLING as f32,
             snr: self.slicer.levels.snr(),
             offset_hz: Some(middle * self.filter_hz),
+            origin: Origin::Own,
         });
         self.find_tones(filters);
     }
@@ -219,13 +231,21 @@ impl WideFskDemodulator {
 
     /// Takes any number of samples, and gives the symbols to `sink`.
     pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(&Symbols)) {
-        self.downconverter.process(samples, |sample| self.detector.take(sample, &mut sink));
+        self.demodulate(samples, &mut sink);
+    }
+
+    fn demodulate(&mut self, samples: &[Complex32], sink: &mut dyn FnMut(&Symbols)) {
+        self.downconverter.process(
+            samples,
+            #[inline(always)]
+            |sample| self.detector.take(sample, sink),
+        );
     }
 
     /// How many samples after its end a symbol comes out, at most.
     pub fn latency(&self) -> usize {
         self.downconverter.latency()
-            + ((LOOKAHEAD + SPAN + 2) as f64 * self.detector.samples_per_symbol) as usize
+            + ((LOOKAHEAD + SPAN + 3) as f64 * self.detector.samples_per_symbol) as usize
     }
 
     /// Whether the input keeps time with a symbol clock. Noise does not, however loud.

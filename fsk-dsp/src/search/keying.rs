@@ -3,19 +3,24 @@
 //! The shortest pulse of any code is one bit, so an edge is often followed one bit later by the
 //! opposite edge. That holds with any stop length and for hand typing, where there is no clock line.
 
+use core::cell::OnceCell;
 use core::f32::consts::TAU;
 use core::ops::RangeInclusive;
 use std::vec::Vec;
 
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex32;
 
 use crate::filter::interpolate;
-use crate::kernel::dot;
-use crate::math::{Phase, TINY, phasor, sanitise, sqrt};
+use crate::kernel::{dot, sum};
+use crate::math::{TINY, phasor, sanitise, sqrt};
 use crate::teleprinter::STEPS_PER_BIT;
 
 /// The sums are kept at about this rate in Hz: ten for a bit at 600 baud.
 const SUM_RATE: u32 = 6000;
+/// Audio that is longer than this gets half that rate, to save memory.
+const LONG_SECONDS: usize = 20;
+/// Sums for which the oscillator is worked out beforehand.
+const OSCILLATOR_GROUPS: usize = 256;
 /// The speeds that are tried: from the slowest, in steps of this ratio.
 const SLOWEST_BAUD: f32 = 34.0;
 const FASTEST_BAUD: f32 = 730.0;
@@ -38,27 +43,42 @@ const LEAST_SIGNIFICANCE: f32 = 4.0;
 const LEAST_OPPOSITION: f32 = 0.15;
 
 /// The running sum of a signal that was moved from one frequency to 0 Hz. It gives that tone over
-/// any stretch of time at the cost of a subtraction.
+/// any stretch of time at the cost of a subtraction. The sums are whole numbers, and may wrap.
 pub(super) struct ToneSums {
     hz: f32,
     rate: f32,
-    sums: Vec<Complex64>,
+    sums: Vec<[i32; 2]>,
 }
 
 impl ToneSums {
-    pub(super) fn new(samples: &[f32], sample_rate: u32, hz: f32) -> Self {
-        let (group, step) = ((sample_rate / SUM_RATE).max(1) as usize, -hz / sample_rate as f32);
-        let (mut phase, mut sum) = (Phase::default(), Complex64::ZERO);
-        let sums = samples.chunks_exact(group).map(|samples| {
-            let mut part = Complex32::ZERO;
-            for &sample in samples {
-                phase.advance(step);
-                part += phasor(phase.turns()) * sanitise(sample);
-            }
-            sum += Complex64::new(part.re.into(), part.im.into());
-            sum
-        });
-        Self { hz, rate: sample_rate as f32 / group as f32, sums: sums.collect() }
+    /// No sample is larger than `peak`.
+    pub(super) fn new(samples: &[f32], peak: f32, sample_rate: u32, hz: f32) -> Self {
+        let is_long = samples.len() > LONG_SECONDS * sample_rate as usize;
+        let group = (sample_rate / if is_long { SUM_RATE / 2 } else { SUM_RATE }).max(1) as usize;
+        // The longest window is one bit at the slowest speed that can come of a search.
+        let scale = i32::MAX as f32 * (SLOWEST_BAUD / 2.0) / (peak * sample_rate as f32 + TINY);
+        let step = -f64::from(hz) / f64::from(sample_rate);
+        let turned = |samples: usize| phasor((step * samples as f64).fract() as f32);
+        let oscillator: Vec<_> =
+            (0..OSCILLATOR_GROUPS * group).map(|n| turned(n) * scale).collect();
+        let (mut sums, mut sum) = (Vec::with_capacity(samples.len() / group), [0i32; 2]);
+        for (index, block) in samples.chunks(oscillator.len()).enumerate() {
+            let start = turned(index * oscillator.len());
+            sums.extend(block.chunks_exact(group).zip(oscillator.chunks_exact(group)).map(
+                |(samples, turns)| {
+                    let part = start
+                        * samples
+                            .iter()
+                            .zip(turns)
+                            .map(|(&sample, turn)| turn * sanitise(sample))
+                            .sum::<Complex32>();
+                    sum =
+                        [sum[0].wrapping_add(part.re as i32), sum[1].wrapping_add(part.im as i32)];
+                    sum
+                },
+            ));
+        }
+        Self { hz, rate: sample_rate as f32 / group as f32, sums }
     }
 
     pub(super) fn hz(&self) -> f32 {
@@ -67,21 +87,23 @@ impl ToneSums {
 
     /// The tone over windows of `bits`, one at each of `steps` a bit.
     fn windows(&self, baud: f32, bits: f32, steps: usize) -> impl Iterator<Item = Complex32> {
-        let bit = f64::from(self.rate / baud);
-        (0..).map_while(move |step| {
-            let start = f64::from(step) * bit / steps as f64 + 0.5;
-            let end = self.sums.get((start + f64::from(bits) * bit) as usize)?;
-            let sum = end - self.sums[start as usize];
-            Some(Complex32::new(sum.re as f32, sum.im as f32))
+        // Places are in 2⁻³² sums.
+        let place = |bits: f64| (bits * f64::from(self.rate / baud) * f64::from(u32::MAX)) as u64;
+        let (stride, width, half) = (place(1.0 / steps as f64), place(bits.into()), 1 << 31);
+        let count = ((self.sums.len() as u64) << 32).saturating_sub(width + half).div_ceil(stride);
+        (0..count).map(move |step| {
+            let [start, end] =
+                [0, width].map(|later| self.sums[((step * stride + half + later) >> 32) as usize]);
+            let part = |n: usize| end[n].wrapping_sub(start[n]) as f32 / i32::MAX as f32;
+            Complex32::new(part(0), part(1))
         })
     }
 
     /// The sizes of those windows, scaled so that the tone is about 1 while it is on.
     fn levels(&self, baud: f32, bits: f32, steps: usize) -> Vec<f32> {
-        let mut sizes: Vec<f32> =
-            self.windows(baud, bits, steps).map(|z| sqrt(z.norm_sqr())).collect();
-        let moment = |n| sizes.iter().map(|&size| f64::from(size).powi(n)).sum::<f64>();
-        let scale = (moment(2) / (moment(3) + f64::MIN_POSITIVE)) as f32;
+        let powers: Vec<f32> = self.windows(baud, bits, steps).map(|z| z.norm_sqr()).collect();
+        let mut sizes: Vec<f32> = powers.iter().map(|&power| sqrt(power)).collect();
+        let scale = sum(&powers) / (dot(&powers, &sizes) + TINY);
         sizes.iter_mut().for_each(|size| *size *= scale);
         sizes
     }
@@ -89,7 +111,7 @@ impl ToneSums {
     /// How much the tone rises from one window to the next, where a window is `width` steps.
     fn edges(&self, baud: f32, width: usize, steps: usize) -> Vec<f32> {
         let levels = self.levels(baud, width as f32 / steps as f32, steps);
-        levels.windows(width + 1).map(|levels| levels[width] - levels[0]).collect()
+        difference(levels.get(width..).unwrap_or_default(), &levels)
     }
 }
 
@@ -124,11 +146,20 @@ fn best_lag(
 
 /// Minus the correlation of two series, and how many standard deviations that is from chance.
 pub(super) fn opposition(a: &[f32], b: &[f32]) -> (f32, f32) {
-    let power = |values: &[f32]| values.iter().map(|value| value * value).sum::<f32>();
-    let products = a.iter().zip(b).map(|(a, b)| a * b);
-    let (sum, scatter) = products.fold((0.0, 0.0), |(sum, scatter), p| (sum + p, scatter + p * p));
+    let power = |values: &[f32]| dot(values, values);
+    let products: Vec<f32> = a.iter().zip(b).map(|(a, b)| a * b).collect();
+    let (sum, scatter) = (sum(&products), power(&products));
     // Neighbouring steps overlap, which doubles the variance.
     (-sum / (sqrt(power(a) * power(b)) + TINY), -sum / (sqrt(2.0 * scatter) + TINY))
+}
+
+/// How well two tones' edges, at four steps a bit, show keying at that speed; `None` if they do not.
+fn score(low: &[f32], high: &[f32]) -> Option<f32> {
+    let opposed = -dot(low, high) / (sqrt(dot(low, low) * dot(high, high)) + TINY);
+    let edges = (opposed > LEAST_OPPOSITION).then(|| difference(high, low))?;
+    let (correlation, significance) = opposition(&edges, edges.get(4..)?);
+    (correlation > LEAST_CORRELATION && significance > LEAST_SIGNIFICANCE)
+        .then_some(correlation * opposed)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -137,25 +168,35 @@ pub(super) struct Keying {
 }
 
 impl Keying {
-    /// For the lower and the upper tone.
-    pub(super) fn find(pair: [&ToneSums; 2]) -> Option<Self> {
-        let judge = |baud: f32| {
-            let [low, high] = pair.map(|tone| tone.edges(baud, 2, 4));
-            let edges = difference(&high, &low);
-            let (correlation, significance) = opposition(&edges, edges.get(4..)?);
-            let opposed = opposition(&low, &high).0;
-            let is_keyed = correlation > LEAST_CORRELATION
-                && significance > LEAST_SIGNIFICANCE
-                && opposed > LEAST_OPPOSITION;
-            is_keyed.then_some((baud, correlation * opposed))
-        };
-        let fastest = fastest(pair);
-        let coarse = (0..).map(|n| SLOWEST_BAUD * COARSE_STEP.powi(n));
-        let keyed = coarse.take_while(|&baud| baud < fastest).filter_map(judge);
-        let (rough, _) = keyed.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let narrow = fine_edges(pair, rough);
-        let baud = rough / best_lag(&narrow, PULSE_SHARES, |at, bit| -at(bit));
-        Some(Self { baud }.on_grid(pair))
+    /// For each pair of these tones, the lower first: roughly the speed at which it is keyed, if it is.
+    pub(super) fn rough(tones: &[&ToneSums], pairs: &[[usize; 2]]) -> Vec<Option<Self>> {
+        let mut best = std::vec![None::<(f32, f32)>; pairs.len()];
+        for baud in (0..)
+            .map(|n| SLOWEST_BAUD * COARSE_STEP.powi(n))
+            .take_while(|&baud| baud < FASTEST_BAUD)
+        {
+            // A tone is in several pairs.
+            let edges = std::vec![OnceCell::new(); tones.len()];
+            for (pair, best) in pairs
+                .iter()
+                .zip(&mut best)
+                .filter(|(pair, _)| baud < fastest(pair.map(|n| tones[n])))
+            {
+                let [low, high] = pair.map(|n| edges[n].get_or_init(|| tones[n].edges(baud, 2, 4)));
+                if let Some(score) =
+                    score(low, high).filter(|&score| best.is_none_or(|best| score >= best.1))
+                {
+                    *best = Some((baud, score));
+                }
+            }
+        }
+        best.into_iter().map(|best| best.map(|(baud, _)| Self { baud })).collect()
+    }
+
+    /// The exact speed, from a rough one.
+    pub(super) fn exact(self, pair: [&ToneSums; 2]) -> Self {
+        let narrow = fine_edges(pair, self.baud);
+        Self { baud: self.baud / best_lag(&narrow, PULSE_SHARES, |at, bit| -at(bit)) }.on_grid(pair)
     }
 
     pub(super) fn times(self, multiple: u8, pair: [&ToneSums; 2]) -> Self {

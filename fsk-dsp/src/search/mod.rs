@@ -26,6 +26,7 @@ use std::vec::Vec;
 pub use framing::StartStop;
 pub use spectrum::{Peak, Spectrum};
 
+use crate::math::{max, sanitise};
 use crate::{ConfigError, Tones};
 use framing::Framing;
 use keying::{Keying, ToneSums};
@@ -81,34 +82,42 @@ impl FskSignal {
 /// If the sample rate is out of range.
 pub fn find_fsk(samples: &[f32], sample_rate: u32) -> Result<Vec<FskSignal>, ConfigError> {
     ConfigError::check_sample_rate(sample_rate, 0.0)?;
-    let mut spectrum = Spectrum::new(sample_rate, RESOLUTION)?;
-    spectrum.process(samples);
-    let mut peaks = spectrum.peaks(LEAST_PROMINENCE);
+    let mut peaks = Spectrum::of_audio(samples, sample_rate, RESOLUTION)?.peaks(LEAST_PROMINENCE);
     peaks.retain(|peak| TONES.contains(&peak.hz));
     peaks.truncate(MOST_PEAKS);
-    let sums = |hz| ToneSums::new(samples, sample_rate, hz);
+    // In this order a signal comes before its sidebands, which are keyed too.
+    let pairs: Vec<[usize; 2]> = (0..peaks.len())
+        .flat_map(|weaker| (0..weaker).map(move |stronger| [stronger, weaker]))
+        .filter(|&[stronger, weaker]| {
+            peaks[weaker].level_db >= peaks[stronger].level_db - SIDEBANDS_BELOW
+                && SHIFTS.contains(&(peaks[weaker].hz - peaks[stronger].hz).abs())
+        })
+        .map(|[a, b]| if peaks[a].hz < peaks[b].hz { [a, b] } else { [b, a] })
+        .collect();
+    if pairs.is_empty() {
+        return Ok(Vec::new());
+    }
+    let peak = samples.iter().fold(0.0, |peak, &sample| max(peak, sanitise(sample).abs()));
+    let sums = |hz| ToneSums::new(samples, peak, sample_rate, hz);
     let tones: Vec<ToneSums> = peaks.iter().map(|peak| sums(peak.hz)).collect();
+    let tones: Vec<&ToneSums> = tones.iter().collect();
     let (mut signals, mut taken) = (Vec::new(), Vec::<(Keying, Vec<f32>)>::new());
     let mut floor_db = f32::MIN;
-    // In this order a signal comes before its sidebands, which are keyed too.
-    for (weaker, stronger) in (0..tones.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
-        let mut pair = [&tones[weaker], &tones[stronger]];
-        pair.sort_by(|a, b| a.hz().total_cmp(&b.hz()));
+    for (&[low, high], rough) in pairs.iter().zip(Keying::rough(&tones, &pairs)) {
+        let (pair, stronger, weaker) = ([tones[low], tones[high]], low.min(high), low.max(high));
         let is_echo = |(keying, soft): &(Keying, Vec<f32>)| {
             keying::opposition(&keying.soft_bits(pair), soft).0.abs() > SAME_BITS
         };
-        if peaks[weaker].level_db < floor_db.max(peaks[stronger].level_db - SIDEBANDS_BELOW)
-            || !SHIFTS.contains(&(pair[1].hz() - pair[0].hz()))
-            || taken.iter().any(is_echo)
-        {
-            continue;
-        }
-        let Some(tones) = Keying::find(pair).and_then(|rough| rough.true_tones(pair)) else {
+        let rough =
+            rough.filter(|_| peaks[weaker].level_db >= floor_db && !taken.iter().any(is_echo));
+        let Some(tones) = rough.and_then(|rough| rough.exact(pair).true_tones(pair)) else {
             continue;
         };
         let [low, high] = tones.map(sums);
         let pair = [&low, &high];
-        let Some(keying) = Keying::find(pair) else { continue };
+        let Some(keying) = Keying::rough(&pair, &[[0, 1]])[0].map(|rough| rough.exact(pair)) else {
+            continue;
+        };
         signals.push(describe(keying, pair));
         taken.push((keying, keying.soft_bits(pair)));
         floor_db = floor_db.max(peaks[stronger].level_db - SIDEBANDS_BELOW);

@@ -72,23 +72,50 @@ impl Spectrum {
         })
     }
 
+    /// That of a whole recording. Its two halves go through one transform, as I and Q.
+    pub(super) fn of_audio(
+        samples: &[f32],
+        sample_rate: u32,
+        resolution_hz: f32,
+    ) -> Result<Self, ConfigError> {
+        let mut spectrum = Self::new(sample_rate, resolution_hz)?;
+        let (first, second) = samples.split_at(samples.len() / 2);
+        for (first, second) in first.chunks(spectrum.stride()).zip(second.chunks(spectrum.stride()))
+        {
+            let both =
+                first.iter().zip(second).map(|(&i, &q)| Complex32::new(sanitise(i), sanitise(q)));
+            spectrum.waiting.extend(both);
+            if spectrum.waiting.len() == spectrum.window.len() {
+                spectrum.add_window();
+            }
+        }
+        let (upper, lower) = spectrum.sums.split_at_mut(spectrum.window.len() / 2);
+        upper[0] *= 2.0;
+        upper[1..].iter_mut().zip(lower.iter().rev()).for_each(|(sum, mirror)| *sum += mirror);
+        Ok(spectrum)
+    }
+
     /// Takes any number of audio samples.
     pub fn process(&mut self, samples: &[f32]) {
         // Half of a real tone lies at the negative frequency, which is not shown.
-        samples.iter().for_each(|&sample| self.push(Complex32::new(2.0 * sanitise(sample), 0.0)));
+        self.take(samples, |&sample| Complex32::new(2.0 * sanitise(sample), 0.0));
     }
 
     /// Takes any number of IQ samples. The spectrum then has negative frequencies too.
     pub fn process_iq(&mut self, samples: &[Complex32]) {
         self.is_iq = true;
-        samples.iter().for_each(|z| self.push(Complex32::new(sanitise(z.re), sanitise(z.im))));
+        self.take(samples, |z| Complex32::new(sanitise(z.re), sanitise(z.im)));
     }
 
-    #[inline]
-    fn push(&mut self, sample: Complex32) {
-        self.waiting.push(sample);
-        if self.waiting.len() == self.window.len() {
-            self.add_window();
+    fn take<T>(&mut self, mut samples: &[T], convert: impl Fn(&T) -> Complex32) {
+        while !samples.is_empty() {
+            let piece;
+            (piece, samples) =
+                samples.split_at(samples.len().min(self.window.len() - self.waiting.len()));
+            self.waiting.extend(piece.iter().map(&convert));
+            if self.waiting.len() == self.window.len() {
+                self.add_window();
+            }
         }
     }
 
@@ -127,11 +154,16 @@ impl Spectrum {
     /// Each bin's frequency in Hz and its level in dB, from the lowest up. A tone of amplitude 1
     /// has 0 dB.
     pub fn levels(&self) -> impl Iterator<Item = (f32, f32)> + '_ {
-        let half = self.stride() as isize;
-        (if self.is_iq { -half } else { 0 }..half).map(move |bin| {
-            let sum = self.sums[bin.rem_euclid(2 * half) as usize];
-            (bin as f32 * self.bin_hz, to_db((sum / self.windows.max(1) as f64) as f32))
-        })
+        let first = if self.is_iq { -(self.stride() as isize) } else { 0 };
+        (first..).zip(self.powers()).map(|(bin, power)| (bin as f32 * self.bin_hz, to_db(power)))
+    }
+
+    /// The same levels as ratios.
+    #[doc(hidden)]
+    pub fn powers(&self) -> impl Iterator<Item = f32> + '_ {
+        let (upper, lower) = self.sums.split_at(self.stride());
+        let lower = if self.is_iq { lower } else { &[] };
+        lower.iter().chain(upper).map(|sum| (sum / self.windows.max(1) as f64) as f32)
     }
 
     /// The peaks that stand at least `prominence_db` above the valleys on both sides, highest first.

@@ -13,19 +13,21 @@
 //! after it as much as by the signal before, and a short preamble is enough.
 
 use num_complex::Complex32;
+use wide::f32x4;
 
 use super::MOST_SYMBOLS;
 use super::SPAN;
 use crate::block::IqBlock;
 use crate::internal::Blank;
-use crate::lanes::{LANES, interpolate};
+use crate::kernel::total as add_up;
+use crate::lanes::{Iq4, LANES, interpolate, load};
 use crate::math::{TINY, angle, max, phasor, sqrt, wrap};
 
 const RESONATORS: usize = 16;
 /// Symbols by which the strobes lag the newest sample, and the time constant of the resonators.
 pub(crate) const LOOKAHEAD: usize = 32;
 /// Spans that a [`DelayLine`] keeps: the lookahead, the span being strobed, and room to interpolate.
-const DELAY_SPANS: usize = LOOKAHEAD / SPAN + 2;
+pub(crate) const DELAY_SPANS: usize = LOOKAHEAD / SPAN + 2;
 const RESONATOR_GAIN: f32 = SPAN as f32 / (LOOKAHEAD + SPAN / 2) as f32;
 /// The smoothing factor per span of the power by which the resonators are compared.
 const POWER_GAIN: f32 = 0.25;
@@ -75,6 +77,7 @@ pub(crate) struct SymbolClock {
     powers: [f32; RESONATORS],
     strength: f32,
     agreement: f32,
+    unlock_below: f32,
     /// Spans over which the loop averages; `None` while searching.
     fit: Option<f32>,
     now: u64,
@@ -100,11 +103,23 @@ impl SymbolClock {
             powers: [0.0; RESONATORS],
             strength: 0.0,
             agreement: 0.0,
+            unlock_below: UNLOCK_BELOW,
             fit: None,
             now: 0,
             next: -(LOOKAHEAD as f32),
             drift: 0.0,
         }
+    }
+
+    /// Makes it keep its lock until nothing speaks for it. That times a weak signal better, but says
+    /// late that it has gone.
+    pub(crate) fn hold_on(&mut self) {
+        self.unlock_below = 0.0;
+    }
+
+    /// Says how many symbols have gone by, for a clock that has not seen them all.
+    pub(crate) fn set_time(&mut self, now: u64) {
+        self.now = now;
     }
 
     /// Whether the input keeps time with the clock, which noise does not, however loud.
@@ -113,7 +128,7 @@ impl SymbolClock {
     }
 
     /// Takes the eye opening over a span, and returns the strobes that are now due.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn advance<const LEN: usize>(&mut self, eye: &[f32; LEN]) -> Strobes {
         self.now += SPAN as u64;
         self.next -= SPAN as f32;
@@ -135,12 +150,15 @@ impl SymbolClock {
     #[inline(always)]
     fn line<const LEN: usize>(&mut self, eye: &[f32; LEN]) -> Complex32 {
         let per_symbol = LEN / SPAN;
-        let (mut line, mut total) = (Complex32::ZERO, 0.0);
-        for n in 0..per_symbol {
-            let sum: f32 = (0..SPAN).map(|symbol| eye[symbol * per_symbol + n]).sum();
-            line += phasor(n as f32 / per_symbol as f32) * sum;
-            total += sum.abs();
+        let (mut line, mut total) = (Iq4::default(), f32x4::ZERO);
+        for first in (0..per_symbol).step_by(LANES) {
+            let sums: f32x4 =
+                (0..SPAN).map(|symbol| load(&eye[symbol * per_symbol + first..])).sum();
+            let turn = Iq4::from_fn(|lane| phasor((first + lane) as f32 / per_symbol as f32));
+            (line, total) =
+                (line + Iq4 { re: turn.re * sums, im: turn.im * sums }, total + sums.abs());
         }
+        let (line, total) = (Complex32::new(add_up(line.re), add_up(line.im)), add_up(total));
         self.strength = max(total, FASTEST_FADE * self.strength) + TINY;
         line / self.strength + SILENT_LINE
     }
@@ -157,7 +175,9 @@ impl SymbolClock {
         self.agreement += AGREEMENT_GAIN * (cosine - self.agreement) + TINY;
         self.fit = match self.fit {
             None if self.agreement > LOCK_ABOVE => Some(FIRST_FIT),
-            Some(spans) if self.agreement > UNLOCK_BELOW => Some((spans + 1.0).min(LONGEST_FIT)),
+            Some(spans) if self.agreement > self.unlock_below => {
+                Some((spans + 1.0).min(LONGEST_FIT))
+            }
             _ => None,
         };
     }
@@ -197,30 +217,28 @@ impl SymbolClock {
 
 /// Holds a signal back until the clock has strobes for it.
 #[derive(Clone, Debug, Blank)]
-pub(crate) struct DelayLine<const LEN: usize>([[f32; LEN]; DELAY_SPANS]);
+pub(crate) struct DelayLine<const LEN: usize, const SPANS: usize = DELAY_SPANS>(
+    [[f32; LEN]; SPANS],
+);
 
-impl<const LEN: usize> Default for DelayLine<LEN> {
-    fn default() -> Self {
-        Self([[0.0; LEN]; DELAY_SPANS])
-    }
-}
-
-impl<const LEN: usize> DelayLine<LEN> {
-    #[inline]
+impl<const LEN: usize, const SPANS: usize> DelayLine<LEN, SPANS> {
+    #[inline(always)]
     pub(crate) fn push(&mut self, span: &[f32; LEN]) {
-        self.0.copy_within(1.., 0);
-        self.0[DELAY_SPANS - 1] = *span;
+        for older in 1..SPANS {
+            self.0[older - 1] = self.0[older];
+        }
+        self.0[SPANS - 1] = *span;
     }
 
     /// The latest `count` samples.
     #[inline(always)]
     pub(crate) fn newest(&self, count: usize) -> &[f32] {
-        &self.0.as_flattened()[DELAY_SPANS * LEN - count..]
+        &self.0.as_flattened()[SPANS * LEN - count..]
     }
 
     #[inline(always)]
     fn place(time: f32) -> f32 {
-        (DELAY_SPANS * LEN) as f32 + time * (LEN / SPAN) as f32
+        (SPANS * LEN) as f32 + time * (LEN / SPAN) as f32
     }
 
     /// The sample nearest to a strobe's time.

@@ -2,6 +2,7 @@
 
 use num_complex::Complex32;
 
+use crate::block::IqBlock;
 use crate::internal::Blank;
 use crate::math::{angle, sanitise};
 
@@ -17,6 +18,22 @@ impl Discriminator {
     pub fn demodulate(&mut self, sample: Complex32) -> f32 {
         let sample = Complex32::new(sanitise(sample.re), sanitise(sample.im));
         angle(sample * core::mem::replace(&mut self.previous, sample).conj())
+    }
+
+    /// The same for a block of samples that are known to be sane.
+    #[inline(always)]
+    pub(crate) fn demodulate_block<const LEN: usize>(
+        &mut self,
+        block: &IqBlock<LEN>,
+    ) -> [f32; LEN] {
+        let (mut before, mut audio) = (IqBlock::<LEN>::ZERO, [0.0; LEN]);
+        before.re[1..].copy_from_slice(&block.re[..LEN - 1]);
+        before.im[1..].copy_from_slice(&block.im[..LEN - 1]);
+        before.set(0, core::mem::replace(&mut self.previous, block.at(LEN - 1)));
+        for (n, sample) in audio.iter_mut().enumerate() {
+            *sample = angle(block.at(n) * before.at(n).conj());
+        }
+        audio
     }
 }
 

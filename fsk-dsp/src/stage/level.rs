@@ -10,9 +10,13 @@
 //!   the data, so a quick mean of those finds it even when the offset exceeds the signal. The slow
 //!   estimates start again from there when it explains the symbols much better than they do.
 
-use super::{LEAST_NOISE, SPAN, SUREST};
+use wide::f32x4;
+
+use super::{LEAST_NOISE, MOST_SYMBOLS, SPAN, SUREST, fours};
 use crate::internal::Blank;
-use crate::math::{TINY, max, min, sqrt};
+use crate::kernel::total;
+use crate::lanes::{LANES, delayed, limit, load};
+use crate::math::{TINY, max, sqrt};
 
 /// The smoothing factor per span of the quick estimates, which settle within about 16 symbols.
 const QUICK_GAIN: f32 = 0.5;
@@ -46,11 +50,11 @@ struct Levels {
 }
 
 impl Levels {
-    /// The sum of the squared errors of `symbols`, less `sag`, from the nearer level.
+    /// The squared errors of four symbols, less `sag`, from the nearer level.
     #[inline(always)]
-    fn misfit(self, symbols: &[f32], sag: f32) -> f32 {
-        let error = |symbol: &f32| (symbol - self.centre - sag * self.level).abs() - self.level;
-        symbols.iter().map(|symbol| error(symbol) * error(symbol)).sum()
+    fn misfit(self, symbols: f32x4, sag: f32) -> f32x4 {
+        let errors = (symbols - (self.centre + sag * self.level)).abs() - self.level;
+        errors * errors
     }
 }
 
@@ -104,29 +108,30 @@ impl LevelTracker {
 
     /// Rescales the symbols of a span so that clean ones are ±1.
     #[inline(always)]
-    pub(crate) fn normalise(&mut self, symbols: &mut [f32], locked: bool) {
-        self.consider_restart(symbols, locked);
-        let scale = 1.0 / self.slow.level;
-        let (mut drift, mut growth, mut scatter, mut balance) = (0.0, 0.0, 0.0, 0.0);
-        let (mut gradient, mut curvature) = (0.0, 0.0);
-        for symbol in symbols.iter_mut() {
-            let soft = min(max((*symbol - self.slow.centre) * scale - self.sag, -SUREST), SUREST);
-            let decision = 1f32.copysign(soft);
-            let error = min(max(soft - decision, -1.0), 1.0);
-            drift += error;
-            growth += error * decision;
-            scatter += error * error;
-            balance += decision;
-            gradient += error * self.sag_slope;
-            curvature += self.sag_slope * self.sag_slope;
-            let output = decision + self.sag;
+    pub(crate) fn normalise(&mut self, span: &mut [f32; MOST_SYMBOLS], count: usize, locked: bool) {
+        self.consider_restart(span, count, locked);
+        let (scale, mut slopes) = (1.0 / self.slow.level, [0.0; MOST_SYMBOLS]);
+        // Each decision moves the sag under the next, so only this part goes a symbol at a time.
+        for (symbol, slope) in span.iter_mut().zip(&mut slopes).take(count) {
+            *symbol = (*symbol - self.slow.centre) * scale - self.sag;
+            *slope = self.sag_slope;
             // The drift estimate takes over whatever is slower than it is.
-            self.sag_slope = self.sag_slope * (1.0 - self.sag_rate - SLOW_GAIN) - output;
-            self.sag -= self.sag_rate * output;
-            *symbol = soft;
+            self.sag_slope = self.sag_slope * (1.0 - self.sag_rate - SLOW_GAIN)
+                - (1f32.copysign(*symbol) + self.sag);
+            self.sag = self.sag * (1.0 - self.sag_rate) - self.sag_rate.copysign(*symbol);
         }
-        self.run =
-            if balance.abs() < symbols.len() as f32 { 0 } else { self.run.saturating_add(SPAN) };
+        let mut sums = [f32x4::ZERO; 6];
+        for (first, is_symbol) in fours(count) {
+            let (soft, slope) = (limit(load(&span[first..]), SUREST), load(&slopes[first..]));
+            let decision = f32x4::ONE.flipsign(soft);
+            let error = limit(soft - decision, 1.0);
+            let terms =
+                [error, error * decision, error * error, decision, error * slope, slope * slope];
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term & is_symbol);
+            span[first..][..LANES].copy_from_slice(soft.as_array());
+        }
+        let [drift, growth, scatter, balance, gradient, curvature] = sums.map(total);
+        self.run = if balance.abs() < count as f32 { 0 } else { self.run.saturating_add(SPAN) };
         self.slow.centre += SLOW_GAIN * drift * self.slow.level;
         self.slow.level = self.slow.level * (1.0 + SLOW_GAIN * growth) + TINY;
         self.scatter += SCATTER_GAIN * (scatter / SPAN as f32 - self.scatter) + TINY;
@@ -139,21 +144,30 @@ impl LevelTracker {
     }
 
     #[inline(always)]
-    fn consider_restart(&mut self, symbols: &[f32], locked: bool) {
-        let (slow, quick) = (self.slow.misfit(symbols, self.sag), self.quick.misfit(symbols, 0.0));
+    fn consider_restart(&mut self, span: &[f32; MOST_SYMBOLS], count: usize, locked: bool) {
+        let mut sums = [f32x4::ZERO; 5];
+        for (first, is_symbol) in fours(count) {
+            let (symbols, before) =
+                (load(&span[first..]), first.checked_sub(1).map_or(self.previous, |n| span[n]));
+            let before = delayed(before, symbols);
+            let weights = (symbols - before) * (symbols - before);
+            let terms = [
+                self.slow.misfit(symbols, self.sag),
+                self.quick.misfit(symbols, 0.0),
+                weights,
+                weights * (symbols + before),
+                weights * weights,
+            ];
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term & is_symbol);
+        }
+        self.previous = count.checked_sub(1).map_or(self.previous, |last| span[last]);
+        let [slow, quick, weights, middles, sizes] = sums.map(total);
+        let weights = weights + TINY;
         let stuck = locked && self.run > LONGEST_RUN;
         let fits = slow < GOOD_FIT * SPAN as f32 * self.slow.level * self.slow.level && !stuck;
         let advantage = if fits { 0.0 } else { (slow - quick) / (slow + quick + TINY) };
         self.advantage += QUICK_GAIN * (advantage - self.advantage) + TINY;
 
-        let (mut weights, mut middles, mut sizes) = (TINY, 0.0, 0.0);
-        for &symbol in symbols {
-            let weight = (symbol - self.previous) * (symbol - self.previous);
-            weights += weight;
-            middles += weight * (symbol + self.previous);
-            sizes += weight * weight;
-            self.previous = symbol;
-        }
         // A run has no transitions to learn from.
         if !fits || self.run == 0 {
             let (centre, level) = (0.5 * middles / weights, 0.5 * sqrt(sizes / weights));
@@ -173,8 +187,8 @@ fn it_finds_symbols_under_an_offset_that_is_larger_than_they_are() {
     let (mut tracker, mut rng) = (LevelTracker::default(), fastrand::Rng::with_seed(1));
     for span in 0..100 {
         let sent = [(); 8].map(|()| if rng.bool() { 1.0f32 } else { -1.0 });
-        let mut symbols = sent.map(|symbol| 3.0 + 0.2 * symbol);
-        tracker.normalise(&mut symbols, true);
+        let mut symbols = core::array::from_fn(|n| 3.0 + 0.2 * sent[n % 8]);
+        tracker.normalise(&mut symbols, 8, true);
         let is_clean = symbols.iter().zip(sent).all(|(symbol, sent)| (symbol - sent).abs() < 0.2);
         assert!(span < 30 || is_clean, "{span}: {symbols:?}");
     }

@@ -5,7 +5,7 @@
 //! passes unchanged.
 
 use crate::internal::Blank;
-use crate::kernel::{dot, sum};
+use crate::kernel::{dot, sum, widened};
 use crate::math::{TINY, max, min, sanitise, sqrt};
 
 /// Below this sample rate in Hz, the excursions are already smoothed away.
@@ -48,18 +48,26 @@ impl<const LEN: usize> NoiseLimiter<LEN> {
     /// The next block, limited.
     pub fn limit(&mut self, block: &[f32; LEN]) -> [f32; LEN] {
         let Some(lag) = self.lag else { return *block };
-        let mut block = *block;
-        block.iter_mut().for_each(|sample| *sample = sanitise(*sample) - self.mean);
-        let power = dot(&block, &block) / LEN as f32;
-        let shared = dot(&block[lag..], &block) / (LEN - lag) as f32;
-        self.power += self.gain * (power - self.power) + TINY;
-        // The share is averaged, not the hiss itself, so that a loud past is soon forgotten.
-        self.hiss += min(2.0 * self.gain, 1.0) * (1.0 - shared / (power + TINY) - self.hiss) + TINY;
-        let limit = sqrt(self.power) * (TIGHTEST + OPENING * max(HISSY - self.hiss, 0.0));
-        let mean = self.mean;
-        self.mean += self.gain / 2.0 * sum(&block) / LEN as f32 + TINY;
-        block.iter_mut().for_each(|sample| *sample = mean + min(max(*sample, -limit), limit));
-        block
+        widened(
+            #[inline(always)]
+            || {
+                let mut block = *block;
+                block.iter_mut().for_each(|sample| *sample = sanitise(*sample) - self.mean);
+                let power = dot(&block, &block) / LEN as f32;
+                let shared = dot(&block[lag..], &block) / (LEN - lag) as f32;
+                self.power += self.gain * (power - self.power) + TINY;
+                // The share is averaged, not the hiss itself, so that a loud past is soon forgotten.
+                self.hiss +=
+                    min(2.0 * self.gain, 1.0) * (1.0 - shared / (power + TINY) - self.hiss) + TINY;
+                let limit = sqrt(self.power) * (TIGHTEST + OPENING * max(HISSY - self.hiss, 0.0));
+                let mean = self.mean;
+                self.mean += self.gain / 2.0 * sum(&block) / LEN as f32 + TINY;
+                block
+                    .iter_mut()
+                    .for_each(|sample| *sample = mean + min(max(*sample, -limit), limit));
+                block
+            },
+        )
     }
 }
 

@@ -1,14 +1,13 @@
 //! The loops that follow a BPSK signal, joined: an AGC, then carrier, lock and timing.
 
 use num_complex::Complex32;
-use wide::f32x4;
 
 use super::costas::CostasLoop;
 use super::gardner::{GardnerLoop, Transitions};
 use super::lock::LockDetector;
 use super::{SPAN, SUREST};
 use crate::internal::Blank;
-use crate::lanes::{Iq4, LANES, limit, sum};
+use crate::lanes::{Iq4, LANES, delayed, limit, sum};
 use crate::math::{TINY, TINY_AMPLITUDE, max, min};
 
 /// The AGC's smoothing factor per symbol.
@@ -29,13 +28,6 @@ pub(crate) struct Loops {
     pub(crate) lock: LockDetector,
     pub(crate) timing: GardnerLoop,
     previous: Complex32,
-}
-
-/// Each lane moved one later, behind `first`.
-#[inline(always)]
-fn delayed(first: f32, lanes: f32x4) -> f32x4 {
-    let lanes = lanes.to_array();
-    [first, lanes[0], lanes[1], lanes[2]].into()
 }
 
 impl Loops {

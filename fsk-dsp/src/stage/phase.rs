@@ -8,8 +8,8 @@ use num_complex::Complex32;
 use wide::f32x4;
 
 use super::MOST_SYMBOLS;
-use super::clock::{DelayLine, Strobes};
-use super::sequence::{MarginScale, SequenceDetector};
+use super::sequence::{MarginScale, SHORT_MEMORY, SequenceDetector};
+use crate::internal::Blank;
 use crate::lanes::{Iq4, LANES, wrap};
 use crate::math::{TINY, phasor};
 
@@ -21,25 +21,22 @@ const SCORE_GAIN: f32 = 1.0 / 12.0;
 /// In turns: the largest step in half a symbol. Clicks stay below it, and a wild input is bounded.
 const LARGEST_STEP: f32 = 4.0;
 
-#[derive(Clone, Debug)]
-pub(crate) struct PhaseDetector<const LEN: usize> {
+#[derive(Clone, Debug, Blank)]
+pub(crate) struct PhaseDetector {
     /// The turn of the carrier during one mark, and as phasors, ¾, ¼ and all of that.
     mark_turns: f32,
     rotations: [Complex32; 3],
-    /// The mean of the audio over half a symbol.
-    halves: DelayLine<LEN>,
     phases: f32x4,
     scores: f32x4,
     detector: SequenceDetector,
     margins: MarginScale,
 }
 
-impl<const LEN: usize> PhaseDetector<LEN> {
+impl PhaseDetector {
     pub(crate) fn new(mark_turns: f32) -> Self {
         Self {
             mark_turns,
             rotations: [0.75, 0.25, 1.0].map(|share| phasor(share * mark_turns)),
-            halves: DelayLine::default(),
             phases: f32x4::ZERO,
             scores: f32x4::ZERO,
             detector: SequenceDetector::default(),
@@ -47,45 +44,36 @@ impl<const LEN: usize> PhaseDetector<LEN> {
         }
     }
 
-    /// Takes a span of the audio's mean over half a symbol.
-    pub(crate) fn push(&mut self, halves: &[f32; LEN]) {
-        self.halves.push(halves);
-    }
-
-    /// `lag` is the symbols by which the signal that was strobed lags the halves.
-    pub(crate) fn detect(
-        &mut self,
-        strobes: &Strobes,
-        lag: f32,
-        centre: f32,
-        level: f32,
-    ) -> [f32; MOST_SYMBOLS] {
-        let turns_per_unit = self.mark_turns / (2.0 * level);
+    /// Takes the audio's mean over each half of each symbol, in levels.
+    pub(crate) fn detect(&mut self, audio: [&[f32]; 2]) -> [f32; MOST_SYMBOLS] {
+        let (count, turns_per_level) = (audio[0].len(), self.mark_turns / 2.0);
         let [from_early, from_late, mark_turn] = self.rotations;
         let (from_early, from_late) = (Iq4::splat(from_early), Iq4::splat(from_late));
         let scores = self.scores.to_array();
         let best = (0..LANES).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0);
         self.scores = self.scores * (1.0 - SCORE_GAIN) + TINY;
         // The carrier a quarter of a symbol before each strobe, and a quarter after.
-        let audio = [self.halves.strobed(strobes, -lag - 0.5), self.halves.strobed(strobes, -lag)];
         let mut carrier = [[Iq4::default(); 2]; MOST_SYMBOLS];
-        for (index, halves) in carrier[..strobes.count].iter_mut().enumerate() {
+        for (index, halves) in carrier[..count].iter_mut().enumerate() {
             for (half, audio) in halves.iter_mut().zip(&audio) {
                 self.phases += f32x4::from_array(SCALES)
-                    * ((audio[index] - centre) * turns_per_unit).clamp(-LARGEST_STEP, LARGEST_STEP);
+                    * (audio[index] * turns_per_level).clamp(-LARGEST_STEP, LARGEST_STEP);
                 *half = Iq4::phasor(self.phases);
             }
         }
         self.phases = wrap(self.phases);
         let mut soft = [0.0; MOST_SYMBOLS];
-        for (symbol, [early, late]) in soft[..strobes.count].iter_mut().zip(carrier) {
+        for (symbol, [early, late]) in soft[..count].iter_mut().zip(carrier) {
             let space = early * from_early.conj() + late * from_late.conj();
-            let step =
-                self.detector.step([space, early * from_early + late * from_late], mark_turn);
+            let step = self.detector.step(
+                [space, early * from_early + late * from_late],
+                mark_turn,
+                SHORT_MEMORY,
+            );
             self.scores += step.growth;
             *symbol = step.soft.as_array()[best];
         }
-        self.margins.normalise(&mut soft[..strobes.count]);
+        self.margins.normalise(&mut soft[..count]);
         soft
     }
 }
@@ -93,12 +81,10 @@ impl<const LEN: usize> PhaseDetector<LEN> {
 #[test]
 fn a_click_that_reverses_a_symbol_in_the_audio_is_no_error() {
     use super::SPAN;
-    use super::clock::LOOKAHEAD;
     use super::sequence::DELAY;
 
     const MARK_TURNS: f32 = 0.3;
-    let (mut detector, mut rng) =
-        (PhaseDetector::<32>::new(MARK_TURNS), fastrand::Rng::with_seed(1));
+    let (mut detector, mut rng) = (PhaseDetector::new(MARK_TURNS), fastrand::Rng::with_seed(1));
     let sent = [(); 400].map(|()| if rng.bool() { 1.0f32 } else { -1.0 });
     // Every eleventh symbol has a whole turn against it, in its first half.
     let half = |n: usize| {
@@ -106,12 +92,11 @@ fn a_click_that_reverses_a_symbol_in_the_audio_is_no_error() {
         sent[n / 2] * (1.0 - click)
     };
     for span in 0..sent.len() / SPAN {
-        detector.push(&core::array::from_fn(|n| half((span * 32 + n) / 2)));
-        let first = 0.5 - (LOOKAHEAD + SPAN) as f32;
-        let strobes = Strobes { now: 0, first, period: 1.0, count: SPAN, is_locked: true };
-        let soft = detector.detect(&strobes, 0.0, 0.0, 1.0);
+        let halves = [0, 1]
+            .map(|part| core::array::from_fn::<_, SPAN, _>(|n| half(2 * (span * SPAN + n) + part)));
+        let soft = detector.detect([&halves[0], &halves[1]]);
         for (index, soft) in soft[..SPAN].iter().enumerate().filter(|_| span > 15) {
-            let symbol = span * SPAN + index - LOOKAHEAD - DELAY;
+            let symbol = span * SPAN + index - DELAY;
             assert!(soft * sent[symbol] > 0.0, "symbol {symbol}");
         }
     }

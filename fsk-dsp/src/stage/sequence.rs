@@ -21,9 +21,10 @@ const STATES: usize = 4;
 const DEPTH: usize = 3;
 /// Symbols by which the decisions lag.
 pub(crate) const DELAY: usize = DEPTH + 1;
-/// What is left of the reference after one symbol. More is better on a perfect signal; this still
-/// follows a tuning error of 10° a symbol.
-const MEMORY: f32 = 0.78;
+/// What is left of the reference after one symbol. More is better on a perfect signal. The first still
+/// follows a tuning error of 10° a symbol, and the second suits tones that no radio has shifted.
+pub(crate) const SHORT_MEMORY: f32 = 0.78;
+pub(crate) const LONG_MEMORY: f32 = 0.83;
 
 #[derive(Clone, Copy, Debug, Default, Blank)]
 struct Survivor {
@@ -62,8 +63,8 @@ impl SequenceDetector {
     /// Takes a symbol's correlations with space and with mark, their phases referred to the
     /// symbol's end, and the turn of the mark tone in one symbol. Space turns the other way.
     #[inline(always)]
-    pub(crate) fn step(&mut self, tones: [Iq4; 2], mark_turn: Complex32) -> Step {
-        let turn = Iq4::splat(mark_turn * MEMORY);
+    pub(crate) fn step(&mut self, tones: [Iq4; 2], mark_turn: Complex32, memory: f32) -> Step {
+        let turn = Iq4::splat(mark_turn * memory);
         let old = &self.survivors;
         let best_into = |state: usize| {
             let (tone, turn) =
@@ -71,7 +72,7 @@ impl SequenceDetector {
             let extend = |from: &Survivor| {
                 let reference = from.reference * turn + tone;
                 let size = reference.norm();
-                Survivor { reference, size, score: from.score - MEMORY * from.size + size, ..*from }
+                Survivor { reference, size, score: from.score - memory * from.size + size, ..*from }
             };
             let (space, mark) = (extend(&old[state >> 1]), extend(&old[2 | state >> 1]));
             let lead = mark.score - space.score;
@@ -135,7 +136,11 @@ fn it_reads_continuous_phase_at_any_starting_phase() {
         phase += turns;
         let own = Iq4::from_fn(|lane| phasor(phase + lane as f32 / 7.0));
         let other = own * Iq4::splat(phasor(-turns) * LEAK);
-        let step = detector.step(if bit { [other, own] } else { [own, other] }, phasor(MARK_TURNS));
+        let step = detector.step(
+            if bit { [other, own] } else { [own, other] },
+            phasor(MARK_TURNS),
+            SHORT_MEMORY,
+        );
         if n > 2 * DELAY {
             assert_eq!(step.soft.to_array().map(|soft| soft > 0.0), [bits[n - DELAY]; 4], "{n}");
         }

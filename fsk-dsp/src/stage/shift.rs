@@ -7,15 +7,15 @@
 use num_complex::Complex32;
 use wide::f32x4;
 
-use super::sequence::SequenceDetector;
+use super::sequence::{LONG_MEMORY, SequenceDetector};
 use super::tone::{LEN, OVERSAMPLING};
 use crate::block::IqBlock;
 use crate::internal::Blank;
-use crate::lanes::{Iq4, LANES, load};
+use crate::lanes::{Iq4, LANES, every_other};
 use crate::math::{TINY, TINY_AMPLITUDE, max, phasor};
 
 /// V.23's shift as a share of Bell 202's.
-const NARROW: f32 = 0.8;
+pub(crate) const NARROW: f32 = 0.8;
 /// The smoothing factor per span of the scores.
 const GAIN: f32 = 0.15;
 /// By how much the narrow shift must explain more, so that noise leaves the nominal one in use.
@@ -29,10 +29,6 @@ pub(crate) struct ShiftChooser {
     scores: [f32x4; 2],
     in_use: usize,
     rival: SequenceDetector,
-}
-
-fn every_other(samples: &[f32]) -> f32x4 {
-    load(&[samples[0], samples[2], samples[4], samples[6]])
 }
 
 impl ShiftChooser {
@@ -51,12 +47,8 @@ impl ShiftChooser {
     pub(crate) fn compare(&mut self, tones: &[IqBlock<LEN>; 2], growth: &[f32; LEN]) {
         let (mut sums, other) = ([f32x4::ZERO; 2], 1 - self.in_use);
         for start in (0..LEN).step_by(OVERSAMPLING) {
-            let tone = |tone: &IqBlock<LEN>| Iq4 {
-                re: every_other(&tone.re[start..]),
-                im: every_other(&tone.im[start..]),
-            };
-            sums[other] +=
-                self.rival.step([tone(&tones[0]), tone(&tones[1])], self.turns[other]).growth;
+            let symbol = tones.each_ref().map(|tone| Iq4::every_other(tone, start));
+            sums[other] += self.rival.step(symbol, self.turns[other], LONG_MEMORY).growth;
             sums[self.in_use] += every_other(&growth[start..]);
         }
         let best = |lanes: f32x4| lanes.to_array().into_iter().fold(TINY, max);
@@ -90,7 +82,8 @@ fn it_settles_on_the_shift_that_is_sent() {
             let (tones, mut growth) = (correlator.correlate(&signal), [0.0; LEN]);
             for start in (0..LEN).step_by(LANES) {
                 let symbol = tones.each_ref().map(|tone| Iq4::load(tone, start));
-                let step = detectors[start / LANES % 2].step(symbol, chooser.mark_turn());
+                let step =
+                    detectors[start / LANES % 2].step(symbol, chooser.mark_turn(), LONG_MEMORY);
                 growth[start..][..LANES].copy_from_slice(step.growth.as_array());
             }
             chooser.compare(&tones, &growth);

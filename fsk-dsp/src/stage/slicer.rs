@@ -1,12 +1,15 @@
 //! From a matched filter's output to soft symbols, one symbol at a time: a rectifier for the clock's
 //! spectral line, then sampling and level tracking. It assumes two levels, and frequent transitions.
 
+use wide::f32x4;
+
 use super::MOST_SYMBOLS;
 use super::SPAN;
 use super::clock::{DelayLine, Strobes, SymbolClock};
 use super::level::LevelTracker;
 use crate::internal::Blank;
-use crate::kernel::{dot, sum};
+use crate::kernel::{sum, total};
+use crate::lanes::{LANES, load};
 use crate::math::{TINY, min};
 
 /// The eye counts as fully open at this multiple of the mean distance from the centre. Without a
@@ -36,10 +39,10 @@ impl<const LEN: usize> Slicer<LEN> {
         (self.clock, self.levels) = (SymbolClock::new(baud_tolerance), LevelTracker::default());
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn slice(&mut self, span: &[f32; LEN]) -> (Strobes, [f32; MOST_SYMBOLS]) {
-        self.delay.push(span);
         self.follow_centre(span);
+        self.delay.push(span);
         let distances = span.map(|sample| (sample - self.centre).abs());
         let limit = EYE_LIMIT / LEN as f32 * sum(&distances);
         self.strobe(&distances.map(|distance| min(distance, limit)))
@@ -59,23 +62,27 @@ impl<const LEN: usize> Slicer<LEN> {
     fn strobe(&mut self, eye: &[f32; LEN]) -> (Strobes, [f32; MOST_SYMBOLS]) {
         let strobes = self.clock.advance(eye);
         let mut soft = self.delay.strobed(&strobes, 0.0);
-        self.levels.normalise(&mut soft[..strobes.count], self.clock.is_locked());
+        self.levels.normalise(&mut soft, strobes.count, self.clock.is_locked());
         (strobes, soft)
     }
 
     /// Samples a symbol apart that differ much lie on either side of the centre.
     #[inline(always)]
     fn follow_centre(&mut self, span: &[f32; LEN]) {
-        let before = &self.delay.newest(LEN + LEN / SPAN)[..LEN];
-        let (mut weights, mut offsets) = ([0.0; LEN], [0.0; LEN]);
-        for n in 0..LEN {
-            weights[n] = (span[n] - before[n]) * (span[n] - before[n]);
-            offsets[n] = 0.5 * (span[n] + before[n]) - self.centre;
+        let (symbol, earlier) = (LEN / SPAN, self.delay.newest(LEN / SPAN));
+        let (mut weights, mut pulls) = (f32x4::ZERO, f32x4::ZERO);
+        for n in (0..LEN).step_by(LANES) {
+            let (now, before) = (
+                load(&span[n..]),
+                load(if n < symbol { &earlier[n..] } else { &span[n - symbol..] }),
+            );
+            let weight = (now - before) * (now - before);
+            (weights, pulls) =
+                (weights + weight, pulls + weight * (0.5 * (now + before) - self.centre));
         }
-        let weight = sum(&weights) + TINY;
+        let (weight, pull) = (total(weights) + TINY, total(pulls));
         self.centre_weight = min(CENTRE_MEMORY * self.centre_weight, MOST_MEMORY * weight) + weight;
-        let pull = dot(&weights, &offsets);
-        let outside = (pull / weight) * (pull / weight) > OUTSIDE * weight / LEN as f32;
+        let outside = (pull / weight) * (pull / weight) > OUTSIDE / LEN as f32 * weight;
         self.centre += pull / if outside { weight } else { self.centre_weight };
     }
 }

@@ -7,7 +7,7 @@ use super::clock::{LOOKAHEAD, Strobes};
 use crate::block::IqBlock;
 use crate::filter::IqHistory;
 use crate::internal::Blank;
-use crate::kernel::{correlate_onto, sum};
+use crate::kernel::{correlate_onto, dot, widened};
 use crate::math::{Phase, TINY, from_db, max, phasor, sin, sqrt, wrap};
 
 /// Samples a symbol. The sequence detector tries each as the timing, so it errs by 1/16 at most.
@@ -44,13 +44,18 @@ impl ToneCorrelator {
 
     /// The same for one tone: 0 for space, 1 for mark.
     pub(crate) fn correlate_one(&self, signal: &IqHistory<LEN>, tone: usize) -> IqBlock<LEN> {
-        let (re, im) = (signal.re.reach(TAPS - 1), signal.im.reach(TAPS - 1));
-        let (taps, mut output) = (&self.0[tone], IqBlock::ZERO);
-        correlate_onto(&mut output.re, &taps.re, re);
-        correlate_onto(&mut output.re, &taps.im.map(|tap| -tap), im);
-        correlate_onto(&mut output.im, &taps.im, re);
-        correlate_onto(&mut output.im, &taps.re, im);
-        output
+        widened(
+            #[inline(always)]
+            || {
+                let (re, im) = (signal.re.reach(TAPS - 1), signal.im.reach(TAPS - 1));
+                let (taps, mut output) = (&self.0[tone], IqBlock::ZERO);
+                correlate_onto(&mut output.re, &taps.re, re);
+                correlate_onto(&mut output.re, &taps.im.map(|tap| -tap), im);
+                correlate_onto(&mut output.im, &taps.im, re);
+                correlate_onto(&mut output.im, &taps.re, im);
+                output
+            },
+        )
     }
 }
 
@@ -102,12 +107,12 @@ impl Tuner {
         self.offset
     }
 
-    pub(crate) fn retune(&mut self, span: &[Complex32; LEN]) -> IqBlock<LEN> {
+    pub(crate) fn retune(&mut self, span: &IqBlock<LEN>) -> IqBlock<LEN> {
         let (start, step) = (self.phase.turns(), -self.offset / OVERSAMPLING as f32);
         self.phase.advance(step * LEN as f32);
-        self.energy = sum(&span.map(|sample| sample.norm_sqr()));
+        self.energy = dot(&span.re, &span.re) + dot(&span.im, &span.im);
         let oscillator = IqBlock::<LEN>::from_fn(|n| phasor(start + step * n as i32 as f32));
-        IqBlock::from_fn(|n| span[n] * oscillator.at(n))
+        IqBlock::from_fn(|n| span.at(n) * oscillator.at(n))
     }
 
     /// Between two symbols either tone can be the stronger, so it needs the clock's `strobes`.

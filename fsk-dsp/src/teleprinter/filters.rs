@@ -12,7 +12,8 @@ use super::tuning::{self, Tuning};
 use super::{STEPS_PER_BIT, Trace};
 use crate::blank::some_blank;
 use crate::internal::Blank;
-use crate::resample::{AntiAlias, AudioDownconverter, Four};
+use crate::kernel::widened;
+use crate::resample::{AntiAlias, AudioDownconverter, Unmixed};
 use crate::stage::impulse::ImpulseLimiter;
 use crate::{ConfigError, Reception, Tones};
 
@@ -84,7 +85,7 @@ impl Baseband {
 #[derive(Clone, Debug, Blank)]
 pub struct ToneFilters {
     band: AudioDownconverter,
-    step: Four,
+    step: Unmixed<4>,
     baseband: Baseband,
     /// The nominal centre, and how far from it the band is.
     centre_hz: f32,
@@ -162,7 +163,14 @@ impl ToneFilters {
             (block, samples) = samples.split_at(room.min(samples.len()));
             self.samples += block.len() as u64;
             let baseband = &mut self.baseband;
-            self.band.process_fours(block, &mut self.step, |step| baseband.take(step, sink));
+            widened(
+                #[inline(always)]
+                || {
+                    self.band.process_blocks(block, &mut self.step, |step| {
+                        baseband.take(core::array::from_fn(|n| step.at(n)), sink)
+                    })
+                },
+            );
             if let Some(tuning) = self.baseband.tuning.as_ref().filter(|_| block.len() == room)
                 && tuning.band_offset_hz() != self.band_offset_hz
             {

@@ -31,6 +31,11 @@ impl<T, const N: usize> Squelch<T, N> {
         Self { held: heapless::Deque::new(), evidence: 0.0, open: false, opening, closing }
     }
 
+    /// Changes the log odds at which it closes.
+    pub fn set_closing(&mut self, closing: f32) {
+        self.closing = closing;
+    }
+
     /// Whether a signal is being passed.
     pub fn is_open(&self) -> bool {
         self.open

@@ -1,6 +1,7 @@
 //! Pages to samples and back.
 
 mod config;
+mod demodulators;
 mod receiver;
 mod speeds;
 mod transmitter;

@@ -1,22 +1,23 @@
 //! Samples in, pages out.
 
-use fsk_dsp::demodulate::{BasebandDemodulator, WideFskDemodulator};
+use fsk_dsp::demodulate::WideFskDemodulator;
 use fsk_dsp::internal::Blank;
-use fsk_dsp::internal::{NoiseLimiter, SpikeRemover};
 use fsk_dsp::{Complex32, ConfigError};
 
 use super::Config;
-use super::speeds::{Speeds, TURN};
+use super::demodulators::AudioDemodulator;
+use super::speeds::Speeds;
 use crate::{DEFAULT_WORDS, Received};
 
 /// Receives pages from an FM receiver's discriminator audio, in either polarity.
+///
+/// Weak pages are read from the carrier's phase as well, except on a target with no operating system.
 ///
 /// `N` is the most message words in a page. A longer page is cut, and marked as not complete.
 #[derive(Clone, Blank)]
 pub struct Receiver<const N: usize = DEFAULT_WORDS> {
     config: Config,
-    limiter: NoiseLimiter<TURN>,
-    speeds: Speeds<BasebandDemodulator, N>,
+    speeds: Speeds<AudioDemodulator, N>,
 }
 
 fsk_dsp::short_debug!(Receiver<N>);
@@ -43,19 +44,19 @@ impl<const N: usize> Receiver<N> {
 
     fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
         self.speeds.set_up(config)?;
-        (self.config, self.limiter) = (config, NoiseLimiter::new(config.sample_rate));
+        self.config = config;
         Ok(())
     }
 
     /// Takes any number of samples, and gives each page to `sink`: about 80 bits after its end if
     /// an idle word follows it, and otherwise after the next sync word.
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(Received<'_>)) {
-        self.speeds.process(samples, |turn| self.limiter.limit(turn), &mut sink);
+        self.speeds.process(samples, &mut sink);
     }
 
     /// At the end of the input, gives any page that ended with it. The receiver is then as new.
     pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
-        self.speeds.flush(|turn| *turn, &mut sink);
+        self.speeds.flush(&mut sink);
         self.reset();
     }
 
@@ -73,7 +74,6 @@ impl<const N: usize> Receiver<N> {
 #[derive(Clone, Blank)]
 pub struct IqReceiver<const N: usize = DEFAULT_WORDS> {
     config: Config,
-    spike: SpikeRemover,
     speeds: Speeds<WideFskDemodulator, N>,
 }
 
@@ -101,22 +101,18 @@ impl<const N: usize> IqReceiver<N> {
 
     fn set_up(&mut self, config: Config) -> Result<(), ConfigError> {
         self.speeds.set_up(config)?;
-        (self.config, self.spike) = (config, SpikeRemover::new(config.sample_rate as f32));
+        self.config = config;
         Ok(())
     }
 
     /// See [`Receiver::process`].
     pub fn process(&mut self, samples: &[Complex32], mut sink: impl FnMut(Received<'_>)) {
-        self.speeds.process(
-            samples,
-            |turn| turn.map(|sample| self.spike.remove(sample)),
-            &mut sink,
-        );
+        self.speeds.process(samples, &mut sink);
     }
 
     /// See [`Receiver::flush`].
     pub fn flush(&mut self, mut sink: impl FnMut(Received<'_>)) {
-        self.speeds.flush(|turn| turn.map(|sample| self.spike.remove(sample)), &mut sink);
+        self.speeds.flush(&mut sink);
         self.reset();
     }
 

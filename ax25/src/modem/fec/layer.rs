@@ -1,11 +1,11 @@
 //! Joins what a plain receiver finds to what FX.25 and IL2P do, so that each frame is given once.
 
 use fsk_dsp::Reception;
-use fsk_dsp::demodulate::{AfskDemodulator, Symbols};
+use fsk_dsp::demodulate::Symbols;
 use fsk_dsp::internal::Blank;
 
 use super::super::frames::Sink;
-use super::super::{Config, Modem};
+use super::super::{Config, Modem, afsk};
 use super::hunter::{Find, Hunter, framing_of};
 use crate::codec::fec::il2p::LONGEST_FRAME;
 use crate::{Framing, Received};
@@ -94,7 +94,7 @@ impl Picker {
 #[derive(Clone, Blank)]
 pub(super) struct Layer {
     /// With each are its newest symbols, while it has a frame under way.
-    hunters: [(Hunter, Option<Symbols>); AfskDemodulator::DETECTORS],
+    hunters: [(Hunter, Option<Symbols>); afsk::Demodulator::DETECTORS],
     picker: Picker,
 }
 
@@ -146,6 +146,16 @@ impl Sink for Joined<'_> {
             end + picker.samples(left + 3 * DETECTOR_LAG),
         );
         picker.offer(Received { framing: framing_of(tag), ..frame }, start, until, sink);
+    }
+
+    fn needs(&self, detector: usize) -> bool {
+        self.0.hunters[detector].0.is_waiting() || self.0.picker.held.is_some()
+    }
+
+    fn resume(&mut self, detector: usize) {
+        if let Ok([first, own]) = self.0.hunters.get_disjoint_mut([0, detector]) {
+            own.clone_from(first);
+        }
     }
 
     fn symbols(&mut self, symbols: &Symbols) {

@@ -72,7 +72,7 @@ macro_rules! receiver {
 }
 
 receiver! {
-    /// Like [`crate::Receiver`], for plain AX.25, FX.25 and IL2P at once. It takes 37 KiB more.
+    /// Like [`crate::Receiver`], for plain AX.25, FX.25 and IL2P at once. It takes 46 KiB more.
     Receiver, f32
 }
 

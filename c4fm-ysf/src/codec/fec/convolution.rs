@@ -1,6 +1,7 @@
 //! The convolutional code (rate ½, K = 5) with its interleaver, and a list Viterbi decoder.
 
 use fsk_dsp::internal::Blank;
+use fsk_dsp::internal::kernel::widened;
 
 use super::Bits;
 use crate::codec::dibit::Costs;
@@ -61,6 +62,7 @@ struct Trellis {
 }
 
 impl Trellis {
+    #[inline(always)]
     fn search(
         &mut self,
         len: usize,
@@ -119,7 +121,10 @@ pub(crate) fn decode<T>(
     mut accept: impl FnMut(&mut [u8]) -> Option<T>,
 ) -> Option<T> {
     let mut trellis = Trellis::BLANK;
-    trellis.search(8 * len + TAIL, costs, llr_of);
+    widened(
+        #[inline(always)]
+        || trellis.search(8 * len + TAIL, costs, llr_of),
+    );
     // How far each candidate is behind the best path, nearest last.
     let mut waiting =
         heapless::Vec::<(u16, Detours), RUNNERS_UP>::from_array([(0, [NO_DETOUR; 3])]);

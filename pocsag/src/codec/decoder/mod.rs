@@ -97,7 +97,7 @@ impl<const N: usize> Decoder<N> {
         self.make_blank();
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take(
         &mut self,
         soft: f32,
@@ -118,6 +118,10 @@ impl<const N: usize> Decoder<N> {
         if errors.min(32 - errors) <= SYNC_ERRORS_AFTER_PREAMBLE {
             self.consider_sync(errors, sink);
         }
+    }
+
+    pub(crate) fn is_in_batch(&self) -> bool {
+        self.framing.is_some()
     }
 
     /// Whether the latest bits are a preamble, or follow a sync word.
