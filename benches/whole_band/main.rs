@@ -39,7 +39,8 @@ fn cost(stations: usize, others: u64) -> bool {
     let (mut band, mut sent) = (Band::new(WIDE, SECONDS, 1), 0);
     for (station, kind) in KINDS.iter().cycle().take(stations).enumerate() {
         let (hz, mut now) = (237_100.0 * station as f64 - 900_000.0, 0.1);
-        while now < SECONDS - 2.5 {
+        let length = kind.swing(&common::text(0)).len() as f64 / 48e3;
+        while now + length < SECONDS - 0.5 {
             now = 0.05 + kind.send(&mut band, now, hz, 20.0, sent);
             sent += 1;
         }

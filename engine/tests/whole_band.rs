@@ -27,6 +27,7 @@ fn every_mode_is_read_once_from_its_start_with_its_frequency_however_the_input_i
         let [event] = with_message(&events, n)[..] else { panic!("{kind:?}: {events:#?}") };
         let error_hz = event.tuning.unwrap().frequency_hz().unwrap() - 145e6 - place(n);
         assert!(event.mode == kind.mode && error_hz.abs() < 800.0, "{event:?}");
+        assert!(!event.to_string().contains("damaged"), "{event:?}");
     }
     let found: Vec<_> =
         events.iter().filter(|event| event.content.kind() == "found").map(Event::to_json).collect();

@@ -1,11 +1,11 @@
-//! AFSK from every kind of FM transmitter, at levels where a discriminator alone gives nothing.
+//! The detectors of the carrier's phase, on every kind of FM transmitter and at every level.
 
 use std::f32::consts::TAU;
 
-use markspace::ax25;
 use markspace::dsp::Effort;
 use markspace::dsp::channel::{Config, FmLink};
-use testkit::through;
+use markspace::{ax25, pocsag};
+use testkit::{drain, through};
 
 use crate::modes::{Mode, Path, antenna, share_heard};
 
@@ -118,4 +118,29 @@ fn weak_frames_do_not_depend_on_how_the_input_is_cut() {
         heard
     });
     assert!(whole.len() >= 3 && whole == cut, "{whole:?}");
+}
+
+/// The lowest addresses have 17 equal bits, soon after a preamble that has no two alike.
+#[test]
+fn a_long_run_after_the_preamble_is_read_at_every_level() {
+    let mut missed = Vec::new();
+    for baud in pocsag::Baud::ALL {
+        let mode = Mode::Pocsag(baud);
+        let mut transmitter =
+            pocsag::Transmitter::new(pocsag::Config::new(RATE).with_baud(baud)).unwrap();
+        transmitter.send(&pocsag::Page::alphanumeric("8".parse().unwrap(), "Hi").unwrap()).unwrap();
+        let page = drain(|buffer| transmitter.fill(buffer));
+        for (level, seed) in (26..80).map(|half_db| (half_db as f32 / 2.0, half_db)) {
+            let audio = [&vec![0.0; 5000 + 131 * seed], &page[..]].concat();
+            let channel = mode.channel(Path::Fm, RATE, level).with_seed(seed as u64);
+            let heard = [
+                mode.receive_iq(RATE, &antenna(channel, &audio)),
+                mode.receive(RATE, Effort::Full, &through(channel, &audio)),
+            ];
+            if heard != ["8/3: Hi"; 2] {
+                missed.push((baud, level, heard));
+            }
+        }
+    }
+    assert!(missed.is_empty(), "{missed:?}");
 }

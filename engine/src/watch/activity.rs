@@ -120,6 +120,11 @@ impl Activity {
         self.channel(hz).map(|bin| self.excess(bin)).sum::<f32>() / (2 * self.half_width + 1) as f32
     }
 
+    /// Until then the mean is so short that noise looks like signals.
+    pub(super) fn is_settled(&self) -> bool {
+        self.turns as f32 * GAIN >= 1.0
+    }
+
     pub(super) fn is_active(&self, hz: f64) -> bool {
         self.news(hz) > ACTIVE
     }

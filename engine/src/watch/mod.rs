@@ -261,7 +261,9 @@ impl Watch {
         {
             station.see(self.activity.centre(station.tuned_hz), self.now);
         }
-        self.open_stations(findings);
+        if self.activity.is_settled() {
+            self.open_stations(findings);
+        }
         self.decode(findings);
         self.close_stations(findings);
     }

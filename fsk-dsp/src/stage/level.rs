@@ -23,9 +23,11 @@ const QUICK_GAIN: f32 = 0.5;
 /// The slow estimates start again once the quick ones have this advantage, where 0 is a draw and
 /// 1 is a perfect fit against a bad one.
 const RESTART_ADVANTAGE: f32 = 0.3;
-/// While the scatter of a span is below this, the slow estimates are right, unless they have seen
-/// no transition for this many symbols although the clock has.
+/// While the scatter of a span is below this, or its mean is this near to a level, as in a run that
+/// noise makes look like a small signal, the slow estimates are right. That ends when they have seen no
+/// transition for this many symbols although the clock has.
 const GOOD_FIT: f32 = 0.15;
+const NEAR_A_LEVEL: f32 = 0.45;
 const LONGEST_RUN: usize = 64;
 /// The loop gain per symbol of the slow estimates.
 const SLOW_GAIN: f32 = 1.0 / 100.0;
@@ -145,7 +147,7 @@ impl LevelTracker {
 
     #[inline(always)]
     fn consider_restart(&mut self, span: &[f32; MOST_SYMBOLS], count: usize, locked: bool) {
-        let mut sums = [f32x4::ZERO; 5];
+        let mut sums = [f32x4::ZERO; 6];
         for (first, is_symbol) in fours(count) {
             let (symbols, before) =
                 (load(&span[first..]), first.checked_sub(1).map_or(self.previous, |n| span[n]));
@@ -157,19 +159,22 @@ impl LevelTracker {
                 weights,
                 weights * (symbols + before),
                 weights * weights,
+                symbols,
             ];
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term & is_symbol);
         }
         self.previous = count.checked_sub(1).map_or(self.previous, |last| span[last]);
-        let [slow, quick, weights, middles, sizes] = sums.map(total);
+        let [slow, quick, weights, middles, sizes, sum] = sums.map(total);
         let weights = weights + TINY;
         let stuck = locked && self.run > LONGEST_RUN;
-        let fits = slow < GOOD_FIT * SPAN as f32 * self.slow.level * self.slow.level && !stuck;
+        let (level, mean) = (self.slow.level, sum / count.max(1) as f32 - self.centre());
+        let is_run = locked && (mean.abs() - level).abs() < NEAR_A_LEVEL * level;
+        let fits = (is_run || slow < GOOD_FIT * SPAN as f32 * level * level) && !stuck;
         let advantage = if fits { 0.0 } else { (slow - quick) / (slow + quick + TINY) };
         self.advantage += QUICK_GAIN * (advantage - self.advantage) + TINY;
 
         // A run has no transitions to learn from.
-        if !fits || self.run == 0 {
+        if !fits || self.run == 0 && !is_run {
             let (centre, level) = (0.5 * middles / weights, 0.5 * sqrt(sizes / weights));
             let stale = max(self.quick.level, (self.quick.centre - centre).abs()) > STALE * level;
             let gain = if stale && !fits { 1.0 } else { QUICK_GAIN };

@@ -12,6 +12,9 @@ use crate::math::{TINY, TINY_AMPLITUDE, max, rough_sqrt};
 /// what a jump within a run costs besides.
 const NEW_PHASE_COST: f32 = 0.1;
 const JUMP_COST: f32 = 0.16;
+/// The lead of a clean symbol between two of the other tone. One in a run has half as much again, and a
+/// slicer that met a long run after a preamble would take it for another signal.
+const FULL_LEAD: f32 = 1.0 - 2.0 * NEW_PHASE_COST;
 /// The smoothing factor per sample of the turns.
 const TURN_GAIN: f32 = 0.008;
 
@@ -51,7 +54,7 @@ impl<const STEPS: usize> RunDetector<STEPS> {
             let alone = max(sizes[1][tone] + apart(0), size(now[tone] + before)) + apart(2);
             max(alone, max(size(now[tone] + after) + apart(0), size(before + now[tone] + after)))
         });
-        upper - lower
+        (upper - lower).clamp(-FULL_LEAD, FULL_LEAD)
     }
 }
 
