@@ -23,11 +23,9 @@ const QUICK_GAIN: f32 = 0.5;
 /// The slow estimates start again once the quick ones have this advantage, where 0 is a draw and
 /// 1 is a perfect fit against a bad one.
 const RESTART_ADVANTAGE: f32 = 0.3;
-/// While the scatter of a span is below this, or its mean is this near to a level, as in a run that
-/// noise makes look like a small signal, the slow estimates are right. That ends when they have seen no
-/// transition for this many symbols although the clock has.
+/// While the scatter of a span is below this, the slow estimates are right, unless they have seen
+/// no transition for this many symbols although the clock has.
 const GOOD_FIT: f32 = 0.15;
-const NEAR_A_LEVEL: f32 = 0.45;
 const LONGEST_RUN: usize = 64;
 /// The loop gain per symbol of the slow estimates.
 const SLOW_GAIN: f32 = 1.0 / 100.0;
@@ -36,7 +34,7 @@ const SCATTER_GAIN: f32 = 1.0 / 8.0;
 /// The fastest sag a symbol: a corner of 1/25 of the baud.
 const FASTEST_SAG: f32 = 0.25;
 /// The step size per span (normalised LMS) of the rate of sag, and the scatter above which
-/// decisions can't teach it.
+/// decisions can't teach it. Below that the slow estimates do not start again either.
 const SAG_GAIN: f32 = 0.02;
 const LEARN_BELOW_SCATTER: f32 = 0.3;
 /// Keeps a span that says little about the sag from taking a long step.
@@ -147,7 +145,7 @@ impl LevelTracker {
 
     #[inline(always)]
     fn consider_restart(&mut self, span: &[f32; MOST_SYMBOLS], count: usize, locked: bool) {
-        let mut sums = [f32x4::ZERO; 6];
+        let mut sums = [f32x4::ZERO; 5];
         for (first, is_symbol) in fours(count) {
             let (symbols, before) =
                 (load(&span[first..]), first.checked_sub(1).map_or(self.previous, |n| span[n]));
@@ -159,29 +157,28 @@ impl LevelTracker {
                 weights,
                 weights * (symbols + before),
                 weights * weights,
-                symbols,
             ];
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term & is_symbol);
         }
         self.previous = count.checked_sub(1).map_or(self.previous, |last| span[last]);
-        let [slow, quick, weights, middles, sizes, sum] = sums.map(total);
+        let [slow, quick, weights, middles, sizes] = sums.map(total);
         let weights = weights + TINY;
         let stuck = locked && self.run > LONGEST_RUN;
-        let (level, mean) = (self.slow.level, sum / count.max(1) as f32 - self.centre());
-        let is_run = locked && (mean.abs() - level).abs() < NEAR_A_LEVEL * level;
-        let fits = (is_run || slow < GOOD_FIT * SPAN as f32 * level * level) && !stuck;
+        let fits = slow < GOOD_FIT * SPAN as f32 * self.slow.level * self.slow.level && !stuck;
         let advantage = if fits { 0.0 } else { (slow - quick) / (slow + quick + TINY) };
         self.advantage += QUICK_GAIN * (advantage - self.advantage) + TINY;
 
         // A run has no transitions to learn from.
-        if !fits || self.run == 0 && !is_run {
+        if !fits || self.run == 0 {
             let (centre, level) = (0.5 * middles / weights, 0.5 * sqrt(sizes / weights));
             let stale = max(self.quick.level, (self.quick.centre - centre).abs()) > STALE * level;
             let gain = if stale && !fits { 1.0 } else { QUICK_GAIN };
             self.quick.centre += gain * (centre - self.quick.centre) + TINY;
             self.quick.level += gain * (level - self.quick.level) + TINY;
         }
-        if self.advantage > RESTART_ADVANTAGE {
+        // Noise makes a long run look like a small signal beside the true one.
+        let still_reads = self.scatter < LEARN_BELOW_SCATTER && !stuck;
+        if self.advantage > RESTART_ADVANTAGE && !still_reads {
             (self.slow, self.sag) = (self.quick, 0.0);
         }
     }
