@@ -20,7 +20,9 @@ const FIR_OUTPUTS: usize = 32;
     feature = "std",
     multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))
 )]
-#[inline]
+// On a microcontroller, the buffers of `work` must leave the stack when it ends.
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline)]
 pub fn widened<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
