@@ -24,7 +24,7 @@
 //! | NAVTEX | those, and [`navtex`] |
 //! | mode A (ARQ) | [`arq::Station`], or [`arq::Protocol`] without the modem |
 //! | mode L (listening to ARQ) | [`arq::Listener`] |
-//! | the code alone | [`Word`], [`Selcal`] |
+//! | the code alone | [`Word`], [`Selcal`], [`Identity`] |
 #![no_std]
 
 mod codec;
@@ -32,6 +32,8 @@ mod link;
 mod modem;
 
 pub use baudot::{Code, MissingCharacter};
+pub use codec::answer_back::{AnswerBack, WHO_ARE_YOU};
+pub use codec::identity::{Identity, IdentityError};
 pub use codec::navtex;
 pub use codec::received::{Event, Received};
 pub use codec::selcal::{Selcal, SelcalError};

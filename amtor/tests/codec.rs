@@ -164,3 +164,22 @@ fn a_soft_decision_has_the_chance_that_bayes_gives() {
         );
     }
 }
+
+#[test]
+fn nine_digits_are_seven_letters() {
+    use markspace_amtor::Identity;
+    for (number, letters) in [("364775427", "PEARDBY"), ("000000021", "VVVVVXX")] {
+        let identity: Identity = number.parse().unwrap();
+        assert_eq!(
+            (identity.to_string(), identity.number()),
+            (letters.into(), number.parse().ok())
+        );
+        assert_eq!(letters.to_lowercase().parse(), Ok(identity));
+    }
+    assert_eq!("AAAAAAA".parse::<Identity>().unwrap().number(), None);
+    assert!(
+        ["", "PEARDBG", "36477542X", "PEARDBÉ", "1234567"]
+            .iter()
+            .all(|text| text.parse::<Identity>().is_err())
+    );
+}

@@ -218,3 +218,22 @@ proptest! {
         prop_assert_eq!(receive(CONFIG, &audio, &sizes), whole);
     }
 }
+
+#[test]
+fn selective_b_to_seven_letters_prints_only_there() {
+    use markspace_amtor::{Config, Event, Receiver, Transmitter};
+    let [called, other] = ["PEARDBY", "PEARDBV"].map(|name| name.parse().unwrap());
+    let mut transmitter = Transmitter::new(Config::new(8000).with_identity(called)).unwrap();
+    transmitter.send("\r\nFOR YOU").unwrap();
+    let audio = testkit::drain(|buffer| transmitter.fill(buffer));
+    for (own, wanted) in [(called, "\r\nFOR YOU"), (other, "")] {
+        let (mut receiver, mut heard) =
+            (Receiver::new(Config::new(8000).with_identity(own)).unwrap(), Vec::new());
+        receiver.process(&audio, |received| heard.push(received));
+        assert_eq!(heard[0].event(), Event::CallIdentity(called));
+        assert_eq!(
+            String::from_iter(heard.iter().filter_map(|received| received.character())),
+            wanted
+        );
+    }
+}

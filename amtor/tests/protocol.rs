@@ -1,7 +1,7 @@
 //! The logic of mode A, with no audio.
 
 use markspace_amtor::arq::{Burst, Heard, LinkEvent, LinkState, Protocol};
-use markspace_amtor::{Selcal, Word};
+use markspace_amtor::{Config, Identity, Selcal, Word};
 use proptest::prelude::*;
 
 const MASTER: usize = 0;
@@ -16,10 +16,24 @@ struct Contact {
 }
 
 impl Contact {
-    fn new(selcal: &str, texts: [&str; 2]) -> Self {
-        let selcal: Selcal = selcal.parse().unwrap();
-        let mut stations = [Protocol::new(None), Protocol::new(Some(selcal))];
-        stations[MASTER].call(selcal).unwrap();
+    /// A slave with seven letters is called by KTVIFUT. Either kind has an answer-back.
+    fn new(name: &str, texts: [&str; 2]) -> Self {
+        let slave = Config::new(0).with_answer_back("N1CALL".parse().unwrap());
+        let mut stations;
+        if let Ok(identity) = name.parse::<Identity>() {
+            let configs = [
+                Config::new(0).with_identity("KTVIFUT".parse().unwrap()),
+                slave.with_identity(identity),
+            ];
+            stations = configs.map(Protocol::with_config);
+            stations[MASTER].call_identity(identity).unwrap();
+        } else {
+            stations = [
+                Protocol::new(None),
+                Protocol::with_config(slave.with_selcal(name.parse().unwrap())),
+            ];
+            stations[MASTER].call(name.parse().unwrap()).unwrap();
+        }
         stations.iter_mut().zip(texts).for_each(|(station, text)| station.send(text).unwrap());
         Self { stations, answer: None, events: Default::default(), air: Vec::new() }
     }
@@ -67,6 +81,8 @@ fn shown(burst: &Option<Burst>) -> String {
         (Word::CS1, Some(Burst::Control(_))) => "1".into(),
         (Word::CS2, Some(Burst::Control(_))) => "2".into(),
         (Word::CS3, Some(Burst::Control(_))) => "3".into(),
+        (Word::CS4, Some(Burst::Control(_))) => "4".into(),
+        (Word::CS5, Some(Burst::Control(_))) => "5".into(),
         _ => String::from(
             b"_E_A_SIU_DRJNFCKTZLWHYPQOBG<MXV>"[usize::from(word.code().unwrap().get())] as char,
         ),
@@ -206,6 +222,62 @@ fn a_master_takes_over_with_single_words() {
     assert!(air.contains("3 bab r "), "{air}");
 }
 
+#[test]
+fn a_seven_letter_call_has_its_identification_and_its_check_letters() {
+    let mut contact = Contact::new("364775427", ["HI", ""]);
+    assert_eq!(
+        contact.air_in(10, [0, 0]),
+        "PrE - rAR - DBY 4 PrE 4 KaT Z aVI E FUT R rrr 1 >HI 2 bbb 1"
+    );
+    assert!(contact.events[SLAVE].contains(&LinkEvent::Caller("KTVIFUT".parse().unwrap())));
+
+    contact.run(45, [7, 7]);
+    assert!(contact.air_in(12, [0, 0]).contains(" 5 KaT Z aVI E FUT R rrr 1 bbb"));
+    assert!(Protocol::new(None).call_identity("PEARDBY".parse().unwrap()).is_err());
+}
+
+#[test]
+fn only_the_station_that_made_a_link_can_rephase_it_and_only_the_right_one_can_answer() {
+    let mut contact = Contact::new("PEARDBY", ["", ""]);
+    contact.run(10, [0, 0]);
+    contact.run(35, [7, 7]);
+    contact.stations[MASTER] =
+        Protocol::with_config(Config::new(0).with_identity("VVVVVVX".parse().unwrap()));
+    contact.stations[MASTER].call_identity("PEARDBY".parse().unwrap()).unwrap();
+    contact.stations[MASTER].send("WRONG").unwrap();
+    contact.run(70, [0, 0]);
+    assert!(
+        contact.text_at(SLAVE).is_empty() && contact.abandoned(SLAVE) && contact.abandoned(MASTER)
+    );
+
+    let mut master = Contact::new("PEARDBY", ["", ""]).stations[MASTER].clone();
+    let answers = [Word::CS4, Word::CS4].into_iter().chain([Word::CS1; 40]);
+    assert!(
+        answers
+            .map(|answer| master.cycle([Some(answer), None, None], drop))
+            .last()
+            .unwrap()
+            .is_none()
+    );
+}
+
+#[test]
+fn who_are_you_is_answered_before_the_queue_and_the_link_is_handed_back() {
+    let mut contact = Contact::new("QCXT", ["A\x05", "2 WAITS"]);
+    contact.run(20, [0, 0]);
+    assert_eq!(contact.text_at(MASTER), "N1CALL+?");
+    assert_eq!(
+        (contact.stations[MASTER].state(), contact.stations[SLAVE].unconfirmed()),
+        (LinkState::Sending, 9)
+    );
+    contact.stations[MASTER].send("OK+?").unwrap();
+    contact.run(20, [0, 0]);
+    assert_eq!([contact.text_at(SLAVE), contact.text_at(MASTER)], ["A\x05OK+?", "N1CALL+?2 WAITS"]);
+    for text in ["123456789012345678901", "%", "\x05"] {
+        assert!(text.parse::<markspace_amtor::AnswerBack>().is_err());
+    }
+}
+
 /// Runs of cycles with the same damage, from single words to long outages of either direction.
 fn damage() -> impl Strategy<Value = Vec<([u8; 2], usize, Option<usize>)>> {
     let mask = || prop_oneof![3 => Just(0u8), 2 => Just(7u8), 2 => 0..8u8];
@@ -218,9 +290,9 @@ proptest! {
 
     #[test]
     fn under_any_damage_the_text_is_a_prefix_and_a_lost_link_is_reported(
-        // The second letter of the last two looks like a control signal.
-        selcal in prop::sample::select(vec!["QCXT", "LLLL", "NNNN"]),
-        texts in ["([LN1 ]|\\+\\?){0,40}", "([LNa2]|\\+\\?){0,40}"],
+        // The second letter of LLLL and NNNN looks like a control signal, and VVVVVVV has three equal check letters.
+        selcal in prop::sample::select(vec!["QCXT", "LLLL", "NNNN", "PEARDBY", "VVVVVVV"]),
+        texts in ["([LN1 ]|DBY|\\+\\?){0,40}", "([LNa2]|\\+\\?){0,40}"],
         damage in damage(),
     ) {
         let mut contact = Contact::new(selcal, [&texts[0], &texts[1]]);

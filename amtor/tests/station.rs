@@ -250,3 +250,47 @@ fn weak_fading_contacts_seldom_deliver_wrong_text() {
     }
     assert!(whole >= 70 && wrong.len() <= 4, "{whole} whole; {wrong:?}");
 }
+
+#[test]
+fn a_seven_letter_contact_with_an_answer_back_is_held_measured_and_overheard() {
+    let [caller, called] = ["KTVIFUT", "PEARDBY"].map(|name| name.parse().unwrap());
+    let config = Config::new(RATE).with_answer_back("N1CALL".parse().unwrap());
+    let mut stations = [caller, called].map(|own| Station::new(config.with_identity(own)).unwrap());
+    stations[0].call_identity(called).unwrap();
+    stations[0].send("DBY HELLO\x05").unwrap();
+    let path = CLEAR.channel.with_signal_level(0.5, 0.354).with_snr(0.0, 3000.0).with_offset(20.0);
+    let mut channels = [1, 2].map(|seed| Channel::new(path.with_seed(seed)).unwrap());
+    let (mut read, mut air) = ([String::new(), String::new()], Vec::new());
+    for block in 0..1600 {
+        (block == 1300).then(|| stations[0].close());
+        let mut sent = [[0.0; 80]; 2];
+        stations.iter_mut().zip(&mut sent).for_each(|(station, block)| station.fill(block));
+        air.extend((0..80).map(|n| sent[0][n] + sent[1][n]));
+        for side in 0..2 {
+            let mut heard = Vec::new();
+            channels[side].process(&sent[1 - side], |sample| heard.push(sample));
+            stations[side].process(&heard, |event| {
+                if let LinkEvent::Character(character) = event {
+                    read[side].push(character);
+                }
+            });
+        }
+    }
+    assert_eq!(read, ["N1CALL+?", "DBY HELLO\x05"]);
+    for reception in stations.map(|station| station.reception().unwrap()) {
+        // 0 dB in 3 kHz is 15 dB in a bit's bandwidth.
+        assert!((11.0..19.0).contains(&reception.snr_db.unwrap()), "{reception:?}");
+        assert!((10.0..30.0).contains(&reception.offset_hz.unwrap()), "{reception:?}");
+    }
+    let (mut listener, mut overheard) = (Listener::new(config).unwrap(), Vec::new());
+    listener.process(&testkit::through(CLEAR.channel, &air), |received| overheard.push(received));
+    listener.flush(|received| overheard.push(received));
+    assert_eq!(
+        [0, 1].map(|n| overheard[n].event()),
+        [Event::CallIdentity(called), Event::Caller(caller)]
+    );
+    assert_eq!(
+        String::from_iter(overheard.iter().filter_map(Received::character)),
+        "DBY HELLO\x05N1CALL+?"
+    );
+}

@@ -25,7 +25,7 @@
 //! | audio | [`Receiver`], [`Transmitter`] |
 //! | a teleprinter and a radio | [`Received::code`], [`Transmitter::send_codes`] |
 //! | codes from or for a UART | [`Decoder`], [`Encoder`] |
-//! | a keying line | [`Format::half_bits`] |
+//! | a keying line | [`Transmitter::next_half_bit`], [`Format::half_bits`] |
 #![no_std]
 
 mod codec;

@@ -4,7 +4,7 @@ use core::fmt::{self, Write};
 
 use fsk_dsp::Reception;
 
-use crate::Selcal;
+use crate::{Identity, Selcal};
 
 /// What a receiver or a listener has read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +18,10 @@ pub enum Event {
     ChangeOver,
     /// The end signal came, or the signal was lost for good.
     End,
+    /// This station is being called by its seven letters.
+    CallIdentity(Identity),
+    /// In an ARQ contact that began so, the caller names itself.
+    Caller(Identity),
 }
 
 /// An [`Event`] with its time. It displays as its character, if that is printable or a line feed.

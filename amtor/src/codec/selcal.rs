@@ -24,7 +24,7 @@ pub enum SelcalError {
     #[error("a selcal is made from at least 3 letters, not {0}")]
     Letters(usize),
     /// The number has this many digits.
-    #[error("a selcal number has 4 or 5 digits, not {0}")]
+    #[error("a selcal number has 4 or 5 digits, not {0}; one of 9 is an identity")]
     Digits(usize),
 }
 

@@ -6,7 +6,8 @@ use fsk_dsp::internal::teleprinter::{Afc, ToneFilters};
 use fsk_dsp::modulate::FskModulator;
 use fsk_dsp::{ConfigError, DEFAULT_LEVEL, Tones};
 
-use crate::{BAUD, Selcal};
+use crate::codec::address::Names;
+use crate::{AnswerBack, BAUD, Identity, Selcal};
 
 /// The settings of a receiver, transmitter, listener or station.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,7 +15,8 @@ pub struct Config {
     pub(crate) sample_rate: u32,
     tones: Tones,
     afc: bool,
-    pub(crate) selcal: Option<Selcal>,
+    pub(crate) names: Names,
+    pub(crate) answer_back: Option<AnswerBack>,
     pub(crate) replacement: Option<char>,
     level: f32,
     pub(crate) phasing: Duration,
@@ -32,7 +34,8 @@ impl Config {
             sample_rate,
             tones: Tones::new(1085.0, 915.0),
             afc: true,
-            selcal: None,
+            names: Names { selcal: None, identity: None },
+            answer_back: None,
             replacement: None,
             level: DEFAULT_LEVEL,
             phasing: Duration::ZERO,
@@ -63,7 +66,21 @@ impl Config {
     /// a receiver prints no selective B that is for another.
     #[must_use]
     pub const fn with_selcal(mut self, selcal: Selcal) -> Self {
-        self.selcal = Some(selcal);
+        self.names.selcal = Some(selcal);
+        self
+    }
+
+    /// The same for the seven letters of M.625. A station may have both; a transmitter then sends to this one.
+    #[must_use]
+    pub const fn with_identity(mut self, identity: Identity) -> Self {
+        self.names.identity = Some(identity);
+        self
+    }
+
+    /// Mode A: on [`WHO_ARE_YOU`](crate::WHO_ARE_YOU), the station takes over, sends this, and hands back.
+    #[must_use]
+    pub const fn with_answer_back(mut self, answer_back: AnswerBack) -> Self {
+        self.answer_back = Some(answer_back);
         self
     }
 

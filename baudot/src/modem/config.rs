@@ -18,6 +18,8 @@ pub enum Shift {
     Hz425 = 425,
     /// 850 Hz.
     Hz850 = 850,
+    /// 85 Hz, as on long wave and in narrow channels.
+    Hz85 = 85,
 }
 
 /// Speed, tones and alphabet as they are used together.

@@ -223,6 +223,12 @@ impl<const N: usize> Transmitter<N> {
     pub fn fill(&mut self, buffer: &mut [f32]) -> usize {
         self.modulator.fill(buffer, &mut self.line)
     }
+
+    /// For a radio's FSK input, in place of [`fill`](Self::fill): the line's level for the next half bit,
+    /// where `true` is mark. `None` means the transmission is over.
+    pub fn next_half_bit(&mut self) -> Option<bool> {
+        self.line.next()
+    }
 }
 
 impl<const N: usize> fsk_dsp::Transmit for Transmitter<N> {

@@ -1,6 +1,7 @@
 //! Reads words from short bursts, whose level is not known beforehand.
 
 use fsk_dsp::internal::Blank;
+use fsk_dsp::internal::math::to_db;
 use fsk_dsp::internal::teleprinter::{STEPS_PER_BIT, TonePowers, Trace};
 
 use super::WORD;
@@ -35,6 +36,14 @@ impl<const LEN: usize> Contrasts<LEN> {
             elements.presence += 0.5 * (mark + space);
         }
         elements
+    }
+
+    /// The stronger tone's power over the weaker's, in so many bits that ended `age` steps ago. A byte
+    /// cannot show more than 24 dB.
+    pub(super) fn snr_db(&self, age: usize, bits: usize) -> f32 {
+        let size = |bit: usize| f32::from(self.0.at(age + bit * STEPS_PER_BIT).unsigned_abs());
+        let ratios = (0..bits).map(|bit| (127.5 - size(bit)) / (127.5 + size(bit)));
+        to_db(bits as f32 / ratios.sum::<f32>())
     }
 
     /// The block that ended `age` steps ago.

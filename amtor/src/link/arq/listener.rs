@@ -98,7 +98,11 @@ impl Reader {
         let inverted = self.polarity > 0.0;
         let evidence =
             if self.is_a_burst(age) { evidence[usize::from(inverted)] } else { WORST_EVIDENCE };
-        let reception = self.timebase.reception(end, None, offset_hz);
+        let reception = self.timebase.reception(
+            end,
+            Some(self.contrasts.snr_db(age, BLOCK / STEPS_PER_BIT)),
+            offset_hz,
+        );
         self.last_link = end;
 
         let overheard = (evidence > BLOCK_EVIDENCE).then(|| {

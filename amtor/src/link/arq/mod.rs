@@ -9,12 +9,15 @@
 mod burst;
 mod edges;
 mod listener;
+mod naming;
 mod protocol;
+mod signals;
 mod station;
 mod transcript;
 
 pub use listener::Listener;
-pub use protocol::{Burst, Busy, Heard, LinkEvent, LinkState, Protocol};
+pub use protocol::Protocol;
+pub use signals::{Burst, Busy, CallError, Heard, LinkEvent, LinkState};
 pub use station::Station;
 
 use fsk_dsp::internal::teleprinter::STEPS_PER_BIT;

@@ -3,8 +3,12 @@
 use baudot::{Case, Code, Decoder};
 use fsk_dsp::internal::Blank;
 
+use super::naming::{Name, Naming};
+use super::{Burst, Busy, CallError, Heard, LinkEvent, LinkState};
+use crate::codec::address::{Address, Names};
+use crate::codec::answer_back::ANSWER_WORDS;
 use crate::codec::text::{self, Outbox};
-use crate::{Selcal, SendError, Word};
+use crate::{AnswerBack, Config, Identity, Selcal, SendError, WHO_ARE_YOU, Word};
 
 /// Cycles without progress after which a station rephases, and as many more before it gives up.
 const PATIENCE: u16 = 32;
@@ -24,68 +28,7 @@ const END_ANSWERS: u16 = 5;
 const REPEAT: [Word; 3] = [Word::RQ; 3];
 const YIELD: [Word; 3] = [Word::BETA, Word::ALPHA, Word::BETA];
 const END: [Word; 3] = [Word::ALPHA; 3];
-
-/// What a station sends in one cycle.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Burst {
-    /// One word, of 70 ms.
-    Control(Word),
-    /// Three words, of 210 ms.
-    Block([Word; 3]),
-}
-
-impl Burst {
-    /// The words in the order sent.
-    pub fn words(&self) -> &[Word] {
-        match self {
-            Self::Control(word) => core::slice::from_ref(word),
-            Self::Block(words) => words,
-        }
-    }
-}
-
-/// The three places in which the other station's words can lie, with `None` for a word that is
-/// missing or damaged. A slave's control signal lies in the first, and a master's in the last.
-pub type Heard = [Option<Word>; 3];
-
-/// What happens on a link.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum LinkEvent {
-    /// The other station sent this character.
-    Character(char),
-    /// The link is now in this state.
-    State(LinkState),
-    /// The link was ended properly. All the text that was taken from the queue has arrived.
-    Closed,
-    /// A call went unanswered, or the link was lost for good. The queue is emptied.
-    Abandoned {
-        /// How many words, shifts included, are not known to have arrived.
-        unconfirmed: usize,
-    },
-}
-
-/// What a station is doing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum LinkState {
-    /// Waiting for a call.
-    Standby,
-    /// Calling another station.
-    Calling,
-    /// Sending text: the ISS.
-    Sending,
-    /// Receiving text: the IRS.
-    Receiving,
-    /// Finding the other station again, after 32 cycles of repeats or a gap in the samples.
-    Rephasing,
-}
-
-/// A call cannot be made while there is a link.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the station is not on standby")]
-#[non_exhaustive]
-pub struct Busy;
+const CONTROLS: [Word; 4] = [Word::CS1, Word::CS2, Word::CS3, Word::RQ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Blank)]
 enum Step {
@@ -95,6 +38,13 @@ enum Step {
     HoldingOff,
     /// The master sends call blocks, and has this answer from the last cycle.
     Calling(Option<Word>),
+    /// After a seven-letter call, the master sends this block of its own name; the fourth is the end of it.
+    Identifying(usize),
+    /// The slave answers those blocks, and is then to send or not. It has them all once it knows the caller.
+    Identified {
+        to_send: bool,
+        caller: Option<Identity>,
+    },
     /// The slave waits to be called again, and then answers CS3 if it is to send.
     Waiting {
         to_send: bool,
@@ -114,9 +64,11 @@ enum Step {
 /// The logic of a mode A station, without timing or audio. `N` is the size of its queue in words.
 #[derive(Clone, Debug, Blank)]
 pub struct Protocol<const N: usize = 1024> {
-    own: Option<Selcal>,
+    own: Names,
     /// Whom this station called, which makes it the master.
-    called: Option<Selcal>,
+    called: Option<Address>,
+    /// Who called it, if that station named itself. Nobody else may rephase the link.
+    caller: Option<Identity>,
     linked: bool,
     step: Step,
     /// Cycles since the last progress.
@@ -124,9 +76,13 @@ pub struct Protocol<const N: usize = 1024> {
     /// Cycles for which the station neither listens nor sends, and those that gaps have taken.
     silent: u16,
     lost: u16,
-    heard_first_call_block: bool,
+    naming: Naming,
     last_was_unreadable: bool,
+    last_was_like_a_call: bool,
     outbox: Outbox<N>,
+    answer_back: Option<AnswerBack>,
+    /// What is left of it, from the question until the link has been handed back. It goes before the queue.
+    answer: Option<Outbox<ANSWER_WORDS>>,
     /// The block that awaits its acknowledgement, and the control signal that asked for it.
     pending: Option<([Word; 3], Word)>,
     /// The case of the words sent so far, and whether its shift must be sent again first.
@@ -150,21 +106,26 @@ impl Protocol {
 impl<const N: usize> Protocol<N> {
     /// Like [`new`](Protocol::new), with room for `N` words that wait to be sent.
     pub fn with_capacity(own: Option<Selcal>) -> Self {
-        Self::with_replacement(own, None)
+        Self::with_config(own.into_iter().fold(Config::new(0), Config::with_selcal))
     }
 
-    pub(super) fn with_replacement(own: Option<Selcal>, replacement: Option<char>) -> Self {
+    /// Takes the selcal, the identity, the answer-back and the replacement from `config`.
+    pub fn with_config(config: Config) -> Self {
         Self {
-            own,
+            own: config.names,
             called: None,
+            caller: None,
             linked: false,
             step: Step::Standby,
             stalled: 0,
             silent: 0,
             lost: 0,
-            heard_first_call_block: false,
+            naming: Naming::default(),
             last_was_unreadable: false,
-            outbox: Outbox::new(replacement),
+            last_was_like_a_call: false,
+            outbox: Outbox::new(config.replacement),
+            answer_back: config.answer_back,
+            answer: None,
             pending: None,
             sent_case: Case::Letters,
             shift_due: false,
@@ -181,10 +142,23 @@ impl<const N: usize> Protocol<N> {
     /// # Errors
     /// Unless this one is on standby.
     pub fn call(&mut self, selcal: Selcal) -> Result<(), Busy> {
+        self.call_address(Address::Four(selcal))
+    }
+
+    /// Calls a station by its seven letters, and names this one to it.
+    ///
+    /// # Errors
+    /// Unless this one is on standby, and has an identity.
+    pub fn call_identity(&mut self, identity: Identity) -> Result<(), CallError> {
+        self.own.identity.ok_or(CallError::NoIdentity)?;
+        Ok(self.call_address(Address::Seven(identity))?)
+    }
+
+    fn call_address(&mut self, address: Address) -> Result<(), Busy> {
         if self.state() != LinkState::Standby {
             return Err(Busy);
         }
-        (self.called, self.step, self.stalled) = (Some(selcal), Step::Calling(None), 0);
+        (self.called, self.step, self.stalled) = (Some(address), Step::Calling(None), 0);
         Ok(())
     }
 
@@ -216,7 +190,8 @@ impl<const N: usize> Protocol<N> {
 
     /// How many words, shifts included, are not yet known to have arrived.
     pub fn unconfirmed(&self) -> usize {
-        let pending = self.pending.iter().flat_map(|(block, _)| block);
+        let pending =
+            self.pending.iter().filter(|_| self.answer.is_none()).flat_map(|(block, _)| block);
         self.outbox.len() + pending.filter(|word| word.code().is_some()).count()
     }
 
@@ -224,8 +199,12 @@ impl<const N: usize> Protocol<N> {
     pub fn state(&self) -> LinkState {
         match self.step {
             Step::Standby | Step::HoldingOff | Step::Ending => LinkState::Standby,
-            Step::Calling(_) if !self.linked => LinkState::Calling,
-            Step::Calling(_) | Step::Waiting { .. } => LinkState::Rephasing,
+            Step::Calling(_) | Step::Identifying(_) if !self.linked => LinkState::Calling,
+            Step::Identified { .. } if !self.linked => LinkState::Receiving,
+            Step::Calling(_)
+            | Step::Identifying(_)
+            | Step::Identified { .. }
+            | Step::Waiting { .. } => LinkState::Rephasing,
             _ if self.silent > 0 => LinkState::Rephasing,
             Step::Sending | Step::TakingOver => LinkState::Sending,
             Step::Yielding | Step::Receiving | Step::Claiming => LinkState::Receiving,
@@ -246,7 +225,34 @@ impl<const N: usize> Protocol<N> {
     }
 
     pub(super) fn expects_block(&self) -> bool {
-        matches!(self.step, Step::Receiving | Step::Claiming | Step::Ending)
+        matches!(
+            self.step,
+            Step::Receiving | Step::Claiming | Step::Ending | Step::Identified { .. }
+        )
+    }
+
+    /// The single words that mean something now.
+    pub(super) fn expected_controls(&self) -> heapless::Vec<Word, 4> {
+        match (self.step, self.called) {
+            (Step::Calling(_), Some(Address::Seven(_))) => {
+                [Word::CS4, Word::CS5].into_iter().collect()
+            }
+            (Step::Identifying(block @ 0..3), Some(Address::Seven(called))) => {
+                [called.check_words()[block]].into_iter().collect()
+            }
+            _ => CONTROLS.into(),
+        }
+    }
+
+    /// Whether the link is being made or restored.
+    fn is_phasing(&self) -> bool {
+        matches!(
+            self.step,
+            Step::Calling(_)
+                | Step::Waiting { .. }
+                | Step::Identifying(_)
+                | Step::Identified { .. }
+        )
     }
 
     /// The last answer to a call came at another time than the next, so they do not confirm each other.
@@ -274,7 +280,7 @@ impl<const N: usize> Protocol<N> {
 
     fn advance(&mut self, step: Step) {
         (self.step, self.stalled) = (step, 0);
-        if !matches!(step, Step::Calling(_) | Step::Waiting { .. }) {
+        if !self.is_phasing() {
             self.lost = 0;
         }
     }
@@ -298,7 +304,7 @@ impl<const N: usize> Protocol<N> {
                 }
             }
             _ if self.stalled <= PATIENCE => {}
-            Step::Calling(_) | Step::Waiting { .. } => self.abandon(sink),
+            _ if self.is_phasing() => self.abandon(sink),
             _ if self.is_master() => {
                 self.silent = self.silent.max(CALL_DELAY);
                 self.advance(Step::Calling(None));
@@ -320,7 +326,7 @@ impl<const N: usize> Protocol<N> {
         }
         self.called = self.called.filter(|_| step == Step::Ending);
         (self.linked, self.pending, self.break_in, self.close) = (false, None, false, false);
-        (self.shift_due, self.last_character) = (true, '\0');
+        (self.shift_due, self.last_character, self.caller, self.answer) = (true, '\0', None, None);
         self.decoder.reset();
         self.advance(step);
         sink(event);
@@ -329,10 +335,11 @@ impl<const N: usize> Protocol<N> {
     /// The control signal or RQ in what was heard.
     fn control(&mut self, heard: Heard) -> Option<Word> {
         let word = heard[if self.is_master() { 0 } else { 2 }];
-        let word = word.filter(|word| [Word::CS1, Word::CS2, Word::CS3, Word::RQ].contains(word));
+        let word = word.filter(|word| self.expected_controls().contains(word));
         // A rephasing master's first call block ends in our second letter, which may look like a
         // control signal. Unlike one, it never comes after another.
-        let suspect = !self.is_master() && self.own.is_some_and(|own| Some(own.words()[1]) == word);
+        let suspect =
+            !self.is_master() && self.own.selcal.is_some_and(|own| Some(own.words()[1]) == word);
         let after_unreadable = core::mem::replace(
             &mut self.last_was_unreadable,
             word.is_none_or(|word| word == Word::RQ),
@@ -343,9 +350,32 @@ impl<const N: usize> Protocol<N> {
     fn answer(&mut self, heard: Heard, sink: &mut dyn FnMut(LinkEvent)) -> Option<Burst> {
         let control = self.control(heard);
         let block = if let [Some(a), Some(b), Some(c)] = heard { Some([a, b, c]) } else { None };
+        let name = self.naming.take(block);
+        let is_called = matches!(name, Some(Name::Called(address)) if self.own.has(Some(address)));
+        let may_be_a_call = self.may_be_a_call(block);
         match (self.step, control) {
             (Step::HoldingOff, _) => return None,
-            (Step::Standby | Step::Waiting { .. }, _) => self.await_call(block)?,
+            (Step::Standby | Step::Waiting { .. }, _) if !is_called => return None,
+            (Step::Standby | Step::Waiting { .. }, _) => self.accept_call(name)?,
+            (Step::Identified { to_send, caller }, _) => {
+                return self.check_caller(block, name, to_send, caller, sink);
+            }
+            (Step::Calling(last), Some(signal @ (Word::CS4 | Word::CS5))) if last == control => {
+                // A station that takes a rephasing for a new call has given the link up.
+                if self.linked && signal == Word::CS4 {
+                    self.abandon(sink);
+                    return None;
+                }
+                self.advance(Step::Identifying(0));
+            }
+            (Step::Identifying(block @ 0..3), Some(_)) => {
+                self.advance(Step::Identifying(block + 1))
+            }
+            (Step::Identifying(_), Some(signal)) if self.answers_call(signal) => {
+                self.linked = true;
+                self.advance(Step::Sending);
+                return self.send_on(control, sink);
+            }
             (Step::Calling(last), Some(signal)) if last == control && self.answers_call(signal) => {
                 self.linked = true;
                 self.advance(Step::Sending);
@@ -360,15 +390,29 @@ impl<const N: usize> Protocol<N> {
             }
             (Step::Yielding, Some(Word::RQ)) => self.advance(Step::Receiving),
             (Step::Claiming, _) if block == Some(YIELD) => self.advance(Step::TakingOver),
+            (Step::Receiving, _) if is_called && self.caller.is_some() => self.accept_call(name)?,
+            (Step::Receiving, _) if may_be_a_call => {}
             (Step::Receiving, _) => block.into_iter().for_each(|block| self.receive(block, sink)),
             (Step::Ending, _) if block != Some(END) && block != Some(REPEAT) => return None,
-            (Step::TakingOver | Step::Yielding | Step::Claiming | Step::Ending, _) => {}
+            (
+                Step::TakingOver
+                | Step::Yielding
+                | Step::Claiming
+                | Step::Ending
+                | Step::Identifying(_),
+                _,
+            ) => {}
         }
         Some(match self.step {
-            // Rephasing starts with the second block; see `control`.
-            Step::Calling(_) => Burst::Block(
-                self.called?.call_blocks()[usize::from(self.stalled.is_multiple_of(2))],
+            // Rephasing starts with the last block; see `control`.
+            Step::Calling(_) => {
+                let blocks = self.called?.call_blocks();
+                Burst::Block(blocks[(usize::from(self.stalled) + blocks.len() - 1) % blocks.len()])
+            }
+            Step::Identifying(block) => Burst::Block(
+                self.own.identity?.blocks(Word::ALPHA).get(block).copied().unwrap_or(REPEAT),
             ),
+            Step::Identified { .. } => Burst::Control(self.answer_to_long_call()),
             Step::Yielding => Burst::Block(YIELD),
             Step::Claiming => Burst::Control(Word::CS3),
             // A master's block would overlap the one that the slave may still be sending.
@@ -383,27 +427,81 @@ impl<const N: usize> Protocol<N> {
         signal == Word::CS1 || signal == Word::CS2 || signal == Word::CS3 && self.linked
     }
 
-    /// Returns `Some` once both call blocks have come in turn.
-    fn await_call(&mut self, block: Option<[Word; 3]>) -> Option<()> {
-        let [first, second] = self.own?.call_blocks().map(Some);
-        let after_first = core::mem::replace(&mut self.heard_first_call_block, block == first);
-        (after_first && block == second).then(|| {
-            if !core::mem::replace(&mut self.linked, true) {
-                self.wanted = Word::CS1;
+    /// The last block of a seven-letter call looks like text, and a master may rephase before this station
+    /// has noticed. So that block is text only if it comes twice in a row, as it never does in a call.
+    fn may_be_a_call(&mut self, block: Option<[Word; 3]>) -> bool {
+        let last_of_call =
+            self.own.identity.filter(|_| self.caller.is_some()).map(|own| own.blocks(Word::RQ)[2]);
+        let is_like = block.is_some() && block == last_of_call;
+        !core::mem::replace(&mut self.last_was_like_a_call, is_like) && is_like
+    }
+
+    /// Returns `None` for a call of another kind than the one that began the link.
+    fn accept_call(&mut self, name: Option<Name>) -> Option<()> {
+        let to_send = self.step == (Step::Waiting { to_send: true });
+        let is_long = matches!(name, Some(Name::Called(Address::Seven(_))));
+        (!self.linked || is_long == self.caller.is_some()).then_some(())?;
+        if is_long {
+            self.advance(Step::Identified { to_send, caller: None });
+        } else {
+            self.open_as_slave(to_send);
+        }
+        Some(())
+    }
+
+    fn open_as_slave(&mut self, to_send: bool) {
+        if !core::mem::replace(&mut self.linked, true) {
+            self.wanted = Word::CS1;
+        }
+        self.advance(if to_send { Step::Claiming } else { Step::Receiving });
+    }
+
+    fn answer_to_long_call(&self) -> Word {
+        if self.linked { Word::CS5 } else { Word::CS4 }
+    }
+
+    /// The slave's part in the identification. Two check letters may be the same, so it answers only the
+    /// block that it has just read, and asks for any other again.
+    fn check_caller(
+        &mut self,
+        block: Option<[Word; 3]>,
+        name: Option<Name>,
+        to_send: bool,
+        caller: Option<Identity>,
+        sink: &mut dyn FnMut(LinkEvent),
+    ) -> Option<Burst> {
+        let checks = self.own.identity?.check_words();
+        let caller = if let Some(Name::Caller(named)) = name { Some(named) } else { caller };
+        if self.linked && caller.is_some_and(|caller| self.caller != Some(caller)) {
+            self.step = Step::Waiting { to_send };
+            return None;
+        }
+        self.step = Step::Identified { to_send, caller };
+        let (answer, is_progress) = match (block, caller, self.naming.caller_blocks()) {
+            (Some(REPEAT), Some(caller), _) => {
+                if self.caller.replace(caller).is_none() {
+                    sink(LinkEvent::Caller(caller));
+                }
+                self.open_as_slave(to_send);
+                (if to_send { Word::CS3 } else { self.wanted }, true)
             }
-            self.advance(if self.step == (Step::Waiting { to_send: true }) {
-                Step::Claiming
-            } else {
-                Step::Receiving
-            });
-        })
+            (Some(block), Some(caller), _) if block == caller.blocks(Word::ALPHA)[2] => {
+                (checks[2], name.is_some())
+            }
+            (Some([_, Word::ALPHA, _]), _, 1) => (checks[0], false),
+            (Some([Word::ALPHA, ..]), _, 2) => (checks[1], false),
+            (_, None, 0) => (self.answer_to_long_call(), false),
+            _ => (Word::RQ, false),
+        };
+        self.stalled = if is_progress { 0 } else { self.stalled };
+        Some(Burst::Control(answer))
     }
 
     fn send_on(&mut self, control: Option<Word>, sink: &mut dyn FnMut(LinkEvent)) -> Option<Burst> {
         let block = match (control, self.pending) {
             (Some(Word::CS3), _) => {
                 // The other station breaks in only straight after a good block.
-                self.pending = None;
+                (self.pending, self.answer) = (None, None);
                 self.advance(Step::Yielding);
                 YIELD
             }
@@ -425,6 +523,13 @@ impl<const N: usize> Protocol<N> {
     }
 
     fn next_block(&mut self) -> [Word; 3] {
+        if let Some(answer) = &mut self.answer {
+            if answer.len() > 0 {
+                return [(); 3].map(|()| answer.pop().unwrap_or(Word::BETA));
+            }
+            // The other station has let the `+?` pass.
+            self.answer = None;
+        }
         if self.close && self.outbox.len() == 0 {
             return END;
         }
@@ -452,6 +557,9 @@ impl<const N: usize> Protocol<N> {
         for character in block.iter().filter_map(|word| self.decoder.decode(word.code()?)) {
             self.break_in |=
                 (core::mem::replace(&mut self.last_character, character), character) == ('+', '?');
+            if let (WHO_ARE_YOU, Some(answer_back)) = (character, self.answer_back) {
+                (self.answer, self.break_in) = (Some(answer_back.words()), true);
+            }
             sink(LinkEvent::Character(character));
         }
         self.advance(if self.break_in || self.close { Step::Claiming } else { Step::Receiving });

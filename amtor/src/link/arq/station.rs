@@ -5,16 +5,16 @@
 
 use core::time::Duration;
 
-use fsk_dsp::ConfigError;
 use fsk_dsp::internal::Blank;
 use fsk_dsp::internal::teleprinter::{Afc, STEPS_PER_BIT, Timebase, ToneFilters, TonePowers};
 use fsk_dsp::modulate::FskModulator;
+use fsk_dsp::{ConfigError, Reception};
 
 use super::burst::{Contrasts, Elements};
 use super::edges::EdgeWatch;
-use super::{BLOCK, Burst, Busy, CYCLE, Heard, LinkEvent, LinkState, Protocol, WORD};
+use super::{BLOCK, Burst, Busy, CYCLE, CallError, Heard, LinkEvent, LinkState, Protocol, WORD};
 use crate::codec::word::WORD_BITS;
-use crate::{BAUD, Config, Selcal, SendError, Word};
+use crate::{BAUD, Config, Identity, Selcal, SendError, Word};
 
 /// Steps by which a burst is looked for on each side of its place, and the share of the error that
 /// is corrected in each cycle.
@@ -30,19 +30,22 @@ const CALL_EVIDENCE: f32 = 20.0;
 /// Noise passes for a control signal about once in a hundred cycles. So after this many cycles
 /// without one, the next must come twice.
 const LONG_SILENCE: u8 = 2;
-const CONTROLS: [Word; 4] = [Word::CS1, Word::CS2, Word::CS3, Word::RQ];
 
 /// Everything after the tone filters. Its times are in steps.
 #[derive(Clone, Debug, Blank)]
 struct Timing<const N: usize> {
     protocol: Protocol<N>,
-    own: Option<Selcal>,
+    /// The blocks by which this station is called.
+    calls: heapless::Vec<[Word; 3], 5>,
     timebase: Timebase,
     contrasts: Contrasts<512>,
     edges: EdgeWatch,
     /// Cycles since a burst was believed, and what was heard in the last one.
     unanswered: u8,
     last_heard: Heard,
+    /// Of the last burst that was believed.
+    reception: Option<Reception>,
+    offset_hz: f32,
     now: u64,
     /// From the end of the last element heard to the start of the first one sent.
     turnaround: f64,
@@ -52,12 +55,14 @@ struct Timing<const N: usize> {
     own_end: f64,
     /// The evidence and the end of the best call block just heard.
     call_peak: Option<(f32, u64)>,
+    last_call: u64,
     /// The next burst, and the sample at which its first element starts.
     next: Option<(Burst, u64)>,
 }
 
 impl<const N: usize> Timing<N> {
-    fn take(&mut self, powers: TonePowers, sink: &mut dyn FnMut(LinkEvent)) {
+    fn take(&mut self, powers: TonePowers, offset_hz: f32, sink: &mut dyn FnMut(LinkEvent)) {
+        self.offset_hz = offset_hz;
         self.contrasts.push(powers);
         self.edges.push(powers);
         let heard = match (self.protocol.is_searching(), self.protocol.is_master()) {
@@ -82,6 +87,16 @@ impl<const N: usize> Timing<N> {
         self.own_end += CYCLE as f64;
     }
 
+    /// Notes how well the burst of `length` steps was heard that ended `age` steps ago.
+    fn measure(&mut self, age: usize, length: usize) {
+        let snr_db = self.contrasts.snr_db(age, length / STEPS_PER_BIT);
+        self.reception = Some(self.timebase.reception(
+            self.now.saturating_sub(age as u64),
+            Some(snr_db),
+            self.offset_hz,
+        ));
+    }
+
     fn believe(elements: &Elements) -> Option<Word> {
         let (decision, evidence) = elements.read();
         (evidence > WORD_EVIDENCE && decision.confidence > WORD_CONFIDENCE).then_some(decision.word)
@@ -90,7 +105,7 @@ impl<const N: usize> Timing<N> {
     /// The control signal that ended `age` steps ago, and the evidence for the likeliest one.
     fn control(&self, age: usize) -> (Heard, f32) {
         let elements = self.contrasts.word(age);
-        let (word, evidence) = elements.best_of(&CONTROLS);
+        let (word, evidence) = elements.best_of(&self.protocol.expected_controls());
         let word = (evidence > CONTROL_EVIDENCE && elements.read().0.word == word).then_some(word);
         (if self.protocol.is_master() { [word, None, None] } else { [None, None, word] }, evidence)
     }
@@ -123,14 +138,19 @@ impl<const N: usize> Timing<N> {
         let fit = |call: [Word; 3]| {
             block.iter().zip(call).map(|(heard, word)| heard.evidence_for(word)).sum()
         };
-        let evidence =
-            self.own.iter().flat_map(|own| own.call_blocks()).map(fit).fold(f32::MIN, f32::max);
-        if evidence > self.call_peak.map_or(CALL_EVIDENCE, |peak| peak.0) {
+        let evidence = self.calls.iter().copied().map(fit).fold(f32::MIN, f32::max);
+        // A strong block still fits for half a bit after its peak, and must not count twice.
+        let is_new = self.now > self.last_call + STEPS_PER_BIT as u64;
+        if is_new && evidence > self.call_peak.map_or(CALL_EVIDENCE, |peak| peak.0) {
             self.call_peak = Some((evidence, self.now));
         }
         if let Some((_, end)) = self.call_peak.take_if(|peak| self.now == peak.1 + SEARCH as u64) {
-            self.due = end as f64;
-            Some(self.contrasts.block(SEARCH).map(|word| Some(word.read().0.word)))
+            (self.due, self.last_call) = (end as f64, end);
+            let words = self.contrasts.block(SEARCH).map(|word| word.read().0.word);
+            if self.calls.contains(&words) {
+                self.measure(SEARCH, BLOCK);
+            }
+            Some(words.map(Some))
         } else if self.call_peak.is_none() && self.now as f64 > self.due + WORD as f64 {
             self.due = self.now as f64 - WORD as f64;
             Some([None; 3])
@@ -158,6 +178,7 @@ impl<const N: usize> Timing<N> {
             return Some([None; 3]);
         }
         self.unanswered = 0;
+        self.measure(age, length);
         self.due += STEERING * (self.now as f64 - age as f64 - end);
         Some(heard)
     }
@@ -189,7 +210,7 @@ fsk_dsp::short_debug!(Station<N>);
 fsk_dsp::in_place!(never reset: Station<N>, Config);
 
 impl Station {
-    /// Makes a station on standby, which answers to the selcal in `config`, if there is one.
+    /// Makes a station on standby, which answers to the selcal and the identity in `config`.
     ///
     /// # Errors
     /// Names the first setting that is out of range.
@@ -219,8 +240,9 @@ impl<const N: usize> Station<N> {
         let own_delay = (self.filters.latency() as f64 + f64::from(self.modulator.ramp_samples()))
             / timebase.samples(1.0);
         let timing = &mut self.timing;
-        timing.protocol = Protocol::with_replacement(config.selcal, config.replacement);
-        (timing.own, timing.timebase) = (config.selcal, timebase);
+        timing.protocol = Protocol::with_config(config);
+        timing.calls = config.names.iter().flat_map(|own| own.call_blocks()).collect();
+        timing.timebase = timebase;
         timing.turnaround = own_delay
             + (SEARCH + 1) as f64
             + f64::from(allowance / 1e3 * BAUD) * STEPS_PER_BIT as f64;
@@ -229,7 +251,9 @@ impl<const N: usize> Station<N> {
 
     /// Takes any number of received samples, and gives what happens to `sink`.
     pub fn process(&mut self, samples: &[f32], mut sink: impl FnMut(LinkEvent)) {
-        self.filters.process(samples, &mut |powers, _| self.timing.take(powers, &mut sink));
+        self.filters.process(samples, &mut |powers, offset_hz| {
+            self.timing.take(powers, offset_hz, &mut sink)
+        });
     }
 
     /// Fills the whole buffer with the audio to send, which is silence between bursts.
@@ -273,9 +297,24 @@ impl<const N: usize> Station<N> {
     /// # Errors
     /// Unless this one is on standby.
     pub fn call(&mut self, selcal: Selcal) -> Result<(), Busy> {
-        self.timing.protocol.call(selcal)?;
+        self.timing.protocol.call(selcal).map(|()| self.start_cycle())
+    }
+
+    /// Calls a station by its seven letters, and names this one to it.
+    ///
+    /// # Errors
+    /// Unless this one is on standby, and has an [identity](Config::with_identity).
+    pub fn call_identity(&mut self, identity: Identity) -> Result<(), CallError> {
+        self.timing.protocol.call_identity(identity).map(|()| self.start_cycle())
+    }
+
+    fn start_cycle(&mut self) {
         self.timing.own_end = (self.timing.now + CYCLE as u64) as f64;
-        Ok(())
+    }
+
+    /// Where the other station's latest burst ended, and its level and tuning.
+    pub fn reception(&self) -> Option<Reception> {
+        self.timing.reception
     }
 
     /// Queues text, which goes out when this station is the sender. `+?` in it changes over.

@@ -4,9 +4,11 @@ use baudot::Decoder;
 use fsk_dsp::Reception;
 use fsk_dsp::internal::Blank;
 
+use super::naming::{Name, Naming};
+use crate::codec::address::Address;
 use crate::codec::text;
 use crate::codec::word::WORD_BITS;
-use crate::{Event, Received, Selcal, Word};
+use crate::{Event, Received, Word};
 
 /// A block is printed at once if all its words are this likely to be right. Otherwise it waits for
 /// a repeat, and a word less likely than `LEGIBLE` is then marked as lost.
@@ -32,6 +34,11 @@ fn best_fit(llrs: &Llrs) -> f32 {
     llrs.iter().map(|llrs| Word::decode_soft(llrs).word.likelihood(llrs)).sum()
 }
 
+fn is_shifted_idle(word: Word) -> bool {
+    let twice = u16::from(Word::BETA.bits()) << WORD_BITS | u16::from(Word::BETA.bits());
+    (1..WORD_BITS).any(|shift| (twice >> shift) as u8 & 0x7F == word.bits())
+}
+
 #[derive(Clone, Debug, Blank)]
 pub(super) struct Transcript {
     /// For the station that is sending, and the other.
@@ -41,8 +48,11 @@ pub(super) struct Transcript {
     control: Option<Word>,
     /// Whether the control signal has changed since `latest`.
     acknowledged: bool,
-    first_call_block: Option<[Word; 2]>,
-    called: Option<Selcal>,
+    naming: Naming,
+    /// The call and the caller that were last reported.
+    names: [Option<Name>; 2],
+    /// The last blocks of those names. They look like text, and may come again until the naming has ended.
+    last_blocks: [Option<[Word; 3]>; 2],
     has_text: bool,
 }
 
@@ -53,8 +63,9 @@ impl Transcript {
             latest: None,
             control: None,
             acknowledged: false,
-            first_call_block: None,
-            called: None,
+            naming: Naming::default(),
+            names: [None; 2],
+            last_blocks: [None; 2],
             has_text: false,
         }
     }
@@ -70,19 +81,30 @@ impl Transcript {
         if let Some(signal) = block.asked_by {
             self.acknowledged |= self.control.replace(signal).is_some_and(|last| last != signal);
         }
-        let first_call_block = self.first_call_block.take();
-        match llrs.map(|llrs| Word::decode_soft(&llrs).word) {
-            [Word::ALPHA, Word::ALPHA, Word::ALPHA] => self.end(reception, sink),
-            [a, Word::RQ, b] => self.first_call_block = Some([a, b]),
-            [c, d, Word::RQ] => {
-                let selcal = first_call_block.and_then(|[a, b]| Selcal::from_words([a, b, c, d]));
-                if let Some(selcal) = selcal.filter(|_| selcal != self.called) {
-                    self.called = Some(selcal);
-                    sink(Received::new(Event::Call(selcal), reception));
-                }
+        let words = llrs.map(|llrs| Word::decode_soft(&llrs).word);
+        if let Some(name) = self.naming.take(Some(words)) {
+            let (index, event) = match name {
+                Name::Called(address) => (0, address.event()),
+                Name::Caller(identity) => (1, Event::Caller(identity)),
+            };
+            self.last_blocks[index] =
+                Some(words).filter(|_| !matches!(name, Name::Called(Address::Four(_))));
+            if self.names[index].replace(name) != Some(name) {
+                sink(Received::new(event, reception));
             }
-            [Word::RQ, ..] | [_, Word::ALPHA, _] => {}
-            _ => self.take_text(llrs, reception, sink),
+            return;
+        }
+        match words {
+            [Word::ALPHA, Word::ALPHA, Word::ALPHA] => self.end(reception, sink),
+            [Word::RQ, Word::RQ, Word::RQ] => self.last_blocks = [None; 2],
+            _ if words.contains(&Word::RQ) || words[..2].contains(&Word::ALPHA) => {}
+            // At a new place in the cycle, the first block of idle words can be read a bit or two off.
+            [_, second, third] if block.moved && second == third && is_shifted_idle(second) => {}
+            _ if self.last_blocks.contains(&Some(words)) => {}
+            _ => {
+                self.last_blocks = [None; 2];
+                self.take_text(llrs, reception, sink);
+            }
         }
     }
 

@@ -5,8 +5,9 @@ use fsk_dsp::Reception;
 use fsk_dsp::internal::Blank;
 
 use super::pair::Reading;
+use crate::codec::address::{Address, Names};
 use crate::codec::text;
-use crate::{Event, Received, Selcal, Word};
+use crate::{Event, Received, Word};
 
 /// This many α in a row end a transmission. One alone occurs in real ones.
 const END_ALPHAS: u8 = 2;
@@ -45,14 +46,14 @@ enum Mode {
     Standby,
     Printing,
     /// Selective B before its traffic: the words since the last β, and the call so far.
-    Calling(heapless::Vec<Option<Word>, 4>, Option<Selcal>),
+    Calling(heapless::Vec<Option<Word>, 7>, Option<Address>),
     /// Selective B for another station.
     Ignoring,
 }
 
 #[derive(Clone, Debug, Blank)]
 pub(super) struct Printer {
-    own: Option<Selcal>,
+    own: Names,
     decoder: Decoder,
     mode: Mode,
     /// The polarity of the phasing, while nothing else has followed it.
@@ -73,7 +74,7 @@ pub(super) struct Printer {
 }
 
 impl Printer {
-    pub(super) fn new(own: Option<Selcal>, period: f64) -> Self {
+    pub(super) fn new(own: Names, period: f64) -> Self {
         Self {
             own,
             decoder: text::decoder(),
@@ -189,24 +190,27 @@ impl Printer {
         }
         match &mut self.mode {
             Mode::Calling(words, called) if word == Some(Word::BETA) => {
-                if let [Some(a), Some(b), Some(c), Some(d)] = words[..]
-                    && let Some(selcal) = Selcal::from_words([a, b, c, d])
-                    && called.is_none_or(|called| called != selcal && Some(called) != self.own)
+                if let Some(address) = Address::from_words(words)
+                    && *called != Some(address)
+                    && !self.own.has(*called)
                 {
-                    *called = Some(selcal);
+                    *called = Some(address);
                     words.clear();
-                    return self.tell(Event::Call(selcal), sink);
+                    return self.tell(address.event(), sink);
                 }
                 words.clear();
             }
             Mode::Calling(words, called) => {
                 let is_traffic = word.is_some_and(|word| word.letter().is_none());
-                if words.is_full() && word.is_none() {
+                let len = called.map(|called| called.words().len());
+                if word.is_none()
+                    && len.map_or(matches!(words.len(), 4 | 7), |len| words.len() == len)
+                {
                     // The β was lost.
                     words.clear();
-                } else if is_traffic || words.push(word).is_err() {
+                } else if is_traffic || len == Some(words.len()) || words.push(word).is_err() {
                     let (words, wanted) =
-                        (words.clone(), self.own.is_none() || self.own == *called);
+                        (words.clone(), self.own == Names::default() || self.own.has(*called));
                     self.mode = if wanted { Mode::Printing } else { Mode::Ignoring };
                     words
                         .into_iter()

@@ -187,7 +187,7 @@ impl Receiver {
         reader.chain.set_up(Spacing { shortest: regular.0, regular, irregular_cost: RESTART_COST });
         reader.chain.set_decisive_lead(DECISIVE_LEAD);
         (reader.bit_steps, reader.squelch) = (STEPS_PER_BIT as f32, Squelch::new(OPENING, CLOSING));
-        reader.printer = Printer::new(config.selcal, reader.timebase.samples(PERIOD as f64));
+        reader.printer = Printer::new(config.names, reader.timebase.samples(PERIOD as f64));
         self.config = config;
         Ok(())
     }

@@ -3,9 +3,10 @@
 use fsk_dsp::ConfigError;
 use fsk_dsp::modulate::FskModulator;
 
+use crate::codec::address::Address;
 use crate::codec::text::Outbox;
 use crate::codec::word::WORD_BITS;
-use crate::{BAUD, Config, Selcal, SendError, Word};
+use crate::{BAUD, Config, SendError, Word};
 
 /// Pairs of phasing at the start, at least, and of α at the end.
 const PHASING_PAIRS: usize = 16;
@@ -13,7 +14,7 @@ const CLOSING_PAIRS: usize = 15;
 /// After this many words, four pairs of phasing let a late listener in.
 const WORDS_BETWEEN_PHASING: usize = 96;
 const LATE_PHASING_PAIRS: usize = 4;
-/// How often selective B gives its call, which is four letters and a β.
+/// How often selective B gives its call, which is its letters and a β.
 const CALLS: usize = 6;
 
 /// The part of a transmission, with the pairs that are left of it.
@@ -29,7 +30,7 @@ enum Part {
 #[derive(Clone, Debug)]
 struct Slots<const N: usize> {
     outbox: Outbox<N>,
-    selcal: Option<Selcal>,
+    selcal: Option<Address>,
     phasing_pairs: usize,
     idle: bool,
     part: Part,
@@ -47,14 +48,16 @@ impl<const N: usize> Slots<N> {
             let (part, word) = match (self.part, self.selcal) {
                 (Part::Off, _) if self.outbox.len() == 0 && !self.idle => return None,
                 (Part::Off, _) => (Part::Phasing(self.phasing_pairs), None),
-                (Part::Phasing(0), Some(_)) => (Part::Calling(5 * CALLS), None),
+                (Part::Phasing(0), Some(selcal)) => {
+                    (Part::Calling((selcal.words().len() + 1) * CALLS), None)
+                }
                 (Part::Phasing(0) | Part::Calling(0), _) | (Part::Traffic(0), Some(_)) => {
                     (Part::Traffic(WORDS_BETWEEN_PHASING), None)
                 }
                 (Part::Phasing(left), _) => (Part::Phasing(left - 1), Some(Word::RQ)),
                 (Part::Calling(left), selcal) => {
-                    let letter =
-                        selcal.and_then(|selcal| selcal.words().get(4 - (left - 1) % 5).copied());
+                    let words = selcal.map(Address::words).unwrap_or_default();
+                    let letter = words.get(words.len() - (left - 1) % (words.len() + 1)).copied();
                     (Part::Calling(left - 1), letter.or(Some(Word::BETA)))
                 }
                 (Part::Traffic(0), None) if self.outbox.len() > 0 => {
@@ -135,7 +138,7 @@ impl<const N: usize> Transmitter<N> {
             ConfigError::check("the phasing in seconds", config.phasing.as_secs_f32(), 0.0..=60.0)?;
         let slots = Slots {
             outbox: Outbox::new(config.replacement),
-            selcal: config.selcal,
+            selcal: config.names.iter().next(),
             phasing_pairs: ((phasing * BAUD) as usize).div_ceil(2 * WORD_BITS).max(PHASING_PAIRS),
             idle: false,
             part: Part::Off,
