@@ -34,8 +34,10 @@
 //! |---|---|
 //! | audio | [`Receiver`], [`Transmitter`] |
 //! | IQ | [`IqReceiver`] |
-//! | 120-byte frames from or for a modem or a reflector | [`Frame::from_bytes`], [`Frame::to_bytes`] |
+//! | 120-byte frames from or for a modem | [`Frame::from_bytes`], [`Frame::to_bytes`] |
 //! | frames, and want calls; or the reverse | [`Tracker`], [`Sender`] |
+//! | a reflector or a hotspot | [`reflector::Client`] |
+//! | a vocoder chip | [`ambe3000`] |
 //! | user data | [`Message`], [`Position`] |
 //!
 //! There is no vocoder here: AMBE+2 is said to be patented until 2028. [`Speech`] is what a vocoder
@@ -61,9 +63,11 @@ pub use codec::position::Position;
 pub use codec::received::{Event, Received};
 pub use codec::send_error::SendError;
 pub use codec::sender::{DataLengthError, MAX_DATA_LEN, Sender};
+pub use codec::totals::Totals;
 pub use codec::voice::{Speech, Voice};
 pub use fsk_dsp::{Complex32, ConfigError, Receive, Reception, Transmit};
 pub use link::tracker::Tracker;
+pub use link::{ambe3000, reflector};
 pub use modem::{Config, IqReceiver, Receiver, Transmitter};
 
 #[cfg(doctest)]

@@ -2,4 +2,7 @@
 
 mod calls;
 mod modem;
+mod network;
 mod reference;
+mod vocoder;
+mod wires_x;

@@ -1,9 +1,11 @@
-//! Fusion's frames, calls and messages, on frames whose checks pass.
+//! Fusion's frames, calls, messages and datagrams, on frames whose checks pass; and a vocoder chip's replies.
 #![no_main]
+
+use std::time::Duration;
 
 use markspace::ysf::{
     Call, Callsign, DataType, Event, Fich, Frame, FrameError, Message, Position, Received,
-    Reception, Sender, Speech, Tracker,
+    Reception, Sender, Speech, Tracker, ambe3000, reflector,
 };
 use markspace_fuzz::{Dice, Result, assert_printable, target};
 
@@ -44,6 +46,14 @@ fn messages(dice: &mut Dice<'_>) -> Result<()> {
         body: bytes,
     };
     position_is_on_earth(message);
+    let command =
+        markspace::ysf::Command([*dice.choose(&[0x5D, 0x47, 0x4E])?, dice.arbitrary()?, 0x5F]);
+    Message { command, ..message }.details().into_iter().for_each(assert_printable);
+    let mut parser = ambe3000::Parser::new();
+    // Whatever came before, the parser is back in step after the longest packet.
+    let ready =
+        bytes.iter().chain(&[0; 330]).chain(&[0x61, 0, 1, 0, 0x39]).map(|&byte| parser.push(byte));
+    assert_eq!(ready.last(), Some(Some(ambe3000::Reply::Ready)));
     if let Ok(position) = Position::new(latitude, longitude) {
         let body = position.to_body();
         message.body = &body;
@@ -76,6 +86,7 @@ fn messages(dice: &mut Dice<'_>) -> Result<()> {
 fn check(dice: &mut Dice<'_>) -> Result<()> {
     messages(dice)?;
     let (mut tracker, mut reception) = (Tracker::new(48_000), Reception::default());
+    let (mut client, mut now) = (reflector::Client::new("N0CALL".parse().unwrap()), Duration::ZERO);
     while !dice.is_empty() {
         let sent = frame(dice)?;
         let mut bytes = sent.to_bytes();
@@ -88,6 +99,13 @@ fn check(dice: &mut Dice<'_>) -> Result<()> {
         for _ in 0..dice.int_in_range(0..=12)? {
             bytes[dice.choose_index(120)?] ^= dice.arbitrary::<u8>()?;
         }
+        let head = [&b"YSFD"[..], &[dice.int_in_range(0..=1)?; 30], &[dice.arbitrary()?]].concat();
+        now += Duration::from_millis(dice.int_in_range(0..=2000)?);
+        client.receive(
+            now,
+            &[&head[..], &bytes].concat()[..dice.int_in_range(150..=155)?],
+            look_at,
+        );
         reception.position += 4800 * dice.int_in_range(0..=3)?;
         Frame::from_bytes(&bytes).iter().for_each(|frame| tracker.push(frame, reception, look_at));
     }

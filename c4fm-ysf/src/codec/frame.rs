@@ -130,6 +130,15 @@ impl Frame {
         self.corrected_bits
     }
 
+    /// Among how many bits those were.
+    pub(crate) fn checked_bits(&self) -> usize {
+        let layout = Layout::of(&self.fich);
+        let data: usize = self.data().flatten().map(|unit| 2 * (8 * unit.len() + 20)).sum();
+        2 * FICH_DIBITS
+            + data
+            + self.voice.len() * layout.voice.map_or(0, |channel| channel.protected_bits())
+    }
+
     /// The frame as on the air and in reflectors' packets. A unit that failed its CRC fails it again.
     pub fn to_bytes(&self) -> [u8; FRAME_LEN] {
         let (mut bytes, layout) = ([0; FRAME_LEN], Layout::of(&self.fich));

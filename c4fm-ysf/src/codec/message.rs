@@ -5,7 +5,7 @@ use core::fmt;
 use crate::Position;
 
 /// Counter, command and radio type.
-const HEAD_LEN: usize = 5;
+pub(super) const HEAD_LEN: usize = 5;
 const END: u8 = 0x03;
 
 /// What a message is.
@@ -37,6 +37,25 @@ impl Command {
             Self([0x5D, 0x23, 0x5F]) => "Wires-X connect",
             Self([0x5D, 0x2A, 0x5F]) => "Wires-X disconnect",
             Self([0x5D, 0x66, 0x5F]) => "Wires-X list",
+            Self([0x5D, 0x67, 0x5F]) => "Wires-X category request",
+            Self([0x5D, 0x63, 0x5F]) => "Wires-X news request",
+            Self([0x5D, 0x6C, 0x5F]) => "Wires-X news list request",
+            Self([0x5D, 0x72, 0x5F]) => "Wires-X news item request",
+            Self([0x5D, 0x51, 0x5F]) => "Wires-X status",
+            Self([0x5D, 0x41, 0x5F]) => "Wires-X link status",
+            Self([0x5D, 0x46, 0x5F]) => "Wires-X room list",
+            Self([0x5D, 0x43, 0x5F]) => "Wires-X news",
+            Self([0x5D, 0x4C, 0x5F]) => "Wires-X news list",
+            Self([0x5D, 0x54, 0x5F]) => "Wires-X news text",
+            Self([0x5D, 0x50, 0x5F]) => "Wires-X news picture",
+            Self([0x5D, 0x56, 0x5F]) => "Wires-X news recording",
+            Self([0x47, 0x65 | 0x66, 0x5F]) => "text message",
+            Self([0x47, 0x67 | 0x68, 0x5F]) => "picture announcement",
+            Self([0x47, 0x30, 0x5F]) => "acknowledgement",
+            Self([0x47, 0x31, 0x5F]) => "refusal",
+            Self([0x4E, 0x63 | 0x64, 0x5F]) => "picture header",
+            Self([0x4E, 0x62, 0x5F]) => "picture data",
+            Self([0x4E, 0x65, 0x5F]) => "picture end",
             _ => return None,
         })
     }

@@ -11,4 +11,6 @@ pub(crate) mod position;
 pub(crate) mod received;
 pub(crate) mod send_error;
 pub(crate) mod sender;
+pub(crate) mod totals;
 pub(crate) mod voice;
+pub(crate) mod wires_x;

@@ -4,7 +4,7 @@ use core::fmt;
 
 use fsk_dsp::Reception;
 
-use crate::{Call, Frame, Message};
+use crate::{Call, Frame, Message, Totals};
 
 /// What has happened in a call.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,6 +35,7 @@ pub struct Received<'a> {
     pub(crate) call: &'a Call,
     pub(crate) reception: Reception,
     pub(crate) missed_frames: u8,
+    pub(crate) totals: Totals,
 }
 
 impl<'a> Received<'a> {
@@ -61,6 +62,11 @@ impl<'a> Received<'a> {
     /// much silence to keep the speech in time.
     pub fn missed_frames(&self) -> usize {
         self.missed_frames.into()
+    }
+
+    /// The call's length and its errors so far.
+    pub fn totals(&self) -> Totals {
+        self.totals
     }
 
     /// Where the call's latest frame ended, and how well it was heard.

@@ -133,6 +133,10 @@ impl VoiceChannel {
         }
     }
 
+    pub(crate) fn protected_bits(self) -> usize {
+        self.codes().filter(|code| !matches!(code, Code::Plain(_))).map(|code| code.sizes().1).sum()
+    }
+
     /// Soft decoding mends this many bits and leaves good speech. Random bits have about 6 in
     /// mode 1, 20 in mode 2, and 14 at full rate.
     const fn most_errors(self) -> u8 {

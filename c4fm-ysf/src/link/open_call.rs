@@ -4,7 +4,9 @@ use fsk_dsp::Reception;
 
 use crate::codec::layout::{Layout, NAMES_LEN};
 use crate::codec::sender::{BLOCK_LEN, FILLER};
-use crate::{Call, DataType, Event, Fich, Frame, FrameKind, MAX_DATA_LEN, Message, Received};
+use crate::{
+    Call, DataType, Event, Fich, Frame, FrameKind, MAX_DATA_LEN, Message, Received, Totals,
+};
 
 /// The most user data in a cycle of V/D mode 1.
 const MOST_VOICE_DATA: usize = 100;
@@ -40,7 +42,7 @@ pub(crate) struct OpenCall {
     pub(crate) reception: Reception,
     /// One bit for each ten bytes of names that have come.
     heard: u8,
-    frames: u32,
+    totals: Totals,
     named: bool,
     data: Collector,
     /// After a late entry, a cycle's data that waits until its sender is known.
@@ -57,7 +59,7 @@ impl OpenCall {
             fich,
             reception,
             heard: 0,
-            frames: 0,
+            totals: Totals::default(),
             named: false,
             data: Collector::default(),
             early: heapless::Vec::new(),
@@ -65,7 +67,13 @@ impl OpenCall {
     }
 
     fn received<'a>(&'a self, event: Event<'a>) -> Received<'a> {
-        Received { event, call: &self.call, reception: self.reception, missed_frames: 0 }
+        Received {
+            event,
+            call: &self.call,
+            reception: self.reception,
+            missed_frames: 0,
+            totals: self.totals,
+        }
     }
 
     fn report(&self, event: Event<'_>, sink: Sink<'_>) {
@@ -90,12 +98,13 @@ impl OpenCall {
     ) {
         let fich = frame.fich();
         // A repeater that fails to read its input sends the last FICH and data again.
-        let is_repeat = self.frames > 0 && fich == self.fich && missed_frames == 0;
+        let is_repeat = self.totals.frames() > 0 && fich == self.fich && missed_frames == 0;
         if fich.data_type != DataType::DataFullRate && missed_frames > fich.frame.get() {
             // A cycle began unheard, and halves of two cycles make no message.
             self.deliver(None, sink);
         }
-        (self.fich, self.reception, self.frames) = (fich, reception, self.frames.saturating_add(1));
+        (self.fich, self.reception) = (fich, reception);
+        self.totals.add(frame, missed_frames);
         (self.call.call_mode, self.call.data_type) = (fich.call_mode, fich.data_type);
         (self.call.deviation, self.call.dg_id) = (fich.deviation, fich.dg_id);
         for (offset, unit) in units(frame).filter(|&(offset, _)| offset < NAMES_LEN) {
@@ -104,7 +113,8 @@ impl OpenCall {
         }
         sink(Received { missed_frames, ..self.received(Event::Frame(frame)) });
         // All four callsigns have come, or the source has and a whole cycle has gone by.
-        if self.heard & 0b1111 == 0b1111 || self.call.source.is_some() && self.frames >= 8 {
+        if self.heard & 0b1111 == 0b1111 || self.call.source.is_some() && self.totals.frames() >= 8
+        {
             self.announce(sink);
         }
         if fich.kind == FrameKind::Traffic && !is_repeat {
