@@ -180,6 +180,12 @@ impl Keyed {
         lock(&self.0.state).released_at.is_none()
     }
 
+    /// Moves the FSK line, unless the key has come up. That has left the line at mark.
+    pub(super) fn shift(&self, is_space: bool) -> Result<()> {
+        let mut state = lock(&self.0.state);
+        if state.released_at.is_none() { state.line.shift(is_space) } else { Ok(()) }
+    }
+
     pub(super) fn down_for(&self) -> Duration {
         lock(&self.0.state)
             .released_at
@@ -212,6 +218,10 @@ mod tests {
             }
             Ok(self.0.send(is_keyed)?)
         }
+
+        fn shift(&mut self, _: bool) -> Result<()> {
+            anyhow::bail!("shifted")
+        }
     }
 
     /// One test, because a panic releases every key in the program.
@@ -229,8 +239,10 @@ mod tests {
         drop(keyed);
 
         let keyed = key.press(late).unwrap();
+        assert!(keyed.shift(true).is_err());
         release_keys_by(Instant::now());
         assert!(next() && !next() && !keyed.is_down());
+        assert!(keyed.shift(true).is_ok(), "the FSK line moved after the key came up");
 
         *lock(&failures) = 2;
         drop(key.press(late).unwrap());

@@ -2,6 +2,7 @@
 
 pub(crate) mod access;
 pub(crate) mod aprs;
+mod fsk;
 pub(crate) mod geography;
 mod input_watch;
 mod key;
@@ -17,6 +18,7 @@ pub(crate) mod tcp;
 pub(crate) use input_watch::InputWatch;
 pub(crate) use key::{guard_the_exits, release_keys, release_keys_by};
 pub(crate) use outbox::Outbox;
+pub(crate) use ptt::FskLine;
 pub(crate) use radio::{Listener, Radio};
 pub(crate) use sender::{End, Fill, OVERTIME, RETRY_AFTER, Sender, Transmission, ended};
 

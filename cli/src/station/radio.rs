@@ -13,7 +13,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::Sender;
 use super::key::Key;
-use super::ptt::Ptt;
+use super::ptt::{FskLine, Ptt};
 use crate::console::failure::{remark, usage};
 use crate::console::interrupt;
 use crate::settings::values::{parsed, within};
@@ -116,6 +116,11 @@ impl Radio {
     }
 
     pub(crate) fn sender(&self) -> Result<Sender> {
+        self.sender_with(None)
+    }
+
+    /// A sender that may also have an FSK line.
+    pub(crate) fn sender_with(&self, fsk: Option<&FskLine>) -> Result<Sender> {
         let longest = ConfigError::check(
             "the longest transmission in seconds",
             self.longest.unwrap_or(LONGEST),
@@ -125,7 +130,7 @@ impl Radio {
         ConfigError::check("the latency in ms", self.latency.unwrap_or(0.0), 0.0..=5000.0)
             .map_err(usage)?;
         ensure_not_an_input(&self.output, std::slice::from_ref(&self.input))?;
-        let key = Key::open(self.ptt.line(card_name(&self.output)))?;
+        let key = Key::open(self.ptt.line(card_name(&self.output), fsk).map_err(usage)?)?;
         let (path, format, rate) = (self.output.clone(), self.format, self.rate);
         let usual_latency = if card_name(&path).is_some() { 0.0 } else { UNKNOWN_LATENCY };
         let latency = Duration::from_secs_f32(self.latency.unwrap_or(usual_latency) / 1e3);

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::key::{Key, Keyed};
-use super::{Trouble, uptime};
+use super::{Trouble, fsk, uptime};
+use crate::console::failure::remark;
 use crate::console::interrupt::{self, Interrupted};
 use crate::signal::Output;
 
@@ -16,6 +17,8 @@ pub(crate) const RETRY_AFTER: Duration = Duration::from_secs(2);
 const PIECE: usize = 896;
 /// What a sound card may hold beyond the latency that the user gave.
 const CARD_BUFFER: Duration = Duration::from_millis(30);
+/// How far ahead of the FSK line its half bits are fetched, so that a busy screen cannot delay an edge.
+const FSK_LEAD: Duration = Duration::from_millis(150);
 
 /// Writes the signal, and leaves the buffer short at its end.
 pub(crate) type Fill<'a> = &'a mut dyn FnMut(&mut [f32]) -> usize;
@@ -142,6 +145,51 @@ impl Sender {
         Transmission {
             aired: written.min(keyed.down_for().saturating_sub(latency + CARD_BUFFER)),
             end,
+        }
+    }
+
+    /// Keys the FSK line with what `next` gives, where `true` is mark, and makes no audio.
+    pub(crate) fn transmit_fsk(
+        &mut self,
+        half_bit: Duration,
+        next: impl FnMut() -> Option<bool>,
+    ) -> End {
+        let keyed = match self.press(Duration::MAX) {
+            Ok(keyed) => keyed,
+            Err(end) => return end,
+        };
+        let (ahead, halves) =
+            std::sync::mpsc::sync_channel(FSK_LEAD.div_duration_f32(half_bit) as usize);
+        let outcome = std::thread::scope(|scope| {
+            let timer = scope.spawn(|| {
+                let start = Instant::now();
+                let wait_until = |due: Duration| {
+                    std::thread::sleep(due.saturating_sub(start.elapsed()));
+                    start.elapsed()
+                };
+                let halves = halves.into_iter().take_while(|_| keyed.is_down());
+                fsk::key(halves, half_bit, wait_until, |is_space| keyed.shift(is_space))
+            });
+            // It fails only once the timer has ended.
+            let _ = std::iter::from_fn(next).try_for_each(move |half| ahead.send(half));
+            timer.join().unwrap_or_else(|_| Err(anyhow::anyhow!("its timer has failed")))
+        });
+        match (outcome, interrupt::check()) {
+            (_, Err(interrupted)) => End::Fatal(interrupted.into()),
+            (Err(error), _) => {
+                self.key_trouble.report(uptime(), format_args!("FSK has failed: {error:#}"));
+                End::Trouble
+            }
+            _ if !keyed.is_down() => End::Overtime,
+            (Ok(late_edges), _) => {
+                drop(keyed);
+                if late_edges > 0 {
+                    remark(format_args!(
+                        "the computer was late for {late_edges} FSK edges, so some text may be wrong"
+                    ));
+                }
+                End::Whole
+            }
         }
     }
 

@@ -105,7 +105,12 @@ pub(super) fn talk(
     loop {
         interrupt::check()?;
         if lock(desk).turn() != Turn::Receiving {
-            match sender.transmit(Duration::MAX, &mut |buffer| lock(desk).fill(buffer)).end {
+            let half_bit = lock(desk).half_bit();
+            let end = match half_bit {
+                Some(half_bit) => sender.transmit_fsk(half_bit, || lock(desk).next_half_bit()),
+                None => sender.transmit(Duration::MAX, &mut |buffer| lock(desk).fill(buffer)).end,
+            };
+            match end {
                 End::Whole => {}
                 End::Overtime => {
                     lock(desk).abort();

@@ -4,17 +4,19 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use markspace::amtor::Selcal;
+use markspace::amtor::Identity;
 use markspace::amtor::arq::LinkState;
 use markspace::baudot::Alphabet;
+use markspace::dsp::Tones;
 
+use super::calls::{Calls, selcal_of};
 use super::meter::Meter;
-use super::modem::{Heard, Modem, Setup, sendable};
+use super::modem::{Heard, Modem};
+use super::setup::{Setup, Squelch};
 use super::table::{Figures, Stored, Table};
 use super::transcript::{Source, Transcript};
 use super::tuning::Tuning;
 use super::typeahead::{MOST_WAITING, TypeAhead};
-use crate::station::geography::Locator;
 
 /// Samples after which a transmitter is looked at again: under a character at any speed.
 const PIECE: usize = 64;
@@ -29,20 +31,14 @@ pub(super) enum Turn {
     Finishing,
 }
 
-/// Who we are, and who they are.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Calls {
-    pub(super) mine: Option<String>,
-    pub(super) theirs: Option<String>,
-    pub(super) locator: Option<Locator>,
-}
-
 /// A piece of an ARQ station's unbroken stream, and whether the key must be down for it.
 pub(super) type LinkAudio = (Vec<f32>, bool);
 
 pub(super) struct Desk {
     setup: Setup,
     can_send: bool,
+    /// Whether the radio is keyed by an FSK line, and not by tones.
+    has_fsk: bool,
     tuning: Tuning,
     modem: Modem,
     turn: Turn,
@@ -73,13 +69,31 @@ impl Desk {
         let tuning =
             Tuning { mode, centre_hz: centre, shift_hz: shift, baud, is_reversed: reverse };
         let (output_rate, level) = output.unwrap_or((input_rate, 0.0));
-        let selcal = calls.mine.as_deref().and_then(|call| selcal_of(call).ok());
+        // A radio in its FSK mode would answer a call with a bare carrier.
+        let has_fsk = table.fsk.is_some();
+        let mine = calls.mine.as_deref().filter(|_| !has_fsk);
         let alphabet = if table.alphabet == Figures::Us { Alphabet::Us } else { Alphabet::Ita2 };
-        let setup =
-            Setup { input_rate, output_rate, level, diddle, unshift_on_space, alphabet, selcal };
+        let setup = Setup {
+            input_rate,
+            output_rate,
+            level,
+            diddle,
+            unshift_on_space,
+            alphabet,
+            bits: table.bits,
+            parity: table.parity,
+            squelch: table.squelch,
+            afc: table.afc,
+            selcal: mine.and_then(|call| selcal_of(call).ok()),
+            identity: table.identity.filter(|_| !has_fsk),
+            answer_back: table.answer_back.or_else(|| format!("\r\n{} ", mine?).parse().ok()),
+        };
+        let mut typed = TypeAhead::default();
+        typed.line_length = table.line_length;
         Ok(Self {
             setup,
             can_send: output.is_some(),
+            has_fsk,
             tuning,
             modem: Modem::new(setup, tuning)?,
             turn: Turn::Receiving,
@@ -87,9 +101,9 @@ impl Desk {
             delay_left: 0,
             is_aborted: false,
             is_closing: false,
-            calls,
+            calls: Calls { serial: table.serial, ..calls },
             stored: table.stored_texts(),
-            typed: TypeAhead::default(),
+            typed,
             transcript,
             meter: Meter::new(input_rate)?,
         })
@@ -115,9 +129,12 @@ impl Desk {
     fn decode(&mut self, samples: Option<&[f32]>) {
         self.modem.hear(samples, &mut self.typed, &mut |heard| match heard {
             Heard::Character(character, reception) => {
-                self.transcript.push(Source::Heard, character);
-                self.meter.note(reception);
+                if self.setup.squelch.passes(reception) {
+                    self.transcript.push(Source::Heard, character);
+                }
+                reception.into_iter().for_each(|reception| self.meter.note(Some(reception)));
             }
+            Heard::Burst(reception) => self.meter.note(Some(reception)),
             Heard::Note(note) => self.transcript.note(&note),
         });
     }
@@ -156,17 +173,43 @@ impl Desk {
         buffer[..count].fill(0.0);
         self.delay_left -= count;
         for piece in buffer[count..].chunks_mut(PIECE) {
-            let sent = self.modem.feed(&mut self.typed, self.turn == Turn::Sending);
-            sent.into_iter().for_each(|character| self.transcript.push(Source::Sent, character));
+            self.feed();
             let filled = self.modem.fill(piece);
             count += filled;
             if filled < piece.len() {
-                self.turn = Turn::Receiving;
-                self.transcript.end_line();
+                self.end_over();
                 break;
             }
         }
         count
+    }
+
+    /// How long a half bit lasts, if an FSK line is to send them.
+    pub(super) fn half_bit(&self) -> Option<Duration> {
+        self.has_fsk.then(|| Duration::from_secs_f32(0.5 / self.tuning.baud))
+    }
+
+    /// In place of [`fill`](Self::fill), for that line. The half second of mark that starts an over gives the
+    /// transmitter its time.
+    pub(super) fn next_half_bit(&mut self) -> Option<bool> {
+        if std::mem::take(&mut self.is_aborted) || self.turn == Turn::Receiving {
+            return None;
+        }
+        self.feed();
+        self.modem.next_half_bit().or_else(|| {
+            self.end_over();
+            None
+        })
+    }
+
+    fn feed(&mut self) {
+        let sent = self.modem.feed(&mut self.typed, self.turn == Turn::Sending);
+        sent.into_iter().for_each(|character| self.transcript.push(Source::Sent, character));
+    }
+
+    fn end_over(&mut self) {
+        self.turn = Turn::Receiving;
+        self.transcript.end_line();
     }
 
     fn rebuild(&mut self, setup: Setup, tuning: Tuning) -> Result<()> {
@@ -184,15 +227,47 @@ impl Desk {
 
     pub(super) fn tune_to_strongest(&mut self) -> Result<()> {
         self.tune(|tuning| tuning)?;
-        let signal = self.meter.strongest().context("no signal was found in the last seconds")?;
+        let signal = self
+            .meter
+            .signals()
+            .first()
+            .copied()
+            .context("no signal was found in the last seconds")?;
         self.tune(|tuning| tuning.on(signal))
     }
 
-    /// Returns whether it is now on.
-    pub(super) fn toggle_diddle(&mut self) -> Result<bool> {
-        ensure!(!self.is_on_air(), "diddle stays as it is while we are on the air");
-        self.rebuild(Setup { diddle: !self.setup.diddle, ..self.setup }, self.tuning)?;
-        Ok(self.setup.diddle)
+    pub(super) fn move_centre(&mut self, hz: f32) -> Result<()> {
+        self.tune(|tuning| Tuning { centre_hz: tuning.centre_hz + hz, ..tuning })
+    }
+
+    /// To a place that is known only within `reach_hz`: onto a signal that lies there, or else just there.
+    pub(super) fn tune_near(&mut self, hz: f32, reach_hz: f32) -> Result<()> {
+        // This refuses on the air before the search can hold the audio up.
+        self.tune(|tuning| tuning)?;
+        let mut tones = self.meter.signals().into_iter().map(|signal| signal.tones);
+        let there =
+            tones.find(|tones| (tones.centre_hz() - hz).abs() < tones.shift_hz() / 2.0 + reach_hz);
+        self.tune(|tuning| Tuning {
+            centre_hz: there.map_or(hz, Tones::centre_hz).round(),
+            ..tuning
+        })
+    }
+
+    pub(super) fn setup(&self) -> Setup {
+        self.setup
+    }
+
+    pub(super) fn set(&mut self, change: impl FnOnce(&mut Setup)) -> Result<()> {
+        let mut setup = self.setup;
+        change(&mut setup);
+        // A new receiver would lose the text that it holds, and a level does not need one.
+        let is_a_level = ![setup.squelch, self.setup.squelch].contains(&Squelch::Off);
+        if is_a_level && setup == (Setup { squelch: setup.squelch, ..self.setup }) {
+            self.setup = setup;
+            return Ok(());
+        }
+        ensure!(!self.is_on_air(), "this setting stays as it is while we are on the air");
+        self.rebuild(setup, self.tuning)
     }
 
     /// Takes all of the text or none of it.
@@ -204,7 +279,7 @@ impl Desk {
             "at most {MOST_WAITING} characters can wait"
         );
         let convert = |(place, character): (usize, char)| {
-            sendable(mode, self.setup.alphabet, character).ok_or_else(|| {
+            self.setup.sendable(mode, character).ok_or_else(|| {
                 let line = text
                     .contains('\n')
                     .then(|| format!("line {}: ", text[..place].matches('\n').count() + 1));
@@ -217,31 +292,11 @@ impl Desk {
     }
 
     pub(super) fn recall(&mut self, key: u8) -> Result<()> {
-        let mut text = self
-            .stored
-            .get(&key)
-            .with_context(|| format!("no text is stored on F{key}"))?
-            .text
-            .clone();
-        let (starts, ends) = (text.contains("{tx}"), text.contains("{rx}"));
-        for (name, value, missing) in [
-            (
-                "{mine}",
-                self.calls.mine.clone(),
-                "this text needs your callsign: give --call, or put it in the settings",
-            ),
-            ("{theirs}", self.calls.theirs.clone(), "this text needs the other callsign: press ^K"),
-            (
-                "{locator}",
-                self.calls.locator.as_ref().map(Locator::to_string),
-                "this text needs your locator: give --locator, or put it in the settings",
-            ),
-        ] {
-            if text.contains(name) {
-                text = text.replace(name, &value.context(missing)?);
-            }
-        }
-        self.type_text(&text.replace("{tx}", "").replace("{rx}", ""))?;
+        let text =
+            &self.stored.get(&key).with_context(|| format!("no text is stored on F{key}"))?.text;
+        let [starts, ends, counts] = ["{tx}", "{rx}", "{next}"].map(|word| text.contains(word));
+        self.type_text(&self.calls.fill_in(text, chrono::Utc::now())?)?;
+        self.calls.serial = self.calls.serial.saturating_add(counts.into());
         if starts {
             self.start()?;
         }
@@ -250,17 +305,29 @@ impl Desk {
 
     fn start(&mut self) -> Result<()> {
         ensure!(self.can_send, "there is nothing to transmit on: give --output");
+        ensure!(
+            !self.has_fsk || !self.tuning.mode.is_amtor(),
+            "the FSK line sends RTTY and ASCII; AMTOR needs tones"
+        );
         match &mut self.modem {
             Modem::Listener(_) => bail!("mode L only listens"),
             Modem::Arq(link) if link.station.state() == LinkState::Standby => {
-                let selcal = selcal_of(
-                    self.calls
-                        .theirs
-                        .as_deref()
-                        .context("a call needs the other callsign: press ^K")?,
-                )?;
-                link.station.call(selcal)?;
-                self.transcript.note(&format!("calling {selcal}"));
+                let theirs = self
+                    .calls
+                    .theirs
+                    .as_deref()
+                    .context("a call needs the other callsign: press ^K")?;
+                let called = if let Ok(identity) = theirs.parse::<Identity>() {
+                    ensure!(
+                        self.setup.identity.is_some(),
+                        "a call to seven letters needs your own: give --identity"
+                    );
+                    link.station.call_identity(identity).map(|()| identity.to_string())?
+                } else {
+                    let selcal = selcal_of(theirs)?;
+                    link.station.call(selcal).map(|()| selcal.to_string())?
+                };
+                self.transcript.note(&format!("calling {called}"));
             }
             Modem::Arq(link) if link.station.state() == LinkState::Receiving => {
                 link.station.break_in()
@@ -330,9 +397,4 @@ impl Desk {
     pub(super) fn transmission_ended(&mut self) {
         self.is_aborted = false;
     }
-}
-
-/// Four letters or a number are a selcal as they are. A callsign counts without what its strokes add.
-fn selcal_of(call: &str) -> Result<Selcal> {
-    Ok(call.split('/').max_by_key(|part| part.len()).unwrap_or(call).parse()?)
 }

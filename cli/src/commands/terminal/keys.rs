@@ -1,34 +1,40 @@
-//! The keyboard, and what only the screen remembers.
+//! The keyboard and the mouse, and what only the screen remembers.
 
 use anyhow::{Context, Result, ensure};
-use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use markspace::amtor::WHO_ARE_YOU;
+use ratatui::crossterm::event::{
+    KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
 
 use super::desk::Desk;
-use super::tuning::Tuning;
+use super::gauges::column_hz;
+use super::menu::{self, FINE_STEP, ITEMS};
+use super::panes::Panes;
+use super::tuning::{Tuning, Way};
 use crate::station::geography::{Countries, callsign};
 
 /// In Hz.
-const FINE_STEP: f32 = 5.0;
 const COARSE_STEP: f32 = 50.0;
 const PAGE_ROWS: usize = 5;
 const LONGEST_ANSWER: usize = 4096;
 
-pub(super) const HELP: [(&str, &str); 18] = [
+pub(super) const HELP: [(&str, &str); 19] = [
     ("Tab", "Transmit; again, receive once all is sent"),
     ("", "In mode A: call, hand over, or break in"),
     ("Esc", "Stop transmitting at once"),
-    ("^E", "End a mode A link"),
+    ("^E  ^W", "In mode A: end the link; ask who is there"),
     ("F1 to F12", "Stored texts"),
     ("^K", "The other station's callsign"),
     ("^F", "Send a file"),
     ("^U", "Clear what has not gone out"),
     ("← →  ↓ ↑", "Move the centre by 5 Hz, or by 50"),
+    ("Click", "Tune to that place on the waterfall"),
     ("^T", "Tune to the strongest signal"),
-    ("^O", "Mode"),
-    ("^B", "Baud"),
-    ("^S", "Shift"),
-    ("^R", "Reverse mark and space"),
-    ("^D", "Diddle"),
+    ("^P", "All settings, each explained"),
+    ("^O  ^B  ^S", "Mode; baud; shift"),
+    ("^R  ^D", "Reverse mark and space; diddle"),
+    ("^V", "Waterfall or spectrum"),
+    ("Shift ↑ ↓", "Move the split"),
     ("PgUp PgDn", "Scroll back; End returns"),
     ("^G", "This list"),
     ("^Q", "Quit"),
@@ -49,6 +55,10 @@ pub(super) struct View {
     /// It stays until the next key that is not text.
     pub(super) notice: Option<String>,
     pub(super) shows_help: bool,
+    /// The setting that is picked, while the menu is open.
+    pub(super) menu: Option<usize>,
+    pub(super) panes: Panes,
+    pub(super) is_dragging: bool,
     pub(super) wants_to_quit: bool,
 }
 
@@ -87,11 +97,63 @@ impl View {
             _ if std::mem::take(&mut self.shows_help) && key.code != KeyCode::Esc => Ok(()),
             KeyCode::Char('h') if is_control => return self.press(KeyCode::Backspace.into(), desk),
             KeyCode::Char('j') if is_control => return self.press(KeyCode::Enter.into(), desk),
+            KeyCode::Char('p') if is_control => return self.menu = self.menu.xor(Some(0)),
+            _ if self.menu.is_some() && !is_control => self.choose(key.code, desk),
+            KeyCode::Up | KeyCode::Down if key.modifiers.contains(KeyModifiers::SHIFT) => {
+                return self.panes.move_split(if key.code == KeyCode::Up {
+                    Way::Up
+                } else {
+                    Way::Down
+                });
+            }
             _ if self.question.is_some() => self.answer(key.code, is_control, desk),
             KeyCode::Char(letter) if is_control => self.command(letter, desk),
             code => self.edit(code, desk),
         };
         self.report(outcome);
+    }
+
+    pub(super) fn point(&mut self, mouse: MouseEvent, desk: &mut Desk) {
+        let (place, band) =
+            ((mouse.column, mouse.row).into(), self.panes.band.union(self.panes.scale));
+        match mouse.kind {
+            _ if self.shows_help || self.menu.is_some() => {}
+            MouseEventKind::Down(MouseButton::Left) if band.contains(place) => {
+                let (step, low) = column_hz(band.width, mouse.column - band.x);
+                self.notice = None;
+                self.report(desk.tune_near(low + step / 2.0, step));
+            }
+            MouseEventKind::Down(MouseButton::Left) => {
+                self.is_dragging = mouse.row == self.panes.typed.y
+            }
+            MouseEventKind::Drag(MouseButton::Left) if self.is_dragging => {
+                self.panes.split_at(mouse.row)
+            }
+            MouseEventKind::Up(_) => self.is_dragging = false,
+            MouseEventKind::ScrollUp => self.scroll += 1,
+            MouseEventKind::ScrollDown => self.scroll = self.scroll.saturating_sub(1),
+            _ => {}
+        }
+    }
+
+    /// A key in the menu. Esc stops the transmitter there too.
+    fn choose(&mut self, code: KeyCode, desk: &mut Desk) -> Result<()> {
+        let Some(picked) = self.menu else { return Ok(()) };
+        match code {
+            KeyCode::Up => self.menu = Some((picked + ITEMS.len() - 1) % ITEMS.len()),
+            KeyCode::Down => self.menu = Some((picked + 1) % ITEMS.len()),
+            KeyCode::Left => (ITEMS[picked].step)(desk, &mut self.panes, Way::Down)?,
+            KeyCode::Right | KeyCode::Char(' ') => {
+                (ITEMS[picked].step)(desk, &mut self.panes, Way::Up)?
+            }
+            KeyCode::Enter => self.menu = None,
+            KeyCode::Esc => {
+                self.menu = None;
+                desk.abort();
+            }
+            _ => {}
+        }
+        Ok(())
     }
 
     fn answer(&mut self, code: KeyCode, is_control: bool, desk: &mut Desk) -> Result<()> {
@@ -121,10 +183,11 @@ impl View {
 
     fn command(&mut self, letter: char, desk: &mut Desk) -> Result<()> {
         match letter {
-            'b' => desk.tune(Tuning::next_baud)?,
+            'b' => desk.tune(|tuning| tuning.next_baud(Way::Up))?,
             'd' => {
+                desk.set(|setup| setup.diddle ^= true)?;
                 self.notice =
-                    Some(format!("diddle is {}", if desk.toggle_diddle()? { "on" } else { "off" }))
+                    Some(format!("diddle is {}", if desk.setup().diddle { "on" } else { "off" }));
             }
             'e' => desk.close_link()?,
             'f' => self.question = Some((Question::File, String::new())),
@@ -133,22 +196,22 @@ impl View {
                 self.question =
                     Some((Question::Callsign, desk.transcript.last_callsign().unwrap_or_default()))
             }
-            'o' => desk.tune(Tuning::next_mode).or_else(|error| {
-                // A mode that cannot be used must not bar the way to the next.
-                desk.tune(|tuning| tuning.next_mode().next_mode()).and(Err(error))
-            })?,
+            'o' => menu::next_mode(desk, Way::Up)?,
             'r' => desk.tune(|tuning| Tuning { is_reversed: !tuning.is_reversed, ..tuning })?,
-            's' => desk.tune(Tuning::next_shift)?,
+            's' => desk.tune(|tuning| tuning.next_shift(Way::Up))?,
             't' => desk.tune_to_strongest()?,
             'u' => desk.typed.clear_waiting(),
+            'v' => self.panes.shows_spectrum ^= true,
+            'w' => {
+                ensure!(desk.link_state().is_some(), "only mode A has an answer-back");
+                desk.type_text(&WHO_ARE_YOU.to_string())?;
+            }
             _ => {}
         }
         Ok(())
     }
 
     fn edit(&mut self, code: KeyCode, desk: &mut Desk) -> Result<()> {
-        let moved =
-            |hz: f32| move |tuning: Tuning| Tuning { centre_hz: tuning.centre_hz + hz, ..tuning };
         match code {
             KeyCode::Char(character) => desk.type_text(character.encode_utf8(&mut [0; 4]))?,
             KeyCode::Enter => desk.type_text("\n")?,
@@ -156,10 +219,10 @@ impl View {
             KeyCode::Tab => desk.change_over()?,
             KeyCode::Esc => desk.abort(),
             KeyCode::F(number) => desk.recall(number)?,
-            KeyCode::Left => desk.tune(moved(-FINE_STEP))?,
-            KeyCode::Right => desk.tune(moved(FINE_STEP))?,
-            KeyCode::Down => desk.tune(moved(-COARSE_STEP))?,
-            KeyCode::Up => desk.tune(moved(COARSE_STEP))?,
+            KeyCode::Left => desk.move_centre(-FINE_STEP)?,
+            KeyCode::Right => desk.move_centre(FINE_STEP)?,
+            KeyCode::Down => desk.move_centre(-COARSE_STEP)?,
+            KeyCode::Up => desk.move_centre(COARSE_STEP)?,
             KeyCode::PageUp => self.scroll += PAGE_ROWS,
             KeyCode::PageDown => self.scroll = self.scroll.saturating_sub(PAGE_ROWS),
             KeyCode::End => self.scroll = 0,

@@ -1,13 +1,17 @@
 //! `markspace terminal`: a keyboard-to-keyboard station for RTTY, ASCII and AMTOR.
 
 mod audio;
+mod calls;
 mod desk;
 mod gauges;
 mod keys;
+mod menu;
 mod meter;
 mod modem;
+mod panes;
 mod punctuality;
 mod screen;
+mod setup;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -24,7 +28,11 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use ratatui::crossterm::event::{self, DisableBracketedPaste, EnableBracketedPaste, Event};
+use markspace::amtor::Identity;
+use ratatui::crossterm::event::{
+    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+    Event,
+};
 use ratatui::crossterm::terminal::{EnterAlternateScreen, enable_raw_mode, is_raw_mode_enabled};
 use ratatui::crossterm::{cursor, execute};
 
@@ -32,9 +40,10 @@ use crate::console::failure::{Diversion, usage};
 use crate::console::{interrupt, progress};
 use crate::settings::{Settings, SettingsOption};
 use crate::station::geography::{Countries, Locator, callsign};
-use crate::station::{Radio, ended};
+use crate::station::{FskLine, Radio, ended};
 use crate::sync::lock;
-use desk::{Calls, Desk};
+use calls::Calls;
+use desk::Desk;
 use keys::View;
 pub(crate) use table::Table;
 use transcript::{Transcript, open_log};
@@ -66,6 +75,15 @@ struct Options {
     /// The frequency between the tones [default: 2210]
     #[arg(long, value_name = "HZ", alias = "center")]
     centre: Option<f32>,
+    /// Key the radio's FSK input by this serial line instead of sending tones: dtr:PORT or rts:PORT. It is high for space, or with -inverted low
+    #[arg(long, value_name = "LINE")]
+    fsk: Option<FskLine>,
+    /// This station's seven letters or nine digits, for the long calls of AMTOR A
+    #[arg(long, value_name = "ID")]
+    identity: Option<Identity>,
+    /// The serial number to start from, for stored texts [default: 1]
+    #[arg(long, value_name = "N")]
+    serial: Option<u16>,
     /// The log, to which text is added [default: markspace/terminal.log in your data folder]
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
@@ -87,7 +105,7 @@ pub(super) fn command() -> Command {
 }
 
 fn restore() {
-    let _ = execute!(stdout(), DisableBracketedPaste, cursor::Show);
+    let _ = execute!(stdout(), DisableBracketedPaste, DisableMouseCapture, cursor::Show);
     let _ = ratatui::try_restore();
 }
 
@@ -95,16 +113,22 @@ fn restore() {
 fn operate(
     desk: &Mutex<Desk>,
     mut view: View,
+    has_mouse: bool,
     remarks: &Diversion,
     has_failed: impl Fn() -> bool,
 ) -> Result<()> {
     let mut terminal = ratatui::try_init()?;
-    execute!(stdout(), EnableBracketedPaste)?;
+    let take_input = || {
+        execute!(stdout(), EnableBracketedPaste)?;
+        if has_mouse { execute!(stdout(), EnableMouseCapture) } else { Ok(()) }
+    };
+    take_input()?;
     while !view.wants_to_quit && !interrupt::is_requested() && !has_failed() {
         if !is_raw_mode_enabled()? {
             // The program was stopped, and has been continued.
             enable_raw_mode()?;
-            execute!(stdout(), EnterAlternateScreen, EnableBracketedPaste)?;
+            execute!(stdout(), EnterAlternateScreen)?;
+            take_input()?;
             terminal.clear()?;
         }
         view.notice = remarks.take().pop().or(view.notice);
@@ -113,6 +137,7 @@ fn operate(
         while event::poll(std::mem::take(&mut wait))? {
             match event::read()? {
                 Event::Key(key) if !key.is_release() => view.press(key, &mut lock(desk)),
+                Event::Mouse(mouse) => view.point(mouse, &mut lock(desk)),
                 Event::Paste(text) => view.paste(&text, &mut lock(desk)),
                 _ => {}
             }
@@ -143,8 +168,8 @@ impl Options {
             .transpose()?;
         Ok(Calls {
             mine,
-            theirs: None,
             locator: self.locator.clone().or(settings.station.locator.clone()),
+            ..Calls::default()
         })
     }
 
@@ -163,6 +188,9 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         (options.radio.clone().over(&settings.radio, matches), settings.terminal.clone());
     (table.mode, table.centre) =
         (options.mode.unwrap_or(table.mode), options.centre.unwrap_or(table.centre));
+    (table.fsk, table.identity) =
+        (options.fsk.clone().or(table.fsk), options.identity.or(table.identity));
+    table.serial = options.serial.unwrap_or(table.serial);
     radio.longest.get_or_insert(LONGEST_OVER);
     ensure!(
         stdout().is_terminal(),
@@ -177,7 +205,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     // A recording must not be answered on the air by mistake.
     let can_send = listener.input.is_live()
         || matches.value_source("output") == Some(clap::parser::ValueSource::CommandLine);
-    let mut sender = can_send.then(|| radio.sender()).transpose()?;
+    let mut sender = can_send.then(|| radio.sender_with(table.fsk.as_ref())).transpose()?;
     let (log, rates) = (
         options.log(&table, &radio)?,
         (listener.input.sample_rate(), can_send.then_some((radio.rate, radio.level))),
@@ -200,7 +228,9 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
             .map(|sender| scope.spawn(move || audio::talk(sender, radio.rate, desk, &link)));
         let threads: Vec<_> = [listening].into_iter().chain(talking).collect();
         let ending = interrupt::RequestOnDrop;
-        let outcome = operate(desk, View { countries, ..View::default() }, &remarks, || {
+        let mut view = View { countries, ..View::default() };
+        view.panes.split = table.split.map(|rows| rows as u16);
+        let outcome = operate(desk, view, table.mouse, &remarks, || {
             threads.iter().any(|thread| thread.is_finished())
         });
         drop(ending);

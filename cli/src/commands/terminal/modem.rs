@@ -5,74 +5,21 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use markspace::amtor::arq::{self, LinkEvent, LinkState};
-use markspace::amtor::{self, Selcal};
-use markspace::baudot::{self, Alphabet, Format, Parity};
 use markspace::dsp::Reception;
+use markspace::{amtor, baudot};
 
+use super::setup::Setup;
 use super::tuning::{Mode, Tuning};
 use super::typeahead::TypeAhead;
 
-/// For text that was typed in a mode with more characters.
-const REPLACEMENT: char = '?';
 /// Words that an ARQ station is given ahead: the block on the air, and the next.
 const WORDS_AHEAD: usize = 6;
-
-/// What does not change with the tuning.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Setup {
-    pub(super) input_rate: u32,
-    pub(super) output_rate: u32,
-    pub(super) level: f32,
-    pub(super) diddle: bool,
-    pub(super) unshift_on_space: bool,
-    pub(super) alphabet: Alphabet,
-    pub(super) selcal: Option<Selcal>,
-}
 
 pub(super) enum Heard {
     Character(char, Option<Reception>),
     Note(String),
-}
-
-impl Setup {
-    fn baudot(self, tuning: Tuning, sample_rate: u32) -> baudot::Config {
-        let format = if tuning.mode == Mode::Ascii {
-            Format::Ascii8(Parity::None)
-        } else {
-            Format::Baudot(self.alphabet)
-        };
-        baudot::Config::new(sample_rate)
-            .with_baud(tuning.baud)
-            .with_tones(tuning.tones())
-            .with_format(format)
-            .with_unshift_on_space(self.unshift_on_space)
-            .with_diddle(self.diddle)
-            .with_replacement(REPLACEMENT)
-            .with_level(self.level)
-    }
-
-    fn amtor(self, tuning: Tuning, sample_rate: u32) -> amtor::Config {
-        amtor::Config::new(sample_rate)
-            .with_tones(tuning.tones())
-            .with_replacement(REPLACEMENT)
-            .with_level(self.level)
-    }
-}
-
-/// The character as this mode sends it, if it can.
-pub(super) fn sendable(mode: Mode, alphabet: Alphabet, character: char) -> Option<char> {
-    if mode == Mode::Ascii {
-        return u8::try_from(character)
-            .is_ok()
-            .then_some(character)
-            .filter(|&c| c == '\n' || !c.is_control());
-    }
-    let mut encoder = baudot::Encoder::new(if mode.is_amtor() { Alphabet::Ita2 } else { alphabet });
-    encoder
-        .encode(character)
-        .is_ok()
-        .then(|| character.to_ascii_uppercase())
-        .filter(|&c| c == '\n' || !c.is_control())
+    /// A burst of mode A, whatever it held.
+    Burst(Reception),
 }
 
 fn on_air(character: char) -> String {
@@ -106,6 +53,7 @@ impl Link {
     }
 
     fn hear(&mut self, samples: &[f32], typed: &mut TypeAhead, sink: &mut dyn FnMut(Heard)) {
+        let before = self.station.reception();
         self.station.process(samples, |event| match event {
             LinkEvent::Character(character) => sink(Heard::Character(character, None)),
             LinkEvent::Closed => sink(Heard::Note("the link is closed".into())),
@@ -114,8 +62,16 @@ impl Link {
                 typed.take_back();
                 sink(Heard::Note("there is no link: the other station does not answer".into()));
             }
+            LinkEvent::Caller(identity) => {
+                sink(Heard::Note(format!("called by {}", named(identity))))
+            }
             _ => {}
         });
+        self.station
+            .reception()
+            .filter(|&now| Some(now) != before)
+            .into_iter()
+            .for_each(|now| sink(Heard::Burst(now)));
     }
 }
 
@@ -126,12 +82,20 @@ pub(super) enum Modem {
     Arq(Box<Link>),
 }
 
+fn named(identity: amtor::Identity) -> String {
+    identity.number().map_or(identity.to_string(), |number| format!("{identity} ({number:09})"))
+}
+
 fn of_amtor(received: amtor::Received) -> Heard {
     match received.event() {
         amtor::Event::Character(character) => {
             Heard::Character(character, Some(received.reception()))
         }
         amtor::Event::Call(selcal) => Heard::Note(format!("a call to {selcal}")),
+        amtor::Event::CallIdentity(identity) => {
+            Heard::Note(format!("a call to {}", named(identity)))
+        }
+        amtor::Event::Caller(identity) => Heard::Note(format!("from {}", named(identity))),
         _ => Heard::Character('\n', None),
     }
 }
@@ -157,10 +121,8 @@ impl Modem {
                     "mode A needs one sample rate both ways: give --rate {input_rate}"
                 );
                 // Its samples are taken only after as many have been heard.
-                let config = setup.amtor(tuning, input_rate).with_audio_latency(Duration::ZERO);
-                let station = arq::Station::new(
-                    setup.selcal.into_iter().fold(config, amtor::Config::with_selcal),
-                )?;
+                let station =
+                    arq::Station::new(setup.station(tuning).with_audio_latency(Duration::ZERO))?;
                 Self::Arq(Link { station, words: 0, marks: VecDeque::new() }.into())
             }
         })
@@ -215,6 +177,11 @@ impl Modem {
             Self::Fec(_, transmitter) => feed!(transmitter),
             Self::Listener(_) | Self::Arq(_) => None,
         }
+    }
+
+    /// For an FSK line, which only the start-stop modes have.
+    pub(super) fn next_half_bit(&mut self) -> Option<bool> {
+        if let Self::StartStop(_, transmitter) = self { transmitter.next_half_bit() } else { None }
     }
 
     pub(super) fn fill(&mut self, buffer: &mut [f32]) -> usize {

@@ -5,22 +5,26 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::{Color, Style, Stylize};
 use ratatui::text::{Line, Span};
-use ratatui::widgets::{Block, Borders, Clear, Paragraph};
+use ratatui::widgets::{Block, Borders, Clear, Paragraph, Wrap};
 
 use super::desk::{Desk, Turn};
 use super::gauges;
 use super::keys::{HELP, Question, View};
-use super::transcript::Source;
+use super::menu::{ITEMS, ascii_code};
+use super::panes::Panes;
+use super::transcript::{Source, shown};
+use super::tuning::Mode;
 use crate::console::failure::escaped;
 
 const SMALLEST: (u16, u16) = (40, 16);
 const SENT: Style = Style::new().fg(Color::Yellow);
 const RULE: Style = Style::new().fg(Color::DarkGray);
-const HINTS: [(&str, &str); 6] = [
+const HINTS: [(&str, &str); 7] = [
     ("Tab", "TX/RX"),
     ("Esc", "Stop"),
     ("^T", "Tune"),
     ("^O", "Mode"),
+    ("^P", "Settings"),
     ("^G", "All keys"),
     ("^Q", "Quit"),
 ];
@@ -61,8 +65,13 @@ fn header(frame: &mut Frame<'_>, area: Rect, desk: &Desk) {
         (None, Turn::Finishing) => ("TRANSMIT TO END", Color::Red),
     };
     let reverse = if tuning.is_reversed { "  reversed" } else { "" };
+    let code = if tuning.mode == Mode::Ascii {
+        format!(" {}", ascii_code(desk.setup()))
+    } else {
+        String::new()
+    };
     let settings = format!(
-        "  {} baud  {} Hz  shift {}{reverse}",
+        "{code}  {} baud  {} Hz  shift {}{reverse}",
         tuning.baud, tuning.centre_hz, tuning.shift_hz
     );
     frame.render_widget(
@@ -105,7 +114,13 @@ fn type_ahead(frame: &mut Frame<'_>, area: Rect, desk: &Desk, view: &View) {
         None => " ^K sets the other callsign".into(),
     };
     let inner = pane(frame, area, "To send", escaped(&other));
-    let (text, is_sent): (Vec<char>, Vec<bool>) = desk.typed.characters().unzip();
+    let (text, is_sent): (Vec<char>, Vec<bool>) = desk
+        .typed
+        .characters()
+        .map(|(character, is_sent)| {
+            (if character == '\n' { character } else { shown(character) }, is_sent)
+        })
+        .unzip();
     let (sent, mut start, mut all) = (is_sent.partition_point(|&is_sent| is_sent), 0, Vec::new());
     for line in text.split(|&character| character == '\n') {
         all.extend(
@@ -116,7 +131,7 @@ fn type_ahead(frame: &mut Frame<'_>, area: Rect, desk: &Desk, view: &View) {
         start += line.len() + 1;
     }
     // The end is shown, where the cursor is.
-    let shown = &all[all.len().saturating_sub(inner.height.into())..];
+    let last = &all[all.len().saturating_sub(inner.height.into())..];
     let line = |row: &std::ops::Range<usize>| {
         let (gone, waiting) =
             text[row.clone()].split_at(sent.clamp(row.start, row.end) - row.start);
@@ -125,10 +140,10 @@ fn type_ahead(frame: &mut Frame<'_>, area: Rect, desk: &Desk, view: &View) {
             String::from_iter(waiting).bold(),
         ])
     };
-    frame.render_widget(Paragraph::new(shown.iter().map(line).collect::<Vec<_>>()), inner);
+    frame.render_widget(Paragraph::new(last.iter().map(line).collect::<Vec<_>>()), inner);
     frame.set_cursor_position((
-        inner.x + shown[shown.len() - 1].len() as u16,
-        inner.y + shown.len() as u16 - 1,
+        inner.x + last[last.len() - 1].len() as u16,
+        inner.y + last.len() as u16 - 1,
     ));
 }
 
@@ -165,19 +180,59 @@ fn help(frame: &mut Frame<'_>) {
     );
 }
 
+/// It leaves the header, with the state of the transmitter, and the bottom line, with any refusal.
+fn menu(frame: &mut Frame<'_>, desk: &Desk, view: &View, picked: usize) {
+    const ABOUT_ROWS: u16 = 3;
+    let room = view.panes.band.union(view.panes.stored);
+    let area = room
+        .centered(Constraint::Length(62), Constraint::Length(ITEMS.len() as u16 + ABOUT_ROWS + 2));
+    let block = Block::bordered()
+        .title(" Settings ")
+        .title_bottom(" ↑ ↓ pick   ← → change   Enter closes ");
+    let [list, about] = Layout::vertical([Constraint::Fill(1), Constraint::Length(ABOUT_ROWS - 1)])
+        .spacing(1)
+        .areas(block.inner(area));
+    frame.render_widget(Clear, area);
+    frame.render_widget(block, area);
+    let lines = ITEMS.iter().enumerate().map(|(index, item)| {
+        let line = Line::from(vec![
+            format!(" {:18}", item.name).cyan(),
+            format!("{:14}", (item.value)(desk, &view.panes)).bold(),
+        ]);
+        if index == picked { line.reversed() } else { line }
+    });
+    let hidden = (picked as u16 + 1).saturating_sub(list.height);
+    frame.render_widget(Paragraph::new(Vec::from_iter(lines)).scroll((hidden, 0)), list);
+    frame.render_widget(Paragraph::new(ITEMS[picked].about).wrap(Wrap { trim: true }), about);
+}
+
 pub(super) fn draw(frame: &mut Frame<'_>, desk: &Desk, view: &mut View) {
     let area = frame.area();
     if area.width < SMALLEST.0 || area.height < SMALLEST.1 {
         return frame
             .render_widget(format!("Make this at least {} by {}", SMALLEST.0, SMALLEST.1), area);
     }
-    let heights = [1, (area.height / 5).min(8), 1, 1, 0, (area.height / 5).max(4), 1, 1];
-    let layout = Layout::vertical(
-        heights.map(|rows| if rows == 0 { Constraint::Fill(1) } else { Constraint::Length(rows) }),
-    );
-    let [top, spectrum, scale, dials, received, typed, stored, bottom] = layout.areas(area);
+    view.panes.arrange(area);
+    let Panes {
+        header: top,
+        band,
+        scale,
+        scope,
+        dials,
+        received,
+        typed,
+        stored,
+        footer: bottom,
+        ..
+    } = view.panes;
     header(frame, top, desk);
-    gauges::spectrum(frame, spectrum, scale, desk);
+    if view.panes.shows_spectrum {
+        gauges::spectrum(frame, band, desk)
+    } else {
+        gauges::waterfall(frame, band, desk)
+    }
+    gauges::scale(frame, scale, desk);
+    gauges::scope(frame, scope, desk);
     frame.render_widget(gauges::dials(desk), dials);
     transcript(frame, received, desk, view);
     type_ahead(frame, typed, desk, view);
@@ -186,6 +241,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, desk: &Desk, view: &mut View) {
         stored,
     );
     footer(frame, bottom, view);
+    view.menu.into_iter().for_each(|picked| menu(frame, desk, view, picked));
     if view.shows_help {
         help(frame);
     }

@@ -3,13 +3,21 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use serde::Deserialize;
+use markspace::amtor::{AnswerBack, Identity};
+use markspace::baudot::Parity;
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
 
+use super::setup::{Squelch, parity};
 use super::tuning::Mode;
-use crate::settings::values::within;
+use crate::settings::values::{parsed, within};
+use crate::station::FskLine;
 
-/// A stored text. `{mine}`, `{theirs}` and `{locator}` are filled in; `{tx}` starts to transmit,
-/// and `{rx}` ends that once the text has gone out.
+/// A teleprinter's line has 69 places.
+pub(super) const LINE_LENGTH: usize = 68;
+
+/// A stored text. `{mine}`, `{theirs}`, `{locator}`, `{serial}` and `{time}` are filled in; `{next}` counts
+/// the serial number on; `{tx}` starts to transmit, and `{rx}` ends that once the text has gone out.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Stored {
@@ -70,6 +78,56 @@ pub(crate) struct Table {
     pub(super) log: Option<PathBuf>,
     pub(super) cty: Option<PathBuf>,
     texts: BTreeMap<FunctionKey, Stored>,
+    #[serde(deserialize_with = "bits")]
+    pub(super) bits: u8,
+    #[serde(deserialize_with = "parity")]
+    pub(super) parity: Parity,
+    pub(super) squelch: Squelch,
+    pub(super) afc: bool,
+    #[serde(deserialize_with = "line_length")]
+    pub(super) line_length: usize,
+    pub(super) serial: u16,
+    pub(super) mouse: bool,
+    /// The rows for typing.
+    #[serde(deserialize_with = "within::<_, _, 1, 100>")]
+    pub(super) split: Option<f32>,
+    #[serde(deserialize_with = "given")]
+    pub(super) fsk: Option<FskLine>,
+    #[serde(deserialize_with = "identity")]
+    pub(super) identity: Option<Identity>,
+    #[serde(deserialize_with = "answer_back")]
+    pub(super) answer_back: Option<AnswerBack>,
+}
+
+fn given<'de, D: Deserializer<'de>>(from: D) -> Result<Option<FskLine>, D::Error> {
+    parsed(from).map(Some)
+}
+
+/// A number has lost its leading zeros.
+fn identity<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Identity>, D::Error> {
+    let value = toml::Value::deserialize(from)?;
+    let text = value
+        .as_integer()
+        .map_or_else(|| value.as_str().unwrap_or_default().into(), |number| format!("{number:09}"));
+    text.trim().parse().map(Some).map_err(D::Error::custom)
+}
+
+/// Its spaces and line ends count.
+fn answer_back<'de, D: Deserializer<'de>>(from: D) -> Result<Option<AnswerBack>, D::Error> {
+    let text =
+        crate::files::text::unix_line_ends(&String::deserialize(from)?).replace('\n', "\r\n");
+    text.parse().map(Some).map_err(D::Error::custom)
+}
+
+fn bits<'de, D: Deserializer<'de>>(from: D) -> Result<u8, D::Error> {
+    Some(u8::deserialize(from)?)
+        .filter(|bits| matches!(bits, 7 | 8))
+        .ok_or(D::Error::custom("ASCII has 7 or 8 bits"))
+}
+
+fn line_length<'de, D: Deserializer<'de>>(from: D) -> Result<usize, D::Error> {
+    let refusal = D::Error::custom("a line has from 20 to 500 characters, or 0 for any number");
+    Some(usize::deserialize(from)?).filter(|length| matches!(length, 0 | 20..=500)).ok_or(refusal)
 }
 
 impl Default for Table {
@@ -87,6 +145,17 @@ impl Default for Table {
             log: None,
             cty: None,
             texts: BTreeMap::new(),
+            bits: 8,
+            parity: Parity::None,
+            squelch: Squelch::Auto,
+            afc: true,
+            line_length: LINE_LENGTH,
+            serial: 1,
+            mouse: true,
+            split: None,
+            fsk: None,
+            identity: None,
+            answer_back: None,
         }
     }
 }

@@ -3,7 +3,9 @@
 use markspace::dsp::channel::{self, Channel};
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
-use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use ratatui::crossterm::event::{
+    KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
 use ratatui::style::Color;
 
 use super::*;
@@ -24,7 +26,8 @@ impl Seat {
         let settings =
             Settings::from_text("test".into(), &format!("version = 1\n[terminal]\n{table}"))
                 .unwrap();
-        let calls = Calls { mine: Some(call.into()), theirs: None, locator: "JO62qm".parse().ok() };
+        let calls =
+            Calls { mine: Some(call.into()), locator: "JO62qm".parse().ok(), ..Calls::default() };
         let desk =
             Desk::new(&settings.terminal, calls, (RATE, Some((RATE, 0.5))), Transcript::new(log))
                 .unwrap();
@@ -44,6 +47,22 @@ impl Seat {
 
     fn press(&mut self, code: KeyCode) {
         self.view.press(code.into(), &mut self.desk);
+    }
+
+    fn point(&mut self, kind: MouseEventKind, column: u16, row: u16) {
+        self.screen();
+        self.view
+            .point(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }, &mut self.desk);
+    }
+
+    /// Steps a setting so many times, through the menu.
+    fn step(&mut self, name: &str, key: KeyCode, times: usize) {
+        self.keys("^p");
+        self.screen();
+        let place = menu::ITEMS.iter().position(|item| item.name == name).unwrap();
+        (0..place).for_each(|_| self.press(KeyCode::Down));
+        (0..times).for_each(|_| self.press(key));
+        self.press(KeyCode::Enter);
     }
 
     /// `^` holds Ctrl for the next key.
@@ -169,6 +188,10 @@ fn an_arq_contact() {
     a.shows("LINKED: OUR TURN");
     b.shows("LINKED: THEIR TURN");
     b.has_heard("HELLO FROM N0CALL, 599");
+    for seat in [&mut *a, &mut *b] {
+        seat.shows("Tuning ─────█─────");
+        seat.shows("Quality ████████");
+    }
     b.keys("solid copy\n");
     a.keys("\t");
     pass(10, a, b);
@@ -231,7 +254,129 @@ fn control_codes_stay_text_and_any_size_can_be_drawn() {
     seat.has_heard("line 0 ");
     seat.keys(&format!("{}^f{}", "x".repeat(80), "é".repeat(300)));
     for size in [(1, 1), (40, 16), (41, 17), (300, 90)] {
-        seat.view.shows_help = true;
+        (seat.view.shows_help, seat.view.menu, seat.view.panes.split) = (true, Some(15), Some(99));
         assert_eq!(seat.part(size, |_| true).len(), usize::from(size.1));
     }
+}
+
+#[test]
+fn a_click_tunes_to_the_signal_under_it_and_the_scope_then_draws_a_cross() {
+    let (a, b) = (
+        &mut Seat::new("N0CALL", "centre = 1013\nshift = 85", None),
+        &mut Seat::new("N1CALL", "", None),
+    );
+    let click = MouseEventKind::Down(MouseButton::Left);
+    a.keys(&format!("{}\t", "the quick brown fox ".repeat(6)));
+    pass(6, a, b);
+    let brightest = b.part((80, 24), |colour| colour == Color::Indexed(231));
+    assert!((1..20).contains(&brightest.concat().chars().count()), "{brightest:?}");
+    b.point(click, 50, 2);
+    b.shows(" 2592 Hz");
+    b.point(click, 17, 2);
+    assert!((b.desk.tuning().centre_hz - 1013.0).abs() < 4.0, "{}", b.screen());
+    b.step("Shift", KeyCode::Left, 1);
+    b.shows("shift 85");
+    let in_a_corner = |seat: &Seat| {
+        let trace = seat.desk.meter.trace(seat.desk.tuning());
+        trace.iter().filter(|(x, y)| x.abs().min(y.abs()) > 0.4).count() as f32 / trace.len() as f32
+    };
+    assert!(in_a_corner(b) < 0.05 && b.screen().contains('⣿'), "{}", b.screen());
+    pass(8, a, b);
+    b.has_heard("THE QUICK BROWN FOX");
+    let in_tune = in_a_corner(b);
+    b.desk.move_centre(45.0).unwrap();
+    assert!(in_a_corner(b) > 3.0 * in_tune, "{} {in_tune}", in_a_corner(b));
+}
+
+#[test]
+fn the_menu_sets_seven_bits_with_parity_the_squelch_and_the_afc() {
+    let a =
+        &mut Seat::new("N0CALL", "mode = 'ascii'\nbits = 7\nparity = 'even'\ncentre = 2280", None);
+    let b = &mut Seat::new("N1CALL", "", None);
+    b.keys("^p");
+    b.shows("RTTY is Baudot.");
+    b.keys("^p");
+    b.step("Mode", KeyCode::Right, 1);
+    b.step("ASCII bits", KeyCode::Left, 1);
+    b.step("ASCII parity", KeyCode::Right, 1);
+    b.shows("ASCII  7E  110 baud");
+    b.keys("é");
+    b.shows("ASCII has no 'é'");
+    let mut copies = |b: &mut Seat, text: &str| {
+        a.keys(&format!("the quick brown fox {text}\n\t\t"));
+        pass(6, a, b);
+        b.screen().contains(text)
+    };
+    assert!(copies(b, "{First}"));
+    b.step("Squelch", KeyCode::Right, 99);
+    assert!(!copies(b, "{Second}"));
+    b.shows("Squelch 24 dB");
+    b.step("Squelch", KeyCode::Left, 14);
+    assert!(copies(b, "{Third}"));
+    b.shows("+7");
+    b.step("AFC", KeyCode::Right, 1);
+    copies(b, "{Fourth}");
+    b.shows("AFC off");
+    assert!(!b.screen().contains("+7"));
+
+    for item in &menu::ITEMS {
+        assert!(item.about.chars().count() < 112, "{}", item.name);
+    }
+}
+
+#[test]
+fn the_split_moves_by_key_menu_and_mouse() {
+    let seat = &mut Seat::new("N0CALL", "", None);
+    let row = |seat: &mut Seat| {
+        seat.screen().lines().position(|line| line.starts_with("To send")).unwrap()
+    };
+    assert_eq!(row(seat), 18);
+    seat.view.press(KeyEvent::new(KeyCode::Up, KeyModifiers::SHIFT), &mut seat.desk);
+    assert_eq!(row(seat), 17);
+    seat.step("Rows for typing", KeyCode::Left, 9);
+    assert_eq!(row(seat), 20);
+    seat.point(MouseEventKind::Down(MouseButton::Left), 30, 20);
+    seat.point(MouseEventKind::Drag(MouseButton::Left), 30, 0);
+    assert_eq!(row(seat), 10);
+}
+
+#[test]
+fn a_long_line_is_broken_on_the_air_and_the_serial_number_counts() {
+    let table = "serial = 9\ntexts.f7 = { label = 'NR', text = 'NR {serial} {next}' }";
+    let (a, b) = (&mut Seat::new("N0CALL", table, None), &mut Seat::new("N1CALL", "", None));
+    (0..2).for_each(|_| a.press(KeyCode::F(7)));
+    a.keys(&format!("{}sk\t\t", "the quick brown fox ".repeat(4)));
+    pass(22, a, b);
+    let heard = Vec::from_iter(b.desk.transcript.lines.iter().map(|(_, line)| line.as_str()));
+    let first = "NR 009 NR 010 THE QUICK BROWN FOX THE QUICK BROWN FOX THE QUICK";
+    assert_eq!(heard, [first, "BROWN FOX THE QUICK BROWN FOX SK"]);
+}
+
+#[test]
+fn an_fsk_line_gets_half_bits_that_a_radio_makes_text_of() {
+    let (a, b) =
+        (&mut Seat::new("N0CALL", "fsk = 'dtr:COM3'", None), &mut Seat::new("N1CALL", "", None));
+    a.press(KeyCode::F(1));
+    let (baud, tones) = (1.0 / a.desk.half_bit().unwrap().as_secs_f32(), a.desk.tuning().tones());
+    let mut radio = markspace::dsp::modulate::FskModulator::new(RATE, baud, tones, 0.5).unwrap();
+    let mut audio = vec![0.0; 12 * RATE as usize];
+    radio.fill(&mut audio, std::iter::from_fn(|| a.desk.next_half_bit()));
+    b.desk.hear(&audio, drop);
+    b.has_heard("CQ CQ CQ DE N0CALL N0CALL N0CALL PSE K");
+    a.shows("RECEIVE");
+    a.keys("^o^o^o\t");
+    a.shows("AMTOR needs tones");
+}
+
+#[test]
+fn a_call_to_nine_digits_and_who_are_you() {
+    let a = &mut Seat::new("N0CALL", "mode = 'amtor-a'\nidentity = 2111240", None);
+    let b = &mut Seat::new("N1CALL", "mode = 'amtor-a'\nidentity = 'peardby'", None);
+    a.keys("^k364775427\nhello^w\t");
+    pass(16, a, b);
+    a.shows("calling PEARDBY");
+    b.shows("called by VVEKDQV (002111240)");
+    b.has_heard("HELLO✠");
+    a.has_heard("N1CALL +?");
+    a.shows("LINKED: OUR TURN");
 }

@@ -8,6 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use chrono::{DateTime, Utc};
 
+use markspace::amtor::WHO_ARE_YOU;
 use markspace::dsp::is_printable;
 
 use crate::console::failure::remark;
@@ -32,6 +33,16 @@ pub(super) struct Transcript {
     open: Option<SystemTime>,
     /// Unbuffered, so that a crash loses nothing.
     log: Option<File>,
+}
+
+/// A character as the screen and the log have it.
+pub(super) fn shown(character: char) -> char {
+    match character {
+        // The cross that a teleprinter prints for it.
+        WHO_ARE_YOU => '✠',
+        _ if is_printable(character) => character,
+        _ => char::REPLACEMENT_CHARACTER,
+    }
 }
 
 pub(super) fn open_log(path: &Path) -> io::Result<File> {
@@ -68,8 +79,7 @@ impl Transcript {
         let character = match character {
             '\r' | '\n' => return self.end_line(),
             '\0' => return,
-            _ if is_printable(character) => character,
-            _ => char::REPLACEMENT_CHARACTER,
+            _ => shown(character),
         };
         let now = SystemTime::now();
         let is_recent =

@@ -10,12 +10,12 @@ const SHIFT_ERROR: f32 = 0.08;
 const ASCII_BAUD: f32 = 110.0;
 const AMTOR_BAUD: f32 = 100.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, clap::ValueEnum, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Mode {
     /// Baudot
     Rtty,
-    /// Eight bits without parity, which also reads seven with space parity
+    /// Seven or eight bits, with or without parity
     Ascii,
     /// ARQ
     AmtorA,
@@ -59,8 +59,24 @@ pub(super) struct Tuning {
     pub(super) is_reversed: bool,
 }
 
-fn after(value: f32, choices: &[f32]) -> f32 {
-    choices.iter().copied().find(|&choice| choice > value).unwrap_or(choices[0])
+/// In which direction a setting is stepped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Way {
+    Down = -1,
+    Up = 1,
+}
+
+impl Way {
+    /// The next of these rising choices, going round at their end.
+    pub(super) fn among<T: Copy + PartialOrd>(self, value: T, choices: &[T]) -> T {
+        match self {
+            Self::Up => *choices.iter().find(|&&choice| choice > value).unwrap_or(&choices[0]),
+            Self::Down => *choices
+                .iter()
+                .rfind(|&&choice| choice < value)
+                .unwrap_or(&choices[choices.len() - 1]),
+        }
+    }
 }
 
 impl Tuning {
@@ -69,23 +85,25 @@ impl Tuning {
         if self.is_reversed { tones.reversed() } else { tones }
     }
 
-    pub(super) fn next_mode(self) -> Self {
-        let modes = <Mode as clap::ValueEnum>::value_variants();
-        let mode = modes[(self.mode as usize + 1) % modes.len()];
-        Self { mode, baud: mode.usual_baud(), ..self }
+    pub(super) fn next_mode(self, way: Way) -> Self {
+        let mode = way.among(self.mode, <Mode as clap::ValueEnum>::value_variants());
+        Self { mode, ..self }.at(mode.usual_baud())
     }
 
-    pub(super) fn next_baud(self) -> Self {
-        Self {
-            baud: if self.mode.is_amtor() { self.baud } else { after(self.baud, &BAUDS) },
-            ..self
-        }
+    pub(super) fn next_baud(self, way: Way) -> Self {
+        if self.mode.is_amtor() { self } else { self.at(way.among(self.baud, &BAUDS)) }
+    }
+
+    /// A shift that is too narrow for the speed is widened.
+    fn at(self, baud: f32) -> Self {
+        let faster = Self { baud, ..self };
+        if 2.0 * self.shift_hz < baud { faster.next_shift(Way::Up) } else { faster }
     }
 
     /// It passes over the shifts that are too narrow for the speed.
-    pub(super) fn next_shift(self) -> Self {
+    pub(super) fn next_shift(self, way: Way) -> Self {
         let wide_enough = SHIFTS.partition_point(|&shift| 2.0 * shift < self.baud);
-        Self { shift_hz: after(self.shift_hz, &SHIFTS[wide_enough..]), ..self }
+        Self { shift_hz: way.among(self.shift_hz, &SHIFTS[wide_enough..]), ..self }
     }
 
     /// Only start-stop characters show their speed and polarity beyond doubt.

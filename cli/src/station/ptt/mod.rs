@@ -113,9 +113,53 @@ impl FromStr for Ptt {
     }
 }
 
+/// The serial line that shifts a radio's frequency. It is active for space, and rests at mark.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct FskLine {
+    device: String,
+    /// RTS and DTR, of which one is used.
+    pins: [Option<Active>; 2],
+}
+
+impl FromStr for FskLine {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.parse() {
+            Ok(Ptt::Serial { device, rts, dtr }) if rts.is_some() != dtr.is_some() => {
+                Ok(Self { device, pins: [rts, dtr] })
+            }
+            _ => Err(anyhow!(
+                "give rts or dtr with a port, as in dtr:/dev/ttyUSB0 or dtr-inverted:COM3"
+            )),
+        }
+    }
+}
+
 /// Something that keys a transmitter.
 pub(super) trait Line: Send {
+    /// This also returns any FSK line to mark.
     fn set(&mut self, is_keyed: bool) -> Result<()>;
+
+    /// Moves the FSK line, while the transmitter is keyed.
+    fn shift(&mut self, _is_space: bool) -> Result<()> {
+        anyhow::bail!("there is no FSK line")
+    }
+}
+
+/// PTT, and an FSK line on a port of its own.
+struct WithFsk(Box<dyn Line>, Box<dyn Line>);
+
+impl Line for WithFsk {
+    fn set(&mut self, is_keyed: bool) -> Result<()> {
+        let rested = self.1.set(false);
+        // A failure of the FSK line must neither key the transmitter nor leave it keyed.
+        self.0.set(is_keyed && rested.is_ok()).and(rested)
+    }
+
+    fn shift(&mut self, is_space: bool) -> Result<()> {
+        self.1.shift(is_space)
+    }
 }
 
 /// The radio keys itself, or there is none.
@@ -144,6 +188,12 @@ impl<Open: FnMut() -> Result<Box<dyn Line>> + Send> Line for Reopening<Open> {
         }
         Ok(())
     }
+
+    fn shift(&mut self, is_space: bool) -> Result<()> {
+        self.line
+            .as_mut()
+            .map_or(Err(anyhow!("the FSK line is not open")), |line| line.shift(is_space))
+    }
 }
 
 /// The error for a device that cannot be opened, with the remedy if permission was refused.
@@ -156,9 +206,28 @@ fn refusal(device: &Path, error: &io::Error, remedy: impl FnOnce() -> String) ->
 
 impl Ptt {
     /// `card` is the name of the sound card that sends, if one does. Nothing is opened yet.
-    pub(super) fn line(&self, card: Option<&str>) -> Box<dyn Line> {
+    pub(super) fn line(&self, card: Option<&str>, fsk: Option<&FskLine>) -> Result<Box<dyn Line>> {
         let (ptt, card) = (self.clone(), card.map(str::to_owned));
-        Box::new(Reopening { open: move || ptt.open(card.as_deref()), line: None })
+        let alone = Box::new(Reopening { open: move || ptt.open(card.as_deref()), line: None });
+        let Some(FskLine { device, pins }) = fsk.cloned() else { return Ok(alone) };
+        let port = |name: &str| std::fs::canonicalize(name).unwrap_or(name.into());
+        // Opening a port raises both its lines, so one that has both jobs is opened once.
+        let keys = match self {
+            Self::Serial { device: own, rts, dtr } if port(own) == port(&device) => {
+                Some([*rts, *dtr])
+            }
+            _ => None,
+        };
+        let [rts, dtr] = keys.unwrap_or_default();
+        ensure!(
+            rts.and(pins[0]).or(dtr.and(pins[1])).is_none(),
+            "--ptt and --fsk cannot have the same line"
+        );
+        let open = move || {
+            Ok(Box::new(serial::Serial::open(&device, rts, dtr)?.with_fsk(pins)) as Box<dyn Line>)
+        };
+        let line = Box::new(Reopening { open, line: None });
+        Ok(if keys.is_some() { line } else { Box::new(WithFsk(alone, line)) })
     }
 
     fn open(&self, card: Option<&str>) -> Result<Box<dyn Line>> {
@@ -237,6 +306,18 @@ mod tests {
             *plug.lock().unwrap() = now;
             assert_eq!(line.set(true).is_ok(), now.is_some());
         }
+    }
+
+    #[test]
+    fn fsk_has_one_line_which_is_not_that_of_the_ptt() {
+        assert!(["rts+dtr:x", "cm108", "dtr"].iter().all(|text| text.parse::<FskLine>().is_err()));
+        let with = |ptt: &str| {
+            ptt.parse::<Ptt>().unwrap().line(None, Some(&"dtr:x".parse().unwrap())).is_ok()
+        };
+        assert_eq!(
+            ["rts:x", "dtr:y", "dtr-inverted:x", "rts+dtr:x"].map(with),
+            [true, true, false, false]
+        );
     }
 
     #[test]
