@@ -44,6 +44,7 @@ RECORDINGS: list[tuple[str, str, dict[str, object]]] = [
     ("sitor-b", "amtor/navtex_mondolfo.wav", {}),
     ("navtex", "amtor/navtex_mondolfo.wav", {}),
     ("amtor-listen", "amtor/arq_changeover.wav", {"mark": 1335, "space": 1525}),
+    ("pactor", "amtor/pactor1_200bd.wav", {"centre": 1060}),
     ("ysf", "ysf/w8usa_dn_gps.wav", {}),
     ("wefax", "wefax/start_tone.wav", {}),
     ("auto", "rtty/dwd_50_450.wav", {}),

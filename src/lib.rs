@@ -9,6 +9,7 @@
 //! | `pocsag` | Paging at 512, 1200 and 2400 baud |
 //! | `baudot` | RTTY in Baudot and ASCII |
 //! | `amtor` | AMTOR and SITOR in modes A, B and L; NAVTEX |
+//! | `pactor` | PACTOR-I, listening only |
 //! | `ysf` | Yaesu System Fusion |
 //! | `wefax` | Weather fax |
 //! | `dsp` (always there) | Modulators, demodulators, resampling, a channeliser and a channel simulator |
@@ -22,8 +23,8 @@
 //! | `files` | `engine::file`: audio, IQ and SigMF files |
 //!
 //! Every mode has a `Config` that needs only the sample rate, a `Receiver` with `process` and
-//! `flush`, and a `Transmitter` with `send` and `fill`; the traits [`dsp::Receive`] and
-//! [`dsp::Transmit`] say so for generic code. A type whose buffer can be sized has a const
+//! `flush`, and, but for PACTOR, a `Transmitter` with `send` and `fill`; the traits [`dsp::Receive`]
+//! and [`dsp::Transmit`] say so for generic code. A type whose buffer can be sized has a const
 //! parameter: `new` makes the default size, and `Type::<N>::with_capacity` any other.
 //!
 //! A `Config` is fixed when its modem is made. The `Settings` of a link protocol have public fields,
@@ -43,6 +44,8 @@ pub use c4fm_ysf as ysf;
 #[cfg(feature = "engine")]
 pub use engine;
 pub use fsk_dsp as dsp;
+#[cfg(feature = "pactor")]
+pub use pactor;
 #[cfg(feature = "pocsag")]
 pub use pocsag;
 #[cfg(feature = "wefax")]

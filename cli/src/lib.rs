@@ -13,6 +13,7 @@ mod settings;
 mod signal;
 mod station;
 mod sync;
+mod vocoder;
 
 use std::ffi::OsString;
 use std::path::Path;

@@ -10,7 +10,7 @@ use fsk_dsp::{Reception, is_printable};
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
-use crate::modes::{amtor, packet, pocsag, wefax, ysf};
+use crate::modes::{amtor, packet, pactor, pocsag, wefax, ysf};
 use crate::{Error, Mode, Picture, Sideband, Tuning};
 
 /// Something that was decoded.
@@ -88,6 +88,8 @@ contents! {
     Found(Box<Found>),
     /// A setting seems wrong.
     Advice(Advice),
+    /// A step of a PACTOR contact.
+    Pactor(pactor::Step),
 }
 
 /// How a kind of content appears in JSON.

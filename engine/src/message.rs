@@ -11,7 +11,7 @@ pub enum Message<'a> {
     /// One line, without its line end: a frame as `SOURCE>DESTINATION:TEXT`, a page as
     /// `ADDRESS:TEXT`, a teleprinter's line, or a Fusion call of data.
     Text(&'a str),
-    /// A packet frame without its FCS, or a Fusion call of data.
+    /// A packet frame without its FCS, a Fusion call of data, or the codes of RTTY.
     Bytes(&'a [u8]),
     /// A Fusion call of speech, in vocoder frames.
     Speech(&'a [Speech]),

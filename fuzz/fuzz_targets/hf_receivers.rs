@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use markspace::dsp::Tones;
-use markspace::{amtor, baudot, wefax};
+use markspace::{amtor, baudot, pactor, wefax};
 use markspace_fuzz::{Dice, Result, audio, damage, rate, receive, setting, target};
 
 const MOST_SAMPLES: usize = 30_000;
@@ -76,6 +76,31 @@ fn amtor(dice: &mut Dice<'_>) -> Result<()> {
     Ok(())
 }
 
+/// Any order of bursts whose checks pass.
+fn pactor(dice: &mut Dice<'_>) -> Result<()> {
+    let mut air = testkit::pactor::Air::new(4000, 1500.0);
+    for _ in 0..dice.int_in_range(0..=5)? {
+        let (baud, data): (_, [u8; 20]) = (*dice.choose(&[100, 200])?, dice.arbitrary()?);
+        assert!(
+            pactor::Packet::parse(&data[..10]).is_none_or(|packet| packet.text().count() <= 28)
+        );
+        let burst = match dice.int_in_range(0..=3)? {
+            0 => testkit::pactor::call(dice.arbitrary()?, dice.arbitrary()?),
+            1 => testkit::pactor::break_in(baud, &data),
+            _ => testkit::pactor::packet(baud, &data, dice.arbitrary()?),
+        };
+        air.period = *dice.choose(&[1.25, 1.4, 0.96, 2.09])?;
+        air.send(&[burst], dice.int_in_range(1..=2)?);
+    }
+    damage(dice, &mut air.audio)?;
+    let config = pactor::Config::new(rate(dice, 4000)?).with_tones(tones(dice, 1600.0, 1400.0)?);
+    if let Ok(receiver) = pactor::Receiver::new(config) {
+        let heard = receive!(dice, receiver, air.audio, |received| received.to_string());
+        markspace_fuzz::assert_printable(heard.concat().replace('\n', ""));
+    }
+    Ok(())
+}
+
 /// Any order of tones, phasing and picture, in stretches of any length.
 fn fax(dice: &mut Dice<'_>) -> Result<()> {
     let config = wefax::Config::new(rate(dice, 6400)?)
@@ -124,7 +149,7 @@ fn fax(dice: &mut Dice<'_>) -> Result<()> {
 }
 
 fn check(dice: &mut Dice<'_>) -> Result<()> {
-    dice.choose(&[rtty, amtor, fax])?(dice)
+    dice.choose(&[rtty, amtor, fax, pactor])?(dice)
 }
 
 target!(check);

@@ -1,6 +1,7 @@
 //! What the tests of every mode share.
 
 pub mod band;
+pub mod pactor;
 
 use std::path::PathBuf;
 

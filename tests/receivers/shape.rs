@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use markspace::dsp::{Receive, Transmit};
-use markspace::{amtor, ax25, baudot, pocsag, wefax, ysf};
+use markspace::{amtor, ax25, baudot, pactor, pocsag, wefax, ysf};
 
 const RATE: u32 = 12_000;
 
@@ -57,6 +57,7 @@ fn receivers_are_no_larger_than_the_manual_says() {
         (size_of::<baudot::Receiver>(), 32),
         (size_of::<amtor::Receiver>(), 32),
         (size_of::<amtor::arq::Listener>(), 32),
+        (size_of::<pactor::Receiver>(), 64),
         (size_of::<ysf::Receiver>(), 32),
         (size_of::<wefax::Receiver>(), 32),
         (size_of::<ax25::IqReceiver>(), 70),

@@ -55,7 +55,7 @@ onPage("APRS stations are listed, and plotted by distance and bearing", async (p
   assert.match(`${await row()}`, /^N1CALL,3.8,128°/);
 });
 
-onPage("each mode has an example that decodes", async (page) => {
+onPage("each mode that we can send has an example that decodes", async (page) => {
   const expected = {
     pocsag: /please call home/,
     rtty: /THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG/,
@@ -65,7 +65,9 @@ onPage("each mode has an example that decodes", async (page) => {
     ysf: /Hello from System Fusion/,
     wefax: /1809 by 42\d pixels/,
   };
-  for (const { name } of modes().filter(({ name }) => name !== "auto")) {
+  assert.equal(await page.locator("#examples button", { hasText: "pactor" }).count(), 0);
+  assert.ok(await page.locator('option[value="pactor"]').count());
+  for (const { name } of modes().filter(({ name }) => !["auto", "pactor"].includes(name))) {
     await page.getByRole("button", { name, exact: true }).click();
     assert.match(await finished(page), expected[name] ?? /Welcome to markspace/, name);
     assert.equal(await page.locator("#messages b").last().textContent(), name);

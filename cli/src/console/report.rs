@@ -155,7 +155,7 @@ impl Printer {
         let counts = std::mem::take(&mut self.tally).into_iter().filter_map(|(kind, count)| {
             let noun = match kind {
                 "text" => "character",
-                "advice" | "data" | "end" | "found" | "over" | "start" => return None,
+                "advice" | "data" | "end" | "found" | "over" | "start" | "upgrade" => return None,
                 other => other,
             };
             Some(format!("{count} {noun}{}", if count == 1 { "" } else { "s" }))

@@ -1,4 +1,4 @@
-//! What `decode` writes to files, beside what it prints.
+//! What `decode` writes to files or plays, beside what it prints.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -9,7 +9,8 @@ use markspace::engine::{Attachment, AttachmentKind, Event};
 
 use super::pcap::Capture;
 use super::picture;
-use super::vocoder_file::Recorder;
+use super::vocoder_file::{CallKey, Recorder};
+use crate::vocoder::speaker::Speaker;
 
 /// Where a mode's attachments go: a capture file for packets, or else a folder.
 #[derive(Clone, Debug)]
@@ -25,9 +26,9 @@ pub(crate) struct Files {
     captures: BTreeMap<PathBuf, Capture>,
     capture_paths: BTreeMap<usize, PathBuf>,
     call_folders: BTreeMap<usize, PathBuf>,
-    /// By channel and by Hz from the centre. A whole band has several at once.
-    recorders: BTreeMap<(usize, Option<i64>), Recorder>,
+    recorders: BTreeMap<CallKey, Recorder>,
     chart_folders: BTreeMap<usize, PathBuf>,
+    pub(crate) speaker: Option<Speaker>,
 }
 
 impl Files {
@@ -67,15 +68,27 @@ impl Files {
             (Some(Attachment::Packet(frame)), Some(capture), _) => {
                 capture.write(event.time, frame)?
             }
-            (Some(Attachment::Speech { voice, missed_frames, .. }), _, Some(folder)) => {
-                let recorder = match self.recorders.entry(call) {
-                    Entry::Occupied(open) => open.into_mut(),
-                    Entry::Vacant(slot) => slot.insert(Recorder::new(folder)?),
+            (Some(Attachment::Speech { voice, missed_frames, .. }), _, folder) => {
+                let recorder = match (self.recorders.entry(call), folder) {
+                    (Entry::Occupied(open), _) => Some(open.into_mut()),
+                    (Entry::Vacant(slot), Some(folder)) => {
+                        Some(slot.insert(Recorder::new(folder)?))
+                    }
+                    _ => None,
                 };
-                event.file = recorder.write(voice, missed_frames)?;
+                let file =
+                    recorder.map_or(Ok(None), |recorder| recorder.write(voice, missed_frames))?;
+                let wav = folder
+                    .zip(file.as_ref())
+                    .map(|(folder, name)| folder.join(name).with_extension("wav"));
+                if let Some(speaker) = &mut self.speaker {
+                    speaker.push(call, wav, voice, missed_frames);
+                }
+                event.file = file;
             }
             (Some(Attachment::EndOfCall), ..) => {
-                self.recorders.get_mut(&call).into_iter().for_each(Recorder::end_call)
+                self.recorders.get_mut(&call).into_iter().for_each(Recorder::end_call);
+                self.speaker.iter().for_each(|speaker| speaker.end_call(call));
             }
             (Some(Attachment::Picture(chart)), ..)
                 if let Some(folder) = self.chart_folders.get(&channel) =>

@@ -14,7 +14,10 @@ const MOST_MIB: u64 = 16;
 const PLAY: u8 = 0;
 const DISCARD: u8 = 9;
 /// Records in the time of one Fusion frame.
-const RECORDS_PER_FRAME: usize = 5;
+pub(crate) const RECORDS_PER_FRAME: usize = 5;
+
+/// Tells calls apart that run at once: by channel, and in a whole band by Hz from the centre.
+pub(crate) type CallKey = (usize, Option<i64>);
 
 fn record(order: u8, speech: Speech) -> Vec<u8> {
     match speech {
@@ -48,7 +51,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Speech>> {
                 Speech::HalfRate([a, b, c, d, e, f, last << 7])
             }),
             Some((b".imb", rest)) => records::<12>(rest, |[_, bits @ ..]| Speech::FullRate(bits)),
-            _ => bail!("it is not an .amb or .imb file"),
+            _ => bail!("it is not an .amb or .imb file; to send sound, give --vocoder"),
         }
     };
     read().with_context(|| path.display().to_string())
@@ -72,6 +75,10 @@ impl Recorder {
         loop {
             self.number += 1;
             let path = self.folder.join(format!("call-{:04}{extension}", self.number));
+            // Its sound may get this name.
+            if path.with_extension("wav").exists() {
+                continue;
+            }
             let mut file = match File::create_new(&path) {
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => continue,
                 other => other.with_context(|| path.display().to_string())?,

@@ -38,8 +38,10 @@ pub(crate) fn decoding(mode: &str) -> String {
         "sitor-b" => &["markspace decode sitor-b bulletin.wav --centre 1700"],
         "navtex" => &["markspace decode navtex night.wav --stations EP --subjects E"],
         "amtor-listen" => &["markspace decode amtor-listen contact.wav --centre 1500"],
+        "pactor" => &["markspace decode pactor contact.wav --centre 1700"],
         "ysf" => &[
             "markspace decode ysf repeater.wav --voice calls",
+            "markspace decode ysf reflector:HOST --call N0CALL --vocoder ambe3000:/dev/ttyUSB0",
             "rtl_fm -f 145.6M -s 24000 | markspace decode ysf --format s16 --rate 24000",
         ],
         "wefax" => &["markspace decode wefax night.wav -o charts"],
@@ -60,12 +62,16 @@ pub(crate) fn encoding(mode: &str) -> String {
             "markspace encode pocsag -o page.wav '1234567:Hello'",
             "markspace encode pocsag -o page.wav --baud 512 --numeric '15:112'",
         ],
-        "rtty" => &["markspace encode rtty -o cq.wav 'CQ CQ DE N0CALL K'"],
+        "rtty" => &[
+            "markspace encode rtty -o cq.wav 'CQ CQ DE N0CALL K'",
+            "markspace encode rtty -o tape.wav --codes '1F 1F 0A 15 0A 15 08 02'",
+        ],
         "sitor-b" => &["markspace encode sitor-b -o cq.wav 'CQ CQ DE N0CALL K'"],
         "navtex" => &["markspace encode navtex -o test.wav --id XE01 'TEST MESSAGE'"],
         "ysf" => &[
             "markspace encode ysf -o call.wav --source N0CALL --position 49.058,-72.029",
             "markspace encode ysf -o call.wav --source N0CALL --voice calls/call-0001.amb",
+            "markspace encode ysf -o call.wav --source N0CALL --voice speech.wav --vocoder ambeserver",
             "markspace encode ysf -o data.wav --source N0CALL 'Some text as data'",
         ],
         "wefax" => &["markspace encode wefax -o chart.wav chart.png"],

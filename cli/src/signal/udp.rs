@@ -24,6 +24,31 @@ pub(crate) fn socket_address(text: &str) -> Result<SocketAddr> {
     addresses.iter().copied().min_by_key(SocketAddr::is_ipv6).context("the host has no address")
 }
 
+/// Like [`socket_address`], but the port may be left out, and then the host too.
+pub(crate) fn address_or_port(text: &str, usual_port: u16) -> Result<SocketAddr> {
+    let has_port = text.rsplit(':').next().is_some_and(|last| last.parse::<u16>().is_ok());
+    socket_address(&match text {
+        "" => usual_port.to_string(),
+        _ if has_port => text.into(),
+        _ => format!("{text}:{usual_port}"),
+    })
+    .with_context(|| format!("{text} cannot be found"))
+}
+
+/// A socket from which `peer` can be reached. It is on loopback if that is.
+pub(crate) fn bind_for(peer: SocketAddr, port: u16) -> io::Result<UdpSocket> {
+    UdpSocket::bind(match peer {
+        _ if peer.ip().is_loopback() => SocketAddr::new(peer.ip(), port),
+        SocketAddr::V4(_) => (Ipv4Addr::UNSPECIFIED, port).into(),
+        SocketAddr::V6(_) => (std::net::Ipv6Addr::UNSPECIFIED, port).into(),
+    })
+}
+
+/// Whether a read has only run out of time, or met a signal.
+pub(crate) fn is_no_news(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
+}
+
 /// The address that a path on the command line means, if it starts with `udp:`.
 pub(super) fn address(path: &Path) -> Result<Option<SocketAddr>> {
     path.to_str()
@@ -55,11 +80,7 @@ impl Read for Listener {
         {
             match self.socket.recv(&mut self.buffer) {
                 Ok(len) => self.datagram = Cursor::new(self.buffer[..len].to_vec()),
-                Err(error)
-                    if matches!(
-                        error.kind(),
-                        ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted
-                    ) => {}
+                Err(error) if is_no_news(&error) => {}
                 Err(error) => return Err(error),
             }
         }
@@ -72,12 +93,7 @@ pub(super) struct Talker(UdpSocket, SocketAddr);
 
 impl Talker {
     pub(super) fn new(to: SocketAddr) -> Result<Self> {
-        let from = match to {
-            _ if to.ip().is_loopback() => SocketAddr::new(to.ip(), 0),
-            SocketAddr::V4(_) => (Ipv4Addr::UNSPECIFIED, 0).into(),
-            SocketAddr::V6(_) => (std::net::Ipv6Addr::UNSPECIFIED, 0).into(),
-        };
-        Ok(Self(UdpSocket::bind(from)?, to))
+        Ok(Self(bind_for(to, 0)?, to))
     }
 }
 

@@ -58,6 +58,7 @@ fn one_pipe_serves_several_modes_each_tagged_with_its_frequency() {
     lines.sort();
     let expected = [
         "439.85MHz  N0CALL > ALL, DN",
+        "439.85MHz  N0CALL ends after 1.2 s, 0.0 % bit errors",
         "439.875MHz  N0CALL>APRS:Hi",
         "439.91MHz  RYRYRYRYRYRYRYRYRYRY",
         "439.9875MHz  1200 baud        8/3  Hello",

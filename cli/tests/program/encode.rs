@@ -112,7 +112,8 @@ fn vocoder_files_come_back_one_for_each_call() {
     folder
         .ok("encode ysf -o b.wav --source N1CALL --voice in.imb --destination N0CALL --narrow", "");
     let shown = "N0CALL > ALL, DN, DG-ID 7\n[writing call-0001.amb]\nN0CALL is at -33.5000, 151.2500 (FT2D)\n\
-                 N1CALL > N0CALL, VW\n[writing call-0002.imb]\n";
+                 N0CALL ends after 1.0 s, 0.0 % bit errors\n\
+                 N1CALL > N0CALL, VW\n[writing call-0002.imb]\nN1CALL ends after 0.5 s, 0.0 % bit errors\n";
     assert_eq!(folder.ok("decode ysf a.wav b.wav --voice calls", ""), shown);
     folder.ok("decode ysf a.wav --voice calls", "");
     assert_eq!(
@@ -134,7 +135,7 @@ fn fusion_data_stays_text() {
     folder.ok("encode ysf -o d.wav --source N0CALL", "\x1b[2JHello\n");
     assert_eq!(
         folder.ok("decode ysf d.wav", ""),
-        "N0CALL > ALL, data\nN0CALL sends data: <0x1b>[2JHello\n"
+        "N0CALL > ALL, data\nN0CALL sends data: <0x1b>[2JHello\nN0CALL ends after 0.4 s, 0.0 % bit errors\n"
     );
     let frame = &folder.json("decode ysf d.wav")[0];
     assert_eq!(
@@ -184,4 +185,19 @@ fn the_recipe_gives_the_sample() {
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_markspace")]).current_dir(folder.path(""));
     assert!(shell.status().unwrap().success());
     assert!(folder.read("samples/aprs.wav") == include_bytes!("../../../samples/aprs.wav"));
+}
+
+#[test]
+fn raw_codes_go_out_as_they_are_and_selective_b_takes_nine_digits() {
+    let folder = Folder::new();
+    // LTRS R Y, FIGS and the same two, and CR LF.
+    folder
+        .ok("encode rtty -o a.wav --preset low-85 --codes", "1F1f 0A,0x15\r\n\r\n1B a 15 8 2\r\n");
+    assert_eq!(folder.ok("decode rtty a.wav --preset low-85", ""), "RY46\n");
+    assert_eq!(folder.audio("rtty --codes 1F0A150802", ""), folder.audio("rtty RY", ""));
+    folder.refuses("encode rtty -o b.wav --codes", "1F\n20\n", 1, "line 2");
+    folder.refuses("encode rtty -o b.wav --codes RY", "", 1, "not a code in hex");
+
+    folder.ok("encode sitor-b -o b.wav --identity 002111240 HELLO", "");
+    assert_eq!(folder.ok("decode sitor-b b.wav", ""), "[calling VVEKDQV, 002111240]\n\nHELLO\n");
 }

@@ -11,11 +11,14 @@ mod decode;
 mod encode;
 mod forms;
 #[cfg(target_os = "linux")]
+mod fusion;
+#[cfg(target_os = "linux")]
 mod live;
 #[cfg(target_os = "linux")]
 mod manners;
 #[cfg(target_os = "linux")]
 mod multimon;
+mod pactor;
 #[cfg(target_os = "linux")]
 mod pager;
 #[cfg(target_os = "linux")]
@@ -26,6 +29,8 @@ mod simulate;
 mod terminal;
 #[cfg(target_os = "linux")]
 mod tnc;
+#[cfg(target_os = "linux")]
+mod vocoders;
 mod wefax;
 
 use std::io::Write;

@@ -12,8 +12,9 @@ use fsk_dsp::{Complex32, Tones};
 
 use super::chosen::Chosen;
 use crate::Mode;
+use crate::finding::Finding;
 use crate::modes::rtty::{self, DataBits, Line};
-use crate::modes::{ToneSettings, amtor};
+use crate::modes::{ToneSettings, amtor, pactor};
 use crate::stage::{Feed, Stage};
 
 /// In Hz. It carries every tone that the search knows.
@@ -40,9 +41,21 @@ const GAP_POWER: f32 = 0.35;
 /// bits give 76 % and 49 %.
 const PRINTABLE: f32 = 0.93;
 const WORDY: f32 = 0.6;
+/// In Hz: PACTOR's shift is 200, and the search measures it only roughly. The speed says nothing, since
+/// its idle pattern seems four times slower than it is.
+const PACTOR_SHIFTS: std::ops::Range<f32> = 150.0..270.0;
 
 pub(super) fn receiver(mode: Mode) -> Option<Chosen<f32>> {
     Chosen::new(mode, |mode| Some(mode.audio(RATE)))
+}
+
+fn findings(mode: &Mode, audio: &[f32]) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    if let Some(mut decoder) = receiver(mode.clone()) {
+        decoder.feed(Feed::Samples(audio), &mut findings);
+        decoder.feed(Feed::End, &mut findings);
+    }
+    findings
 }
 
 /// What a mode made of the audio.
@@ -54,11 +67,7 @@ struct Trial {
 
 impl Trial {
     fn new(mode: &Mode, audio: &[f32]) -> Self {
-        let mut findings = Vec::new();
-        if let Some(mut decoder) = receiver(mode.clone()) {
-            decoder.feed(Feed::Samples(audio), &mut findings);
-            decoder.feed(Feed::End, &mut findings);
-        }
+        let findings = findings(mode, audio);
         let characters =
             findings.iter().filter_map(|finding| Some((finding.text()?, finding.reception)));
         let clean = characters.clone().filter(|(character, reception)| {
@@ -106,6 +115,15 @@ fn has_arq_rhythm(tones: Tones, audio: &[f32]) -> bool {
     powers.clone().fold(f32::MAX, f32::min) < GAP_POWER * powers.fold(0.0, f32::max)
 }
 
+/// Its packets have a CRC, so anything that it reads is believed.
+fn pactor_mode(signal: &FskSignal, audio: &[f32]) -> Option<Mode> {
+    PACTOR_SHIFTS.contains(&signal.tones.shift_hz()).then_some(())?;
+    let tones =
+        ToneSettings { centre: Some(signal.tones.centre_hz().round()), ..Default::default() };
+    let mode = Mode::Pactor(pactor::Decode { tones, ..Default::default() });
+    (!findings(&mode, audio).is_empty()).then_some(mode)
+}
+
 fn amtor_mode(signal: &FskSignal, audio: &[f32]) -> Option<Mode> {
     // SITOR's phasing has no pulse shorter than two bits.
     let bauds = [signal.baud, 2.0 * signal.baud];
@@ -146,7 +164,7 @@ fn rtty_mode(signal: &FskSignal, audio: &[f32]) -> Option<Mode> {
 
 /// The mode that reads a signal, if any does. Framing that is not believed is taken from it.
 pub(super) fn identify(signal: &mut FskSignal, audio: &[f32]) -> Option<Mode> {
-    if let Some(mode) = amtor_mode(signal, audio) {
+    if let Some(mode) = pactor_mode(signal, audio).or_else(|| amtor_mode(signal, audio)) {
         signal.start_stop = None;
         return Some(mode);
     }

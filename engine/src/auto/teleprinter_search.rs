@@ -1,4 +1,4 @@
-//! Finds RTTY and SITOR in audio, and then reads them from their start.
+//! Finds RTTY, SITOR and PACTOR in audio, and then reads them from their start.
 
 use fsk_dsp::ConfigError;
 use fsk_dsp::resample::{AntiAlias, Resampler};

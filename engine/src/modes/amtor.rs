@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use amtor::arq::Listener;
 use amtor::navtex::{self, Filter, Id, Parser};
-use amtor::{Config, Received, Receiver, Selcal, SendError, Transmitter};
+use amtor::{Config, Identity, Received, Receiver, Selcal, SendError, Transmitter};
 use fsk_dsp::{ConfigError, Reception, Tones};
 use serde_json::{Value, json};
 
@@ -37,6 +37,7 @@ fn keying(tones: &ToneSettings) -> Keying {
 }
 
 scalar!(Selcal, Text);
+scalar!(Identity, Text);
 scalar!(Id, Text);
 scalar!(Letters, Text);
 
@@ -50,24 +51,40 @@ pub enum Step {
     ChangeOver,
     /// The end signal came, or the signal was lost for good.
     End,
+    /// This station is being called by its seven letters.
+    CallIdentity(Identity),
+    /// The caller names itself.
+    Caller(Identity),
 }
 
 impl Described for Step {
     fn kind(&self) -> &'static str {
         match self {
-            Self::Call(_) => "call",
+            Self::Call(_) | Self::CallIdentity(_) => "call",
+            Self::Caller(_) => "caller",
             Self::ChangeOver => "over",
             Self::End => "end",
         }
     }
 
     fn fields(&self) -> Value {
-        if let Self::Call(selcal) = self {
-            json!({ "selcal": selcal.to_string() })
-        } else {
-            json!({})
+        match self {
+            Self::Call(selcal) => json!({ "selcal": selcal.to_string() }),
+            Self::CallIdentity(identity) | Self::Caller(identity) => {
+                json!({ "selcal": identity.to_string(), "mmsi": mmsi(*identity) })
+            }
+            _ => json!({}),
         }
     }
+}
+
+/// Its leading zeros count: they mark a coast station.
+fn mmsi(identity: Identity) -> Option<String> {
+    identity.number().map(|number| format!("{number:09}"))
+}
+
+fn with_number(identity: Identity) -> String {
+    mmsi(identity).map_or(identity.to_string(), |number| format!("{identity}, {number}"))
 }
 
 fn finding(received: Received) -> Option<Finding> {
@@ -76,6 +93,11 @@ fn finding(received: Received) -> Option<Finding> {
         amtor::Event::Character(character) => Finding::character(character, received.reception())?,
         amtor::Event::Call(selcal) => {
             step(Step::Call(selcal)).with_line(format_args!("[calling {selcal}]"))
+        }
+        amtor::Event::CallIdentity(identity) => step(Step::CallIdentity(identity))
+            .with_line(format_args!("[calling {}]", with_number(identity))),
+        amtor::Event::Caller(identity) => {
+            step(Step::Caller(identity)).with_line(format_args!("[from {}]", with_number(identity)))
         }
         amtor::Event::ChangeOver => step(Step::ChangeOver).with_line("[over]"),
         amtor::Event::End => step(Step::End).provisional_if(true),
@@ -92,6 +114,8 @@ settings! {
         afc: AfcSetting,
         /// Print selective B only if it is for this selcal, callsign or number
         selcal: Option<Selcal>,
+        /// The same for these seven letters or nine digits
+        identity: Option<Identity> => placeholder("ID"),
     }
 }
 
@@ -106,6 +130,7 @@ impl Receives for DecodeSitor {
 
     fn audio(&self, sample_rate: u32) -> Made {
         let config = config(sample_rate, &self.tones).with_afc(self.afc.is_on());
+        let config = self.identity.into_iter().fold(config, Config::with_identity);
         adapt(Receiver::new(self.selcal.into_iter().fold(config, Config::with_selcal)), finding)
     }
 }
@@ -282,6 +307,8 @@ settings! {
         sender: Sender,
         /// Send selective B to this selcal, callsign or number
         selcal: Option<Selcal>,
+        /// Send it to these seven letters or nine digits
+        identity: Option<Identity> => placeholder("ID").conflicts_with("selcal"),
     }
 }
 
@@ -296,6 +323,7 @@ impl Sends for EncodeSitor {
         messages: &[Message<'_>],
     ) -> Result<Vec<Transmission>, Error> {
         let config = self.selcal.into_iter().fold(self.sender.config(output), Config::with_selcal);
+        let config = self.identity.into_iter().fold(config, Config::with_identity);
         prepare(config, messages, |text| format!("\r\n{text}"))
     }
 }

@@ -7,7 +7,7 @@ use fsk_dsp::{IQ_SAMPLE_RATES, SAMPLE_RATES};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::packet::{self, Afsk300, Afsk1200, Bpsk, G3ruh};
-use super::{amtor, pocsag, rtty, wefax, ysf};
+use super::{amtor, pactor, pocsag, rtty, wefax, ysf};
 use crate::band::{Band, Keying};
 use crate::role::{Receives, Sends};
 use crate::settings::{self, Field, Visitor};
@@ -117,7 +117,7 @@ modes! {
     /// `{"mode": "rtty", "baud": 50, "no-afc": true}`, whose keys are the program's options.
     pub enum Mode: Receives {
         [Auto = auto::Auto, "auto",
-            "Every mode that fits the input. It finds the tones and speed of RTTY and SITOR, and names fax"]
+            "Every mode that fits the input. It finds the tones and speed of RTTY, SITOR and PACTOR, and names fax"]
         Afsk1200(super::afsk1200::Decode) = "afsk1200",
             "AX.25 packet and APRS at 1200 baud, on 1200 and 2200 Hz";
         Afsk300(packet::Decode<Afsk300>) = "afsk300",
@@ -136,6 +136,7 @@ modes! {
         Ysf(ysf::Decode) = "ysf",
             "Yaesu System Fusion (C4FM): calls, positions, data and vocoder frames";
         Wefax(wefax::Decode) = "wefax", "Weather fax, as PNG pictures";
+        Pactor(pactor::Decode) = "pactor", "PACTOR-I contacts and broadcasts, on 1400 and 1600 Hz";
     }
 }
 

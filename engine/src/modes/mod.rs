@@ -14,6 +14,7 @@
 pub mod afsk1200;
 pub mod amtor;
 pub mod packet;
+pub mod pactor;
 pub mod pocsag;
 pub mod rtty;
 pub mod wefax;

@@ -7,16 +7,18 @@ use super::teleprinter;
 use super::tones::{AfcSetting, ToneSettings};
 use crate::band::{Band, Keying, Sideband, Ssb};
 use crate::finding::Finding;
-use crate::role::{Output, Receives, Sends, Transmission};
+use crate::role::{Output, Receives, Sends, Transmission, check_each, transmission};
 use crate::settings::{choice, settings};
 use crate::stage::{Feed, Made, Stage};
 use crate::{Advice, Error, Message, Refusal};
 
 choice!(Preset:
     "high" => Preset::HighTones(Shift::Hz170),
+    "high-85" => Preset::HighTones(Shift::Hz85),
     "high-425" => Preset::HighTones(Shift::Hz425),
     "high-850" => Preset::HighTones(Shift::Hz850),
     "low" => Preset::LowTones(Shift::Hz170),
+    "low-85" => Preset::LowTones(Shift::Hz85),
     "low-425" => Preset::LowTones(Shift::Hz425),
     "low-850" => Preset::LowTones(Shift::Hz850),
     "dwd" => Preset::GermanWeather,
@@ -149,6 +151,8 @@ settings! {
         unshift: Unshift = Unshift::Either,
         /// Send this for any character that the alphabet lacks, instead of stopping
         replace: Option<char> => placeholder("CHARACTER"),
+        /// Each message is codes in hex, with the first element in the lowest bit. No shift or line end is added
+        codes: bool => conflicts_with("replace"),
     }
 }
 
@@ -166,6 +170,24 @@ impl Encode {
     }
 }
 
+fn codes_in(message: Message<'_>) -> Result<Vec<u8>, Refusal> {
+    match message {
+        Message::Bytes(codes) => Ok(codes.into()),
+        Message::Text(line) => {
+            let words = line.split(|c: char| c.is_whitespace() || c == ',');
+            let read = |word: &str| {
+                let digits = word.trim_start_matches("0x");
+                hex::decode(if digits.len() == 1 { format!("0{digits}") } else { digits.into() })
+                    .map_err(|_| {
+                        Refusal::Invalid(format!("{word:?} is not a code in hex, such as 1F"))
+                    })
+            };
+            Ok(words.map(read).collect::<Result<Vec<_>, _>>()?.concat())
+        }
+        _ => Err(Refusal::WrongKind),
+    }
+}
+
 impl Sends for Encode {
     fn check(&self, output: Output) -> Result<(), ConfigError> {
         self.transmitter(output).map(drop)
@@ -180,6 +202,20 @@ impl Sends for Encode {
             SendError::Character(missing) => missing.into(),
             other => Refusal::invalid(other),
         };
-        teleprinter::prepare(self.transmitter(output)?, messages, refusal, str::to_owned)
+        let transmitter = self.transmitter(output)?;
+        if !self.codes && !messages.iter().all(|message| matches!(message, Message::Bytes(_))) {
+            return teleprinter::prepare(transmitter, messages, refusal, str::to_owned);
+        }
+        let send =
+            |transmitter: &mut baudot::Transmitter<16>, code: &u8| transmitter.send_codes(&[*code]);
+        let codes = check_each(messages, |message| {
+            let codes = codes_in(message)?;
+            codes
+                .iter()
+                .try_for_each(|code| send(&mut transmitter.clone(), code))
+                .map_err(refusal)?;
+            Ok(codes)
+        })?;
+        Ok(vec![transmission(transmitter, codes.concat(), send)])
     }
 }

@@ -29,7 +29,9 @@ export class Receiver {
     };
     byId("listen", HTMLElement).onclick = this.#device.onchange = () => void this.#listen();
     byId("stop", HTMLElement).onclick = () => this.#stop();
-    for (const { name, about } of modes().filter(({ name }) => name !== "auto")) {
+    // An example is made by our own transmitters, so a mode that only listens has none.
+    const made = ["amtor-listen", ...modes({ sending: true }).map(({ name }) => name)];
+    for (const { name, about } of modes().filter(({ name }) => made.includes(name))) {
       const button = Object.assign(make("button", name), {
         title: about,
         onclick: () => this.#example(name),

@@ -121,6 +121,11 @@ impl Options {
         self.igate.is_some()
     }
 
+    /// What `--call` gave, which `decode` also links to a reflector under.
+    pub(crate) fn call(&self) -> Option<&str> {
+        self.call.as_deref()
+    }
+
     /// Settings alone never start an IGate, since they also serve a test with a recording.
     pub(crate) fn login(&self, settings: &Settings) -> Result<Option<(Server, Gate)>> {
         let (Some(server), table) = (&self.igate, &settings.igate) else { return Ok(None) };

@@ -1,5 +1,8 @@
 //! `markspace decode`: signals in, messages out.
 
+mod reflector;
+mod sound;
+
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
@@ -23,10 +26,11 @@ use crate::station::Outbox;
 use crate::station::aprs::beacons::{self, Beacon};
 use crate::station::aprs::igate::Igate;
 use crate::station::aprs::table;
+use crate::vocoder::speaker::Speaker;
 
 #[derive(Debug, Args)]
 struct Shared {
-    /// Audio, IQ or SigMF files, - for standard input, card:NAME for a sound card, udp:PORT, or rtl_tcp:HOST[:PORT]
+    /// Audio, IQ or SigMF files, - for standard input, card:NAME for a sound card, udp:PORT, or rtl_tcp:HOST[:PORT]. For ysf also reflector:HOST[:PORT] or hotspot:HOST[:PORT]
     #[arg(value_name = "INPUT", default_value = "-")]
     inputs: Vec<PathBuf>,
     /// Print one JSON object a line
@@ -42,6 +46,10 @@ struct Shared {
     /// the IQ [default: the centre]
     #[arg(long, value_name = "HZ[:MODE]", allow_hyphen_values = true, help_heading = "Input")]
     tune: Vec<String>,
+    #[command(flatten)]
+    sound: sound::Options,
+    #[command(flatten)]
+    network: reflector::Options,
     /// Print what each APRS frame means, in a line under it
     #[arg(long, help_heading = "APRS")]
     aprs: bool,
@@ -58,14 +66,16 @@ pub(super) fn command() -> Command {
         // Any mode takes them, since --tune may add a packet channel.
         let hears_frames =
             mode == Mode::Auto || mode.attachments() == Some(AttachmentKind::Packets);
+        let is_fusion = matches!(mode, Mode::Ysf(_));
+        let hears_calls = is_fusion || mode == Mode::Auto;
         Selection::command(&mode, Shared::augment_args)
             .mut_arg("settings", |arg| arg.requires("igate"))
-            .mut_args(|arg| {
-                if !hears_frames && arg.get_help_heading() == Some("APRS") {
-                    arg.hide(true)
-                } else {
-                    arg
-                }
+            .mut_arg("call", |arg| if is_fusion { reflector::call_option(arg) } else { arg })
+            .mut_args(|arg| match arg.get_help_heading() {
+                Some("APRS") => arg.hide(!hears_frames),
+                Some(sound::HEADING) => arg.hide(!hears_calls),
+                Some(reflector::HEADING) => arg.hide(!is_fusion),
+                _ => arg,
             })
             .after_help(examples::decoding(mode.name()))
     });
@@ -127,6 +137,9 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
         }
     }
     shared.maps.check(&shared.inputs)?;
+    shared.network.check(&shared.inputs, &channels, shared.igate.call(), shared.igate.is_on())?;
+    let mut files = Files::default();
+    files.speaker = shared.sound.start(&channels, &destinations, &shared.inputs)?;
     interrupt::catch()?;
     let igate = start_igate(&shared)?;
     let form = match (shared.json, shared.timestamp) {
@@ -136,15 +149,8 @@ pub(super) fn run(matches: &ArgMatches) -> Result<ExitCode> {
     };
     let is_tagged = channels.len() > 1 || channels[0].is_whole_band;
     let (printer, paths) = (Printer::new(form, is_tagged), shared.inputs.clone());
-    let mut session = Session {
-        channels,
-        destinations,
-        shared,
-        printer,
-        files: Files::default(),
-        maps: Maps::default(),
-        igate,
-    };
+    let mut session =
+        Session { channels, destinations, shared, printer, files, maps: Maps::default(), igate };
     let Some(igate) = igate else { return decode_all(&mut session, &paths) };
     let screen = detach(&mut session.printer);
     let outcome = decode_all(&mut session, &paths);
@@ -181,6 +187,16 @@ fn start_igate(shared: &Shared) -> Result<Option<&'static Igate>> {
 }
 
 fn decode_all(session: &mut Session, paths: &[PathBuf]) -> Result<ExitCode> {
+    let outcome = decode_each(session, paths);
+    let sounded = session.files.speaker.take().map_or(Ok(()), Speaker::finish);
+    if interrupt::is_requested() {
+        outcome.map(|_| interrupt::EXIT_CODE.into())
+    } else {
+        sounded.and(outcome)
+    }
+}
+
+fn decode_each(session: &mut Session, paths: &[PathBuf]) -> Result<ExitCode> {
     let mut code = ExitCode::SUCCESS;
     for path in paths {
         let outcome = session.decode(path)?;
@@ -244,8 +260,19 @@ fn sides(decoder: &Decoder) -> String {
 }
 
 impl Session {
+    /// Only once an input is open, so that a mistyped one does not cost an earlier capture.
+    fn open_files(&mut self) -> Result<()> {
+        for (index, destination) in self.destinations.iter().enumerate() {
+            destination.iter().try_for_each(|to| self.files.open(index, to))?;
+        }
+        self.maps.open(&self.shared.maps)
+    }
+
     /// The outer error is one of output, and ends the command. The inner one is this input's.
     fn decode(&mut self, path: &Path) -> Result<Result<()>> {
+        if reflector::is_named_by(path) {
+            return self.follow_reflector(path);
+        }
         let opened = Input::open(path, &self.shared.input).and_then(|input| {
             let decoder = Decoder::with_channels(&self.channels, input.signal()).map_err(explain);
             let decoder = decoder.with_context(|| input.name().to_owned())?;
@@ -255,14 +282,11 @@ impl Session {
             Ok(opened) => opened,
             Err(error) => return Ok(Err(error)),
         };
-        // Only now, so that a mistyped input does not cost an earlier capture.
-        for (index, destination) in self.destinations.iter().enumerate() {
-            destination.iter().try_for_each(|to| self.files.open(index, to))?;
-        }
-        self.maps.open(&self.shared.maps)?;
+        self.open_files()?;
         let mut said = 0;
         let (input, outcome) = input.follow(|step, input| {
-            self.report(step.through(&mut decoder), input)?;
+            self.report(step.through(&mut decoder), input.name(), input.seconds())?;
+            self.files.speaker.iter().filter(|_| !input.is_live()).for_each(Speaker::catch_up);
             if matches!(step, Step::Pause(Pause::Long) | Step::End) {
                 self.printer.advance(f64::INFINITY)?;
             } else if input.is_live() {
@@ -282,6 +306,22 @@ impl Session {
         Ok(outcome)
     }
 
+    /// It ends only with Ctrl-C, or with an error as in [`decode`](Self::decode).
+    fn follow_reflector(&mut self, path: &Path) -> Result<Result<()>> {
+        let (Mode::Ysf(settings), name) = (&self.channels[0].mode, path.display().to_string())
+        else {
+            unreachable!("the options have been checked")
+        };
+        let link = match self.shared.network.link(path, settings, self.shared.igate.call()) {
+            Ok(link) => link,
+            Err(error) => return Ok(Err(error.context(name))),
+        };
+        self.open_files()?;
+        link.follow(&name, |events, seconds| self.report(events, &name, seconds))?;
+        remark(format_args!("{name}: {}", self.printer.take_tally()));
+        Ok(Ok(()))
+    }
+
     fn explain(&mut self, event: &Event) -> Result<()> {
         if let Content::Packet(frame) = &event.content
             && (self.shared.aprs || !self.maps.is_empty())
@@ -295,9 +335,9 @@ impl Session {
         Ok(())
     }
 
-    fn report(&mut self, events: Vec<Event>, input: &Input) -> Result<()> {
+    fn report(&mut self, events: Vec<Event>, name: &str, seconds: f64) -> Result<()> {
         for mut event in events {
-            event.input = (self.shared.inputs.len() > 1).then(|| input.name().into());
+            event.input = (self.shared.inputs.len() > 1).then(|| name.into());
             self.files.write(&mut event)?;
             let news = match &event.content {
                 Content::Found(found) => Some(format!("found: {found}")),
@@ -306,7 +346,7 @@ impl Session {
             };
             if let Some(news) = news {
                 self.printer.end_line()?;
-                remark(format_args!("{}: at {:.1} s, {news}", input.name(), event.time));
+                remark(format_args!("{name}: at {:.1} s, {news}", event.time));
             }
             if let (Content::Packet(frame), Some(igate)) = (&event.content, self.igate) {
                 igate.heard(&frame.bytes, frame.is_repaired);
@@ -314,6 +354,6 @@ impl Session {
             self.printer.print(&event)?;
             self.explain(&event)?;
         }
-        Ok(self.printer.advance(input.seconds())?)
+        Ok(self.printer.advance(seconds)?)
     }
 }
