@@ -88,7 +88,9 @@ impl Detectors {
                 self.raw.push(&tuned);
                 let sizes = tuned.sizes();
                 let crash = CRASH_LIMIT / LEN as f32 * sum(&sizes);
-                let limit = CLICK_LIMIT / LEN as f32 * sum(&sizes.map(|size| min(size, crash)));
+                let mut calm = sizes;
+                calm.iter_mut().for_each(|size| *size = min(*size, crash));
+                let limit = CLICK_LIMIT / LEN as f32 * sum(&calm);
                 for (n, size) in sizes.into_iter().enumerate() {
                     tuned.set(n, tuned.at(n) * min(limit / (size + TINY), 1.0));
                 }

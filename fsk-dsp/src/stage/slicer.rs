@@ -43,9 +43,12 @@ impl<const LEN: usize> Slicer<LEN> {
     pub(crate) fn slice(&mut self, span: &[f32; LEN]) -> (Strobes, [f32; MOST_SYMBOLS]) {
         self.follow_centre(span);
         self.delay.push(span);
-        let distances = span.map(|sample| (sample - self.centre).abs());
-        let limit = EYE_LIMIT / LEN as f32 * sum(&distances);
-        self.strobe(&distances.map(|distance| min(distance, limit)))
+        // In place, because `map` on so long an array is not inlined.
+        let mut eye = *span;
+        eye.iter_mut().for_each(|sample| *sample = (*sample - self.centre).abs());
+        let limit = EYE_LIMIT / LEN as f32 * sum(&eye);
+        eye.iter_mut().for_each(|distance| *distance = min(*distance, limit));
+        self.strobe(&eye)
     }
 
     /// Like `slice`, for a caller that knows better how open the eye is.

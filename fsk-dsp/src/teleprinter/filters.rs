@@ -57,6 +57,7 @@ struct Baseband {
 }
 
 impl Baseband {
+    #[inline(always)]
     fn take(
         &mut self,
         samples: [Complex32; SAMPLES_PER_STEP],

@@ -96,6 +96,15 @@ impl Trellis {
         }
     }
 
+    fn best(&self) -> [u8; MOST_BYTES + 1] {
+        let (mut bytes, mut state) = ([0; MOST_BYTES + 1], 0);
+        for n in (0..self.len).rev() {
+            bytes[n / 8] |= (state as u8 & 1) << (7 - n % 8);
+            state = state >> 1 | (self.choices[n] >> state & 1) << 3;
+        }
+        bytes
+    }
+
     /// The states of the best path from its end backwards, except that at `detours` it takes the
     /// other way in.
     fn trace(&self, detours: Detours) -> impl Iterator<Item = (usize, usize)> {
@@ -125,6 +134,10 @@ pub(crate) fn decode<T>(
         #[inline(always)]
         || trellis.search(8 * len + TAIL, costs, llr_of),
     );
+    // The best path nearly always serves, and listing the others takes longer than finding it.
+    if let Some(found) = accept(&mut trellis.best()[..len]) {
+        return Some(found);
+    }
     // How far each candidate is behind the best path, nearest last.
     let mut waiting =
         heapless::Vec::<(u16, Detours), RUNNERS_UP>::from_array([(0, [NO_DETOUR; 3])]);
@@ -149,7 +162,9 @@ pub(crate) fn decode<T>(
                     .insert(waiting.partition_point(|other| other.0 > behind), (behind, detours));
             }
         }
-        if let Some(found) = accept(&mut bytes[..len]) {
+        if taken > 0
+            && let Some(found) = accept(&mut bytes[..len])
+        {
             return Some(found);
         }
     }
