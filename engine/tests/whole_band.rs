@@ -48,6 +48,19 @@ fn a_frequency_is_named_once_and_a_named_mode_reads_nothing_else() {
 }
 
 #[test]
+fn a_call_that_drifts_keeps_one_frequency_to_its_end() {
+    let (mut band, mut swing) =
+        (Band::new(RATE, 3.0, 8), KINDS[5].swing(&"0123456789".repeat(100)));
+    let step_hz = 4000.0 / swing.len() as f32;
+    swing.iter_mut().enumerate().for_each(|(n, hz)| *hz += step_hz * n as f32);
+    band.add(0.1, 50e3, 65.0, &swing);
+    let events = decode(all(), IQ, &band, 1 << 16);
+    let places: Vec<_> = events.iter().map(|event| event.tuning.unwrap().offset_hz).collect();
+    assert!(places.len() > 25 && places.iter().all(|&hz| hz == places[0]), "{places:?}");
+    assert_eq!(events.iter().filter(|event| event.content.kind() == "end").count(), 1);
+}
+
+#[test]
 fn neighbours_and_a_signal_on_an_old_carrier_are_told_apart() {
     let mut band = Band::new(RATE, 6.0, 3);
     KINDS[0].send(&mut band, 0.5, 100e3, 25.0, 0);

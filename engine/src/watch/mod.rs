@@ -131,10 +131,10 @@ impl Watch {
     }
 
     fn report(places: &mut Places, station: &mut Station, findings: &mut Vec<Finding>) {
-        let number = station.number;
-        findings.extend(
-            station.findings().filter_map(|(finding, hz)| places.place(finding, hz, number)),
-        );
+        let (number, mut place_hz) = (station.number, station.place_hz);
+        let place = |(finding, hz)| places.place(finding, hz, number, &mut place_hz);
+        findings.extend(station.findings().filter_map(place));
+        station.place_hz = place_hz;
     }
 
     fn close(&mut self, index: usize, findings: &mut Vec<Finding>) {

@@ -79,20 +79,27 @@ impl Places {
     }
 
     /// Gives a finding its frequency. `None` if it is a copy, or names a mode that is known there.
-    /// `station` tells the decoders apart.
-    pub(super) fn place(&mut self, mut finding: Finding, hz: f64, station: u64) -> Option<Finding> {
+    /// `station` tells the decoders apart, and `own_hz` is its place once it has one.
+    pub(super) fn place(
+        &mut self,
+        mut finding: Finding,
+        hz: f64,
+        station: u64,
+        own_hz: &mut Option<f64>,
+    ) -> Option<Finding> {
         if !self.is_new(&finding, hz, station) {
             return None;
         }
-        let place = self.visit(hz);
+        let place = self.visit(own_hz.unwrap_or(hz));
+        let place_hz = *own_hz.get_or_insert(place.hz);
         if let Some(found) = finding.found() {
             if place.modes.contains(&found.mode) {
                 return None;
             }
             place.modes.push(found.mode.clone());
         }
-        finding.place_hz = Some(place.hz);
-        finding.reception.offset_hz = Some((hz - place.hz) as f32);
+        finding.place_hz = Some(place_hz);
+        finding.reception.offset_hz = Some((hz - place_hz) as f32);
         Some(finding)
     }
 }

@@ -17,6 +17,8 @@ pub(super) struct Station {
     pub(super) tuned_hz: f64,
     seen_hz: f64,
     sightings: u32,
+    /// The frequency that its findings are given. It stays, so that a call that drifts is still one call.
+    pub(super) place_hz: Option<f64>,
     decoder: Tuned,
     /// In samples of the band: where it starts, and how far it has got.
     start: u64,
@@ -36,6 +38,7 @@ impl Station {
             tuned_hz,
             seen_hz: tuned_hz,
             sightings: 0,
+            place_hz: None,
             decoder,
             start,
             done: start,
