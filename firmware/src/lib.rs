@@ -15,8 +15,8 @@ pub use meter::Meter;
 
 /// Samples in one of a DMA's buffers.
 pub const BLOCK: usize = 128;
-/// RMS. The signal's peak is 0.5.
-const NOISE: f32 = 0.03;
+/// The RMS noise that leaves a signal clean. The signal's peak is 0.5.
+pub const QUIET: f32 = 0.03;
 /// The bytes of stack that `new_in` and `flush` may take beyond what `process` does.
 const SETTING_UP: usize = 4096;
 /// In Hz. The transmitters' peak is half of the deviation.
@@ -31,6 +31,8 @@ unsafe extern "C" {
 pub struct Bench {
     sample_rate: u32,
     noise: Noise,
+    /// RMS. Some detectors rest on a clean signal, so only a weak one shows their cost.
+    pub noise_level: f32,
     samples: u64,
     pub sending: Meter,
     pub receiving: Meter,
@@ -52,7 +54,7 @@ impl Bench {
     ) -> bool {
         let mut block = [0.0; BLOCK];
         let count = self.sending.measure(|| fill(&mut block));
-        block.iter_mut().for_each(|sample| *sample += NOISE * self.noise.sample());
+        block.iter_mut().for_each(|sample| *sample += self.noise_level * self.noise.sample());
         self.receiving.measure(|| process(&block[..count]));
         self.samples += count as u64;
         count > 0
@@ -62,8 +64,9 @@ impl Bench {
 /// Runs a case, which returns the sizes of its transmitter and its receiver, and prints its costs.
 pub fn case(name: &str, sample_rate: u32, run: impl FnOnce(&mut Bench) -> [usize; 2]) -> Bench {
     let [sending, receiving, setting_up] = Default::default();
+    let (noise, noise_level) = (Noise::new(1), QUIET);
     let mut bench =
-        Bench { sample_rate, noise: Noise::new(1), samples: 0, sending, receiving, setting_up };
+        Bench { sample_rate, noise, noise_level, samples: 0, sending, receiving, setting_up };
     let [tx_size, rx_size] = run(&mut bench);
     let work =
         |meter: &Meter| meter.instructions * u64::from(bench.sample_rate) / bench.samples / 1000;
@@ -85,9 +88,10 @@ pub fn case(name: &str, sample_rate: u32, run: impl FnOnce(&mut Bench) -> [usize
     bench
 }
 
-/// The costs of a receiver for IQ, to which its mode's own signal comes as FM.
+/// The costs of a receiver for IQ, to which its mode's own signal comes as FM of amplitude 1.
 pub fn iq_case<R: Receive<Sample = Complex32>>(
     name: &str,
+    noise_level: f32,
     mut fill: impl FnMut(&mut [f32]) -> usize,
     new_in: impl FnOnce(&mut MaybeUninit<R>) -> Result<&mut R, ConfigError>,
 ) {
@@ -97,7 +101,10 @@ pub fn iq_case<R: Receive<Sample = Complex32>>(
         let (mut carrier, mut audio) =
             (FmModulator::new(IQ_RATE, IQ_DEVIATION).unwrap(), [0.0; BLOCK]);
         while let count @ 1.. = fill(&mut audio) {
-            let iq = audio.map(|sample| carrier.modulate(sample, true));
+            let iq = audio.map(|sample| {
+                let noise = Complex32::new(bench.noise.sample(), bench.noise.sample());
+                carrier.modulate(sample, true) + noise_level * noise
+            });
             bench.receiving.measure(|| receiver.process(&iq[..count], |_| heard += 1));
             bench.samples += count as u64;
         }

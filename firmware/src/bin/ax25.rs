@@ -5,23 +5,25 @@
 use core::mem::MaybeUninit;
 
 use markspace::ax25::{Config, Effort, Frame, IqReceiver, Modem, Received, Receiver, Transmitter};
-use markspace_firmware::{IQ_RATE, case, finish, iq_case};
+use markspace_firmware::{IQ_RATE, QUIET, case, finish, iq_case};
 
 /// Bytes for a frame with 256 of information.
 const ROOM: usize = 400;
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    for (name, rate, modem, effort) in [
-        ("AFSK 1200", 9600, Modem::AFSK_1200, Effort::Full),
-        ("AFSK 1200, light", 9600, Modem::AFSK_1200, Effort::Light),
-        ("AFSK 300", 8000, Modem::AFSK_300, Effort::Full),
-        ("G3RUH 9600", 38_400, Modem::G3RUH_9600, Effort::Full),
-        ("G3RUH 9600, light", 38_400, Modem::G3RUH_9600, Effort::Light),
-        ("BPSK 1200", 8000, Modem::bpsk(1200.0), Effort::Full),
-        ("BPSK 9600", 48_000, Modem::bpsk(9600.0), Effort::Full),
+    // The noise keeps the sequence detectors at work.
+    for (name, rate, modem, effort, noise_level) in [
+        ("AFSK 1200", 9600, Modem::AFSK_1200, Effort::Full, 0.2),
+        ("AFSK 1200, light", 9600, Modem::AFSK_1200, Effort::Light, QUIET),
+        ("AFSK 300", 8000, Modem::AFSK_300, Effort::Full, 0.35),
+        ("G3RUH 9600", 38_400, Modem::G3RUH_9600, Effort::Full, 0.2),
+        ("G3RUH 9600, light", 38_400, Modem::G3RUH_9600, Effort::Light, QUIET),
+        ("BPSK 1200", 8000, Modem::bpsk(1200.0), Effort::Full, QUIET),
+        ("BPSK 9600", 48_000, Modem::bpsk(9600.0), Effort::Full, QUIET),
     ] {
         case(name, rate, |bench| {
+            bench.noise_level = noise_level;
             let config = Config::new(rate).with_modem(modem).with_effort(effort);
             let mut transmitter = Transmitter::<ROOM>::with_capacity(config).unwrap();
             let mut place = MaybeUninit::uninit();
@@ -42,14 +44,15 @@ fn main() -> ! {
             [size_of_val(&transmitter), size_of_val(receiver)]
         });
     }
-    for (name, modem) in
-        [("AFSK 1200, IQ", Modem::AFSK_1200), ("G3RUH 9600, IQ", Modem::G3RUH_9600)]
+    for (name, modem, noise_level) in
+        [("AFSK 1200, IQ", Modem::AFSK_1200, 0.55), ("G3RUH 9600, IQ", Modem::G3RUH_9600, 0.45)]
     {
         let config = Config::new(IQ_RATE).with_modem(modem);
         let mut transmitter = Transmitter::<ROOM>::with_capacity(config).unwrap();
         transmitter.send_bytes(&[b'x'; 40]).unwrap();
         iq_case(
             name,
+            noise_level,
             |block| transmitter.fill(block),
             |place| IqReceiver::<ROOM>::new_in(place, config),
         );

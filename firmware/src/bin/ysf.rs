@@ -7,7 +7,7 @@ use core::mem::MaybeUninit;
 use markspace::ysf::{
     Call, Config, Event, IqReceiver, Received, Receiver, Sender, Speech, Transmitter,
 };
-use markspace_firmware::{IQ_RATE, case, finish, iq_case};
+use markspace_firmware::{IQ_RATE, QUIET, case, finish, iq_case};
 
 const RATE: u32 = 24_000;
 const FRAMES: usize = 10;
@@ -48,6 +48,7 @@ fn main() -> ! {
     (0..3).for_each(|_| transmitter.send(&header).unwrap());
     iq_case(
         "System Fusion, IQ",
+        QUIET,
         |block| transmitter.fill(block),
         |place| IqReceiver::new_in(place, config),
     );
