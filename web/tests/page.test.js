@@ -66,7 +66,7 @@ onPage("each mode that we can send has an example that decodes", async (page) =>
     wefax: /1809 by 42\d pixels/,
   };
   assert.equal(await page.locator("#examples button", { hasText: "pactor" }).count(), 0);
-  assert.ok(await page.locator('option[value="pactor"]').count());
+  assert.equal(await page.locator("#mode option", { hasText: "pactor" }).count(), 1);
   for (const { name } of modes().filter(({ name }) => !["auto", "pactor"].includes(name))) {
     await page.getByRole("button", { name, exact: true }).click();
     assert.match(await finished(page), expected[name] ?? /Welcome to markspace/, name);

@@ -191,11 +191,14 @@ fn the_recipe_gives_the_sample() {
 fn raw_codes_go_out_as_they_are_and_selective_b_takes_nine_digits() {
     let folder = Folder::new();
     // LTRS R Y, FIGS and the same two, and CR LF.
-    folder
-        .ok("encode rtty -o a.wav --preset low-85 --codes", "1F1f 0A,0x15\r\n\r\n1B a 15 8 2\r\n");
+    folder.ok(
+        "encode rtty -o a.wav --preset low-85 --codes",
+        "1F1f 0A,0x15\r\n\r\n0X1B a 15 8 2\r\n",
+    );
     assert_eq!(folder.ok("decode rtty a.wav --preset low-85", ""), "RY46\n");
     assert_eq!(folder.audio("rtty --codes 1F0A150802", ""), folder.audio("rtty RY", ""));
     folder.refuses("encode rtty -o b.wav --codes", "1F\n20\n", 1, "line 2");
+    folder.refuses("encode rtty -o b.wav --codes 0x", "", 1, "not a code in hex");
     folder.refuses("encode rtty -o b.wav --codes RY", "", 1, "not a code in hex");
 
     folder.ok("encode sitor-b -o b.wav --identity 002111240 HELLO", "");

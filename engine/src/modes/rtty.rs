@@ -176,7 +176,10 @@ fn codes_in(message: Message<'_>) -> Result<Vec<u8>, Refusal> {
         Message::Text(line) => {
             let words = line.split(|c: char| c.is_whitespace() || c == ',');
             let read = |word: &str| {
-                let digits = word.trim_start_matches("0x");
+                let digits = match word.split_at_checked(2) {
+                    Some(("0x" | "0X", digits)) if !digits.is_empty() => digits,
+                    _ => word,
+                };
                 hex::decode(if digits.len() == 1 { format!("0{digits}") } else { digits.into() })
                     .map_err(|_| {
                         Refusal::Invalid(format!("{word:?} is not a code in hex, such as 1F"))
