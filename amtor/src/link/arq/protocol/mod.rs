@@ -1,6 +1,9 @@
 //! The logic of mode A, one cycle at a time.
 
-use baudot::{Case, Code, Decoder};
+mod called;
+mod traffic;
+
+use baudot::{Case, Decoder};
 use fsk_dsp::internal::Blank;
 
 use super::naming::{Name, Naming};
@@ -8,7 +11,7 @@ use super::{Burst, Busy, CallError, Heard, LinkEvent, LinkState};
 use crate::codec::address::{Address, Names};
 use crate::codec::answer_back::ANSWER_WORDS;
 use crate::codec::text::{self, Outbox};
-use crate::{AnswerBack, Config, Identity, Selcal, SendError, WHO_ARE_YOU, Word};
+use crate::{AnswerBack, Config, Identity, Selcal, SendError, Word};
 
 /// Cycles without progress after which a station rephases, and as many more before it gives up.
 const PATIENCE: u16 = 32;
@@ -425,143 +428,5 @@ impl<const N: usize> Protocol<N> {
     /// CS3 answers only a call that rephases.
     fn answers_call(&self, signal: Word) -> bool {
         signal == Word::CS1 || signal == Word::CS2 || signal == Word::CS3 && self.linked
-    }
-
-    /// The last block of a seven-letter call looks like text, and a master may rephase before this station
-    /// has noticed. So that block is text only if it comes twice in a row, as it never does in a call.
-    fn may_be_a_call(&mut self, block: Option<[Word; 3]>) -> bool {
-        let last_of_call =
-            self.own.identity.filter(|_| self.caller.is_some()).map(|own| own.blocks(Word::RQ)[2]);
-        let is_like = block.is_some() && block == last_of_call;
-        !core::mem::replace(&mut self.last_was_like_a_call, is_like) && is_like
-    }
-
-    /// Returns `None` for a call of another kind than the one that began the link.
-    fn accept_call(&mut self, name: Option<Name>) -> Option<()> {
-        let to_send = self.step == (Step::Waiting { to_send: true });
-        let is_long = matches!(name, Some(Name::Called(Address::Seven(_))));
-        (!self.linked || is_long == self.caller.is_some()).then_some(())?;
-        if is_long {
-            self.advance(Step::Identified { to_send, caller: None });
-        } else {
-            self.open_as_slave(to_send);
-        }
-        Some(())
-    }
-
-    fn open_as_slave(&mut self, to_send: bool) {
-        if !core::mem::replace(&mut self.linked, true) {
-            self.wanted = Word::CS1;
-        }
-        self.advance(if to_send { Step::Claiming } else { Step::Receiving });
-    }
-
-    fn answer_to_long_call(&self) -> Word {
-        if self.linked { Word::CS5 } else { Word::CS4 }
-    }
-
-    /// The slave's part in the identification. Two check letters may be the same, so it answers only the
-    /// block that it has just read, and asks for any other again.
-    fn check_caller(
-        &mut self,
-        block: Option<[Word; 3]>,
-        name: Option<Name>,
-        to_send: bool,
-        caller: Option<Identity>,
-        sink: &mut dyn FnMut(LinkEvent),
-    ) -> Option<Burst> {
-        let checks = self.own.identity?.check_words();
-        let caller = if let Some(Name::Caller(named)) = name { Some(named) } else { caller };
-        if self.linked && caller.is_some_and(|caller| self.caller != Some(caller)) {
-            self.step = Step::Waiting { to_send };
-            return None;
-        }
-        self.step = Step::Identified { to_send, caller };
-        let (answer, is_progress) = match (block, caller, self.naming.caller_blocks()) {
-            (Some(REPEAT), Some(caller), _) => {
-                if self.caller.replace(caller).is_none() {
-                    sink(LinkEvent::Caller(caller));
-                }
-                self.open_as_slave(to_send);
-                (if to_send { Word::CS3 } else { self.wanted }, true)
-            }
-            (Some(block), Some(caller), _) if block == caller.blocks(Word::ALPHA)[2] => {
-                (checks[2], name.is_some())
-            }
-            (Some([_, Word::ALPHA, _]), _, 1) => (checks[0], false),
-            (Some([Word::ALPHA, ..]), _, 2) => (checks[1], false),
-            (_, None, 0) => (self.answer_to_long_call(), false),
-            _ => (Word::RQ, false),
-        };
-        self.stalled = if is_progress { 0 } else { self.stalled };
-        Some(Burst::Control(answer))
-    }
-
-    fn send_on(&mut self, control: Option<Word>, sink: &mut dyn FnMut(LinkEvent)) -> Option<Burst> {
-        let block = match (control, self.pending) {
-            (Some(Word::CS3), _) => {
-                // The other station breaks in only straight after a good block.
-                (self.pending, self.answer) = (None, None);
-                self.advance(Step::Yielding);
-                YIELD
-            }
-            (Some(signal), Some((block, asked))) if signal == asked => block,
-            (Some(Word::CS1 | Word::CS2), Some((END, _))) => {
-                self.finish(Step::Standby, LinkEvent::Closed, sink);
-                return None;
-            }
-            (Some(signal @ (Word::CS1 | Word::CS2)), _) => {
-                let block = self.next_block();
-                (self.pending, self.stalled) = (Some((block, signal)), 0);
-                block
-            }
-            (_, Some((END, _))) => END,
-            // Text must not be sent again unasked: the other station would take it for new.
-            _ => REPEAT,
-        };
-        Some(Burst::Block(block))
-    }
-
-    fn next_block(&mut self) -> [Word; 3] {
-        if let Some(answer) = &mut self.answer {
-            if answer.len() > 0 {
-                return [(); 3].map(|()| answer.pop().unwrap_or(Word::BETA));
-            }
-            // The other station has let the `+?` pass.
-            self.answer = None;
-        }
-        if self.close && self.outbox.len() == 0 {
-            return END;
-        }
-        [(); 3].map(|()| {
-            if let Some(next) = self.outbox.peek()
-                && core::mem::take(&mut self.shift_due)
-                && next.code().and_then(Code::shift).is_none()
-            {
-                return self.sent_case.code().into();
-            }
-            let word = self.outbox.pop().unwrap_or(Word::BETA);
-            self.sent_case = word.code().and_then(Code::shift).unwrap_or(self.sent_case);
-            word
-        })
-    }
-
-    fn receive(&mut self, block: [Word; 3], sink: &mut dyn FnMut(LinkEvent)) {
-        if block != END && block.iter().any(|&word| word == Word::RQ || word == Word::ALPHA) {
-            return;
-        }
-        self.wanted = if self.wanted == Word::CS1 { Word::CS2 } else { Word::CS1 };
-        if block == END {
-            return self.finish(Step::Ending, LinkEvent::Closed, sink);
-        }
-        for character in block.iter().filter_map(|word| self.decoder.decode(word.code()?)) {
-            self.break_in |=
-                (core::mem::replace(&mut self.last_character, character), character) == ('+', '?');
-            if let (WHO_ARE_YOU, Some(answer_back)) = (character, self.answer_back) {
-                (self.answer, self.break_in) = (Some(answer_back.words()), true);
-            }
-            sink(LinkEvent::Character(character));
-        }
-        self.advance(if self.break_in || self.close { Step::Claiming } else { Step::Receiving });
     }
 }
