@@ -66,7 +66,7 @@ impl Identity {
     }
 
     /// The seven letters as words.
-    pub fn words(self) -> [Word; 7] {
+    pub(crate) fn words(self) -> [Word; 7] {
         self.digits().map(word)
     }
 

@@ -61,6 +61,7 @@ impl BasebandSignal {
     }
 
     /// Adds, beside the sequence detector, detector 2, which learns the transmitter's pulse.
+    #[doc(hidden)]
     #[must_use]
     pub const fn with_pulse_learning(mut self) -> Self {
         self.learns_pulse = true;
