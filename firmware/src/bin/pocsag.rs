@@ -8,8 +8,9 @@ use markspace::pocsag::{Address, Baud, Config, IqReceiver, Page, Received, Recei
 use markspace_firmware::{IQ_RATE, case, finish, iq_case};
 
 const RATE: u32 = 12_000;
-/// RMS, in audio and in IQ. On a cleaner signal the other two speeds would rest.
-const NOISE: [f32; 2] = [0.55, 1.1];
+/// RMS. On a cleaner signal the other two speeds would rest.
+const AUDIO_NOISE: f32 = 0.55;
+const IQ_NOISE: f32 = 1.1;
 const TEXT: &str = "The quick brown fox jumps over the lazy dog";
 
 #[cortex_m_rt::entry]
@@ -19,7 +20,7 @@ fn main() -> ! {
         [("POCSAG, three speeds", all), ("POCSAG 1200", all.with_baud(Baud::B1200))]
     {
         case(name, RATE, |bench| {
-            bench.noise_level = NOISE[0];
+            bench.noise_level = AUDIO_NOISE;
             let mut transmitter = Transmitter::<64>::with_capacity(config).unwrap();
             let mut place = MaybeUninit::uninit();
             let receiver =
@@ -45,7 +46,7 @@ fn main() -> ! {
     transmitter.send(&Page::alphanumeric(Address::new(8).unwrap(), TEXT).unwrap()).unwrap();
     iq_case(
         "POCSAG, IQ",
-        NOISE[1],
+        IQ_NOISE,
         |block| transmitter.fill(block),
         |place| IqReceiver::<32>::new_in(place, config),
     );
